@@ -1,0 +1,8 @@
+find_package(Boost 1.81 REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(libcrypt REQUIRED IMPORTED_TARGET libcrypt)
+
+cooling_library(cooling_web Boost::headers OpenSSL::SSL ZLIB::ZLIB yaml-cpp PkgConfig::libcrypt
+                nlohmann_json::nlohmann_json spdlog::spdlog Threads::Threads)

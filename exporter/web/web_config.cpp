@@ -1,8 +1,10 @@
 #include "exporter/web/web_config.hpp"
 
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <sstream>
 #include <stdexcept>
 #include <vector>
 
@@ -36,6 +38,30 @@ const Entry* given(const Section& section, const std::string& name) {
   return value.IsNull() || (value.IsScalar() && value.Scalar().empty()) ? nullptr : &found->second;
 }
 
+struct DocumentStart : YAML::EventHandler {
+  using Mark = const YAML::Mark&;
+  using Text = const std::string&;
+  void OnDocumentStart(Mark mark) override { place = mark; }
+  void OnDocumentEnd() override {}
+  void OnNull(Mark, YAML::anchor_t) override {}
+  void OnAlias(Mark, YAML::anchor_t) override {}
+  void OnScalar(Mark, Text, YAML::anchor_t, Text) override {}
+  void OnSequenceStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnMapEnd() override {}
+  YAML::Mark place;
+};
+
+// YAML::Load silently drops what follows the first document, and YAML::LoadAll never returns from a stray comma.
+std::optional<YAML::Mark> second_document(const std::string& text) {
+  std::istringstream input(text);
+  YAML::Parser parser(input);
+  DocumentStart start;
+  if (parser.HandleNextDocument(start) && parser.HandleNextDocument(start)) return start.place;
+  return {};
+}
+
 class Loader {
  public:
   Loader(std::filesystem::path file, BeforeReading before_reading)
@@ -62,7 +88,11 @@ class Loader {
   YAML::Node parse() {
     if (before_reading_) before_reading_(file_);
     try {
-      return YAML::Load(read_pem_file(file_));
+      const auto text = read_pem_file(file_);
+      if (const auto place = second_document(text)) {
+        fail(*place, "the rest of the file would be ignored; remove this --- or stray character");
+      }
+      return YAML::Load(text);
     } catch (const YAML::Exception& error) {
       fail(error.mark, "not valid YAML: " + error.msg);
       return {};

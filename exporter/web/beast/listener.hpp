@@ -75,6 +75,7 @@ class Server::Listener {
       bind(endpoint);
     }
     acceptor_.listen();
+    acceptor_.non_blocking(true);
     address.port = acceptor_.local_endpoint().port();
     if (endpoint.address().is_unspecified()) address.host = "localhost";
     url_ = (state_.config.current()->tls ? "https://" : "http://") + to_string(address);
@@ -87,20 +88,24 @@ class Server::Listener {
     acceptor_.bind(endpoint);
   }
 
+  // Waits first, because Linux reports a lack of descriptors even when no client is there to make room for.
   void accept() {
-    acceptor_.async_accept(peer_, [this](ErrorCode error, Socket socket) {
+    acceptor_.async_wait(Socket::wait_read, [this](ErrorCode error) {
       if (!acceptor_.is_open()) return;
-      if (error) return accept_later(error);
-      failing_ = false;
-      const auto peer = peer_.address();
+      Tcp::endpoint peer;
+      Socket socket = acceptor_.accept(peer, error);
+      if (error && error != asio::error::would_block) return accept_later(error);
       accept();
-      if (state_.connections.size() >= state_.limits.connections && !Connection::evict(state_)) return;
-      std::make_shared<Connection>(state_, std::move(socket), peer)->start();
+      if (error || (state_.connections.size() >= state_.limits.connections && !Connection::evict(state_))) return;
+      std::make_shared<Connection>(state_, std::move(socket), peer.address())->start();
     });
   }
 
   void accept_later(ErrorCode error) {
-    if (!std::exchange(failing_, true)) spdlog::warn("Cannot accept HTTP connections: {}", error.message());
+    if (Clock::now() >= next_warning_) {
+      spdlog::warn("Cannot accept HTTP connections: {}", error.message());
+      next_warning_ = Clock::now() + std::chrono::minutes{1};
+    }
     if (error == asio::error::no_descriptors) Connection::evict(state_);
     pause_.expires_after(std::chrono::milliseconds{50});
     pause_.async_wait([this](ErrorCode) {
@@ -129,8 +134,7 @@ class Server::Listener {
   Timer pause_{io_.get_executor()};
   std::shared_ptr<Mailbox> mailbox_;
   ServerState state_;
-  Tcp::endpoint peer_;
-  bool failing_ = false;
+  Clock::time_point next_warning_;
   std::string url_;
   std::thread thread_;
 };

@@ -1,0 +1,97 @@
+#include "drivers/map/load_map.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "drivers/map/load_dialect.hpp"
+#include "drivers/map/load_point.hpp"
+#include "drivers/map/overlap.hpp"
+
+namespace cooling::map {
+namespace {
+
+constexpr std::size_t most_states = 256;
+
+std::vector<State> load_state_table(const Value& table) {
+  std::vector<State> states;
+  std::set<std::int64_t> taken;
+  const auto entries = table.entries();
+  if (entries.empty() || entries.size() > most_states) {
+    table.reject(fmt::format("a table of states has from 1 to {} lines", most_states));
+    return states;
+  }
+  for (const auto& entry : entries) {
+    check_name(entry);
+    Fields fields(entry, "the state " + entry.node().key);
+    State state{entry.node().key, load_codes(fields.require("code"), -0x80000000LL, 0xFFFFFFFF), load_text(fields)};
+    if (state.name == unknown_state) entry.reject_key("the state \"unknown\" is kept for codes that are not listed");
+    if (state.codes.empty()) fields["code"].reject("a state needs a code");
+    for (const auto code : state.codes) {
+      if (!taken.insert(code).second) fields["code"].reject(fmt::format("code {} is listed twice", code));
+    }
+    states.push_back(std::move(state));
+  }
+  return states;
+}
+
+// A reading is only as fresh as the point that it depends on.
+void settle_mentions(Map& map, const std::vector<Mention>& mentions) {
+  for (const auto& mention : mentions) {
+    const auto& other = map.points[mention.point];
+    if (other.write_only || other.kind == Kind::clock || !other.gates.empty()) {
+      mention.place.reject(
+          fmt::format("{} cannot be depended on: it is write-only, a clock, or depends on a point itself", other.name));
+    } else if (mention.must_be_boolean && !other.is_boolean()) {
+      mention.place.reject(fmt::format("{} is a {}, not an alarm or a status", other.name, name(other.kind)));
+    }
+  }
+  for (const auto& point : map.points) {
+    for (const auto& gate : point.gates) map.points[gate.point].slow = map.points[gate.point].slow && point.slow;
+  }
+}
+
+void load_points(const Value& table, const StateTables& states, Map& map) {
+  const auto entries = table.entries();
+  if (entries.empty() || entries.size() > most_points) {
+    table.reject(fmt::format("a map has from 1 to {} points, and this one has {}", most_points, entries.size()));
+    return;
+  }
+  for (const auto& entry : entries) map.index.emplace(entry.node().key, map.index.size());
+  PointContext context{map, states, {}};
+  map.points.reserve(entries.size());
+  for (const auto& entry : entries) map.points.push_back(load_point(entry, context));
+  settle_mentions(map, context.mentions);
+  for (const auto& overlap : find_overlaps(map)) entries[overlap.point].reject_key(overlap.message);
+  if (std::ranges::all_of(map.points, &Point::write_only)) table.reject("a map needs a point that can be read");
+}
+
+}  // namespace
+
+std::optional<Map> load_map(const std::string& name, const Node& tree, Problems& problems) {
+  const auto errors_before = problems.error_count();
+  Map map{.name = name};
+  {
+    Fields fields(Value(&tree, problems), "the map");
+    if (fields.require("format").integer(1, 1000).value_or(map_format) != map_format) {
+      fields["format"].reject(
+          fmt::format("this version reads map format {}; a later format needs a later version", map_format));
+    }
+    map.extends = lower_case(fields["extends"].text().value_or(""));
+    if (!fields["extends"]) fields["drop"].reject("drop needs \"extends\"");
+    fields["drop"];
+    Fields title(fields.require("title"), "title");
+    map.title = load_text(title);
+    map.document = fields["document"].text().value_or("");
+    map.evidence = fields["evidence"].keyword<Evidence>(evidence_names).value_or(map.evidence);
+    map.equipment = fields["equipment"].keyword<Equipment>(equipment_names).value_or(map.equipment);
+    for (const auto& note : fields["notes"].items()) map.notes.push_back(note.text().value_or(""));
+    map.dialect = load_dialect(fields.require("dialect"));
+    StateTables states;
+    for (const auto& table : fields["states"].entries()) states[table.node().key] = load_state_table(table);
+    load_points(fields.require("points"), states, map);
+  }
+  return problems.error_count() == errors_before ? std::optional(std::move(map)) : std::nullopt;
+}
+
+}  // namespace cooling::map

@@ -1,0 +1,35 @@
+// Reads one line of a map's [points].
+#pragma once
+
+#include "drivers/map/map.hpp"
+
+namespace cooling::map {
+
+using StateTables = std::map<std::string, std::vector<State>>;
+
+// A point's mention of another, to be checked once all are loaded.
+struct Mention {
+  Value place;
+  std::size_t point = 0;
+  bool must_be_boolean = true;
+};
+
+struct PointContext {
+  const Map& map;  // its dialect and its index are ready, its points are not
+  const StateTables& states;
+  std::vector<Mention> mentions;
+
+  std::optional<std::size_t> mention(const Value& name, bool must_be_boolean = true);
+};
+
+Point load_point(const Value& entry, PointContext& context);
+
+// `{ en = "…", zh = "…" }`, or those two keys among others.
+Text load_text(Fields& fields);
+// Rejects a key that is not a snake_case name.
+void check_name(const Value& entry);
+std::vector<ClockField> load_clock_fields(const Value& table, const Point& clock, const Dialect& dialect,
+                                          std::optional<modbus::Table> in_table);
+Polarity load_polarity(Fields& fields, Type type);
+
+}  // namespace cooling::map

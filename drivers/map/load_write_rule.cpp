@@ -1,0 +1,84 @@
+#include "drivers/map/load_write_rule.hpp"
+
+#include "drivers/map/layout.hpp"
+#include "drivers/map/load_dialect.hpp"
+
+namespace cooling::map {
+namespace {
+
+using namespace std::chrono_literals;
+
+modbus::Function load_function(const Value& value, const Point& point, const Dialect& dialect) {
+  std::optional<std::int64_t> chosen;
+  auto usual = dialect.write_function;
+  if (modbus::holds_bits(point.location.table)) {
+    chosen = value.one_of({5, 15});
+    usual = dialect.coil_write_function;
+  } else if (width_in_bits(point.type) > 16) {
+    chosen = value.one_of({16});
+    usual = modbus::Function::write_registers;
+  } else {
+    chosen = value.one_of({6, 16});
+  }
+  return chosen ? static_cast<modbus::Function>(*chosen) : usual;
+}
+
+void check_writable_alone(const Value& table, const Point& point, const Dialect& dialect) {
+  const bool odd = point.location.address % dialect.stride(point.location.table) != 0;
+  if (point.bit || (width_in_bits(point.type) == 8 && !dialect.byte_addressed) || odd) {
+    table.reject("part of a register cannot be written: the write would change the rest of it too");
+  }
+}
+
+void load_confirmation(Fields& fields, WriteRule& rule, PointContext& context) {
+  if (fields["confirm"]) {
+    fields.require("on");
+    fields.require("off");
+    const auto point = context.mention(fields["confirm"], false);
+    constexpr std::int64_t most = 0xFFFFFFFF;
+    Polarity codes{load_codes(fields["on"], -most, most), load_codes(fields["off"], -most, most)};
+    if (codes.on.empty() || codes.off.empty() || std::ranges::find_first_of(codes.on, codes.off) != codes.on.end()) {
+      fields["off"].reject("on and off each need a value, and none can be in both");
+    }
+    if (point) rule.confirm = {*point, std::move(codes)};
+    rule.confirm_command = fields["confirm_command"].boolean().value_or(false);
+  }
+  rule.always_send_off = fields["always_send_off"].boolean().value_or(false);
+}
+
+void load_clock_rule(Fields& fields, const Point& clock, WriteRule& rule, const Dialect& dialect) {
+  rule.clock_fields = load_clock_fields(fields.require("fields"), clock, dialect, std::nullopt);
+  rule.commit = load_location(fields["commit"], dialect);
+  rule.commit_value = static_cast<std::uint16_t>(fields["commit_value"].integer(0, 0xFFFF).value_or(1));
+}
+
+}  // namespace
+
+WriteRule load_write_rule(const Value& table, const Point& point, PointContext& context) {
+  const auto& dialect = context.map.dialect;
+  Fields fields(table, "the write rule of " + point.name);
+  WriteRule rule;
+  rule.is_protected = fields["protected"].boolean().value_or(false);
+  rule.stops_unit = fields["stops_unit"].boolean().value_or(false);
+  rule.overridden_by = context.mention(fields["overridden_by"]);
+  rule.function = load_function(fields["function"], point, dialect);
+  rule.deadline = fields["deadline"].duration(100ms, 5min).value_or(point.kind == Kind::command ? 30s : 5s);
+  rule.hold = fields["hold"].duration({}, rule.deadline / 2).value_or(Duration{});
+  if (point.is_number()) {
+    rule.range = fields["range"].range();
+    if (const auto guard = fields["guard"].range()) {
+      fields["range"].reject("give the manual's range or a guard, not both");
+      rule.range = guard;
+      rule.range_is_guard = true;
+    }
+  }
+  if (point.kind == Kind::command) load_confirmation(fields, rule, context);
+  if (point.kind == Kind::clock) {
+    load_clock_rule(fields, point, rule, dialect);
+  } else if (!rule.is_protected) {
+    check_writable_alone(table, point, dialect);
+  }
+  return rule;
+}
+
+}  // namespace cooling::map

@@ -1,0 +1,47 @@
+#include "drivers/map/map.hpp"
+
+namespace cooling::map {
+
+bool Point::is_power() const { return kind == Kind::command && without_instance(name) == "power"; }
+
+const State* Point::state_with_code(double code) const {
+  for (const auto& state : states) {
+    if (std::ranges::any_of(state.codes, [code](auto own) { return static_cast<double>(own) == code; })) return &state;
+  }
+  return nullptr;
+}
+
+const State* Point::state_named(std::string_view state) const {
+  const auto found = std::ranges::find(states, state, &State::name);
+  return found == states.end() ? nullptr : &*found;
+}
+
+std::optional<std::size_t> Map::index_of(std::string_view point) const {
+  const auto found = index.find(point);
+  return found == index.end() ? std::nullopt : std::optional(found->second);
+}
+
+const Point* Map::find(std::string_view point) const {
+  const auto found = index_of(point);
+  return found ? &points[*found] : nullptr;
+}
+
+std::vector<std::string> Map::point_names() const {
+  std::vector<std::string> names;
+  names.reserve(points.size());
+  for (const auto& point : points) names.push_back(point.name);
+  return names;
+}
+
+std::optional<std::size_t> Map::running_point(const Point& power) const {
+  const auto found = index_of("running" + power.name.substr(without_instance(power.name).size()));
+  return found && points[*found].kind == Kind::status && !points[*found].write_only ? found : std::nullopt;
+}
+
+std::string_view without_instance(std::string_view point) {
+  const auto last = point.find_last_not_of("0123456789");
+  return last != std::string_view::npos && last + 1 < point.size() && point[last] == '_' ? point.substr(0, last)
+                                                                                         : point;
+}
+
+}  // namespace cooling::map

@@ -1,0 +1,180 @@
+// A vendor map: one controller model's points and its dialect of Modbus. docs/map-format.md describes each field.
+#pragma once
+
+#include <map>
+
+#include "drivers/map/toml_fields.hpp"
+#include "drivers/map/unit.hpp"
+
+namespace cooling::map {
+
+enum class Kind : std::uint8_t { measurement, setting, status, state, alarm, command, clock };
+enum class Type : std::uint8_t { bit, int8, uint8, int16, uint16, int32, uint32, int64, uint64, float32, float64 };
+enum class WordOrder : std::uint8_t { abcd, cdab, badc, dcba };
+enum class Severity : std::uint8_t { critical, warning, info };
+enum class Equipment : std::uint8_t { room, cabinet, chiller };
+enum class Evidence : std::uint8_t { manual, capture };
+enum class Unlisted : std::uint8_t { refused, answered, ignored };
+enum class LongRead : std::uint8_t { refused, cut };
+enum class ClockPart : std::uint8_t { second, minute, hour, weekday, day, month, year };
+
+inline constexpr std::array kind_names{"measurement", "setting", "status", "state", "alarm", "command", "clock"};
+inline constexpr std::array type_names{"bit",    "int8",  "uint8",  "int16",   "uint16", "int32",
+                                       "uint32", "int64", "uint64", "float32", "float64"};
+inline constexpr std::array word_order_names{"abcd", "cdab", "badc", "dcba"};
+inline constexpr std::array severity_names{"critical", "warning", "info"};
+inline constexpr std::array equipment_names{"room", "cabinet", "chiller"};
+inline constexpr std::array evidence_names{"manual", "capture"};
+inline constexpr std::array clock_part_names{"second", "minute", "hour", "weekday", "day", "month", "year"};
+
+inline std::string_view name(Kind kind) { return kind_names.at(static_cast<std::size_t>(kind)); }
+inline std::string_view name(Type type) { return type_names.at(static_cast<std::size_t>(type)); }
+inline std::string_view name(Severity severity) { return severity_names.at(static_cast<std::size_t>(severity)); }
+inline std::string_view name(Equipment equipment) { return equipment_names.at(static_cast<std::size_t>(equipment)); }
+inline std::string_view name(Evidence evidence) { return evidence_names.at(static_cast<std::size_t>(evidence)); }
+inline std::string_view name(ClockPart part) { return clock_part_names.at(static_cast<std::size_t>(part)); }
+
+// The state that takes every code which the map does not list.
+constexpr std::string_view unknown_state = "unknown";
+
+struct Text {
+  std::string en;
+  std::string zh;
+};
+
+struct Location {
+  modbus::Table table = modbus::Table::holding;
+  std::uint16_t address = 0;  // on the wire, from zero
+  std::string spelling;       // as the manual prints it
+};
+
+struct State {
+  std::string name;
+  std::vector<std::int64_t> codes;
+  Text title;
+};
+
+// Raw values that mean on and off. An empty list takes every value that the other does not.
+struct Polarity {
+  std::vector<std::int64_t> on;
+  std::vector<std::int64_t> off;
+};
+
+struct ClockField {
+  ClockPart part = ClockPart::second;
+  Location location;
+};
+
+// A reading counts only while another point has a certain value.
+struct Gate {
+  std::size_t point = 0;
+  bool open_when = false;
+};
+
+// Where a command's effect shows.
+struct Confirmation {
+  std::size_t point = 0;
+  Polarity codes;
+};
+
+struct WriteRule {
+  std::optional<Range> range;
+  bool range_is_guard = false;  // ours, not the vendor's
+  bool is_protected = false;
+  bool stops_unit = false;
+  std::optional<std::size_t> overridden_by;
+  modbus::Function function = modbus::Function::write_register;
+  Duration deadline{};
+  std::optional<Confirmation> confirm;
+  bool confirm_command = false;
+  Duration hold{};
+  bool always_send_off = false;
+  std::vector<ClockField> clock_fields;
+  std::optional<Location> commit;
+  std::uint16_t commit_value = 1;
+};
+
+struct Point {
+  std::string name;
+  Kind kind = Kind::measurement;
+  Text title;
+  Location location;  // a clock's is that of its lowest field
+  Type type = Type::int16;
+  std::optional<unsigned> bit;
+  bool low_byte = false;
+  WordOrder word_order = WordOrder::abcd;
+  Unit unit;
+  double divide = 1;
+  double multiply = 1;
+  double offset = 0;
+  std::optional<Range> valid;
+  std::vector<std::uint64_t> invalid;
+  std::vector<Gate> gates;
+  Polarity polarity;
+  std::vector<State> states;
+  Severity severity = Severity::warning;
+  bool summary = false;
+  std::optional<Text> check;
+  std::vector<ClockField> clock_fields;
+  bool bcd = false;
+  bool slow = false;
+  std::optional<WriteRule> write;
+  bool write_only = false;
+  std::string assumed;
+  std::string note;
+  std::optional<double> typical;  // in the terms of `Sample::value`
+
+  bool is_number() const { return kind == Kind::measurement || kind == Kind::setting; }
+  bool is_boolean() const { return kind == Kind::status || kind == Kind::alarm || kind == Kind::command; }
+  bool is_power() const;
+  const State* state_with_code(double code) const;
+  const State* state_named(std::string_view state) const;
+};
+
+struct Dialect {
+  int numbering = 0;
+  modbus::Table table = modbus::Table::holding;
+  bool byte_addressed = false;
+  WordOrder word_order = WordOrder::abcd;
+  std::uint16_t max_read = 125;
+  std::uint16_t max_read_bits = 2000;
+  std::vector<modbus::Read> readable;
+  std::vector<std::int64_t> invalid;
+  modbus::Quirks quirks;
+  modbus::Function write_function = modbus::Function::write_register;
+  modbus::Function coil_write_function = modbus::Function::write_coil;
+  int max_address = 247;
+  std::vector<int> bauds;
+  Unlisted unlisted = Unlisted::refused;
+  LongRead long_read = LongRead::refused;
+
+  // How many addresses one register or bit of a table takes up.
+  unsigned stride(modbus::Table of) const { return byte_addressed && !modbus::holds_bits(of) ? 2 : 1; }
+  unsigned largest_read(modbus::Table of) const { return modbus::holds_bits(of) ? max_read_bits : max_read; }
+};
+
+struct Map {
+  std::string name;
+  std::string extends;
+  bool shipped = false;
+  Text title;
+  std::string document;
+  Evidence evidence = Evidence::manual;
+  Equipment equipment = Equipment::room;
+  std::vector<std::string> notes;
+  Dialect dialect;
+  std::vector<Point> points;  // in the file's order, a parent's first
+  std::map<std::string, std::size_t, std::less<>> index;
+  std::size_t digest = 0;  // of its text and its ancestors', so that a reload can tell a change
+
+  std::optional<std::size_t> index_of(std::string_view point) const;
+  const Point* find(std::string_view point) const;
+  std::vector<std::string> point_names() const;
+  // `running_2` for `power_2`.
+  std::optional<std::size_t> running_point(const Point& power) const;
+};
+
+// `high_pressure` for `high_pressure_2`.
+std::string_view without_instance(std::string_view point);
+
+}  // namespace cooling::map

@@ -1,0 +1,76 @@
+#include "drivers/map/overlap.hpp"
+
+#include <fmt/format.h>
+
+#include <tuple>
+
+#include "drivers/map/layout.hpp"
+
+namespace cooling::map {
+namespace {
+
+// In bits from the start of the table.
+struct Extent {
+  modbus::Table table;
+  std::size_t begin;
+  std::size_t end;
+  std::size_t point;
+  const Location* location;
+};
+
+Extent extent_of(const Map& map, std::size_t index, const Location& location) {
+  const auto& point = map.points[index];
+  std::size_t begin = location.address;
+  if (!modbus::holds_bits(location.table)) {
+    const unsigned bits = map.dialect.byte_addressed ? 8 : 16;
+    begin = begin * bits + (point.bit ? bits - 1 - *point.bit : 0) + (point.low_byte ? 8 : 0);
+  }
+  return {location.table, begin, begin + width_in_bits(point.type), index, &location};
+}
+
+bool is_derivable(const Point& point) {
+  return point.kind == Kind::alarm || point.kind == Kind::status || point.kind == Kind::state;
+}
+
+// `outer` begins no later than `inner`, and the two share a bit.
+const char* fault(const Map& map, const Extent& outer, const Extent& inner) {
+  const auto& a = map.points[outer.point];
+  const auto& b = map.points[inner.point];
+  if (a.write_only != b.write_only) return nullptr;
+  const bool derived = is_derivable(a) || is_derivable(b);
+  if (outer.begin != inner.begin || outer.end != inner.end)
+    return derived && inner.end <= outer.end ? nullptr : "overlaps";
+  const bool alike = a.kind == b.kind && a.polarity.on == b.polarity.on && a.polarity.off == b.polarity.off;
+  return derived && !alike ? nullptr : "repeats";
+}
+
+}  // namespace
+
+std::vector<Overlap> find_overlaps(const Map& map) {
+  std::vector<Extent> extents;
+  for (std::size_t i = 0; i < map.points.size(); ++i) {
+    const auto& point = map.points[i];
+    if (point.clock_fields.empty() && !point.location.spelling.empty())
+      extents.push_back(extent_of(map, i, point.location));
+    for (const auto& field : point.clock_fields) extents.push_back(extent_of(map, i, field.location));
+  }
+  std::ranges::sort(extents, {}, [](const Extent& e) { return std::tuple(e.table, e.begin, ~e.end, e.point); });
+  std::vector<Overlap> overlaps;
+  std::vector<bool> reported(map.points.size());
+  for (auto outer = extents.begin(); outer != extents.end(); ++outer) {
+    if (reported[outer->point]) continue;
+    for (auto inner = outer + 1; inner != extents.end() && inner->table == outer->table && inner->begin < outer->end;
+         ++inner) {
+      const char* verb = fault(map, *outer, *inner);
+      const auto& [earlier, later] = outer->point < inner->point ? std::tie(*outer, *inner) : std::tie(*inner, *outer);
+      if (verb == nullptr || reported[later.point]) continue;
+      reported[later.point] = true;
+      overlaps.push_back({later.point, fmt::format("{} at {} {} {} at {}; check their registers, bits and types",
+                                                   map.points[later.point].name, later.location->spelling, verb,
+                                                   map.points[earlier.point].name, earlier.location->spelling)});
+    }
+  }
+  return overlaps;
+}
+
+}  // namespace cooling::map

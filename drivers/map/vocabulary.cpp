@@ -1,0 +1,45 @@
+#include "drivers/map/vocabulary.hpp"
+
+#include <stdexcept>
+
+#include "drivers/map/catalog.hpp"
+#include "drivers/map/load_point.hpp"
+
+namespace cooling::map {
+namespace {
+
+std::map<std::string, Term, std::less<>> load_vocabulary() {
+  std::map<std::string, Term, std::less<>> terms;
+  Problems problems;
+  if (const auto tree = parse_toml(std::string(shipped_file("vocabulary.toml")), "vocabulary.toml", problems)) {
+    Fields file(Value(&*tree, problems), "the vocabulary");
+    file.require("format").one_of({1});
+    for (const auto& entry : file.require("names").entries()) {
+      Fields fields(entry, entry.node().key);
+      auto& term = terms[entry.node().key];
+      term.kind = fields.require("kind").keyword<Kind>(kind_names).value_or(term.kind);
+      term.means = fields.require("means").text().value_or("");
+      if (term.kind != Kind::alarm) continue;
+      Fields check(fields.require("check"), "check");
+      term.check = load_text(check);
+    }
+  }
+  if (problems.error_count() > 0) throw std::logic_error(problems.errors().front());
+  return terms;
+}
+
+}  // namespace
+
+const std::map<std::string, Term, std::less<>>& vocabulary() {
+  static const auto terms = load_vocabulary();
+  return terms;
+}
+
+Text first_check(const Point& alarm) {
+  if (alarm.check) return *alarm.check;
+  const auto term = vocabulary().find(without_instance(alarm.name));
+  if (term != vocabulary().end() && term->second.check) return *term->second.check;
+  return {"Read the alarm on the unit's panel and look it up in the manual.", "查看机组面板上的告警，并对照手册处理。"};
+}
+
+}  // namespace cooling::map

@@ -1,0 +1,31 @@
+// Finds a request's reply among the bytes heard since it was sent. Frames are told by length and checksum, never by
+// pauses, because adapters and networks deliver in bursts.
+#pragma once
+
+#include "drivers/modbus/reply.hpp"
+
+namespace cooling::modbus {
+
+struct Finding {
+  Reply reply;           // what the exchange comes to if nothing more is heard
+  bool found = false;    // a reply that fits the request ends at `end`
+  bool spoiled = false;  // the unit seems to have finished, and what it said is of no use
+  std::size_t end = 0;
+  std::size_t used = 0;  // bytes of the reply and of the echo; the others are junk
+  bool echo = false;     // the request itself was heard first
+  std::size_t foreign_requests = 0;
+};
+
+struct Listening {
+  bool expect_echo = false;  // a read's echo is told from its reply anyway; a write's looks like its success
+  bool last_look = false;    // nothing more will come
+};
+
+Finding find_rtu_reply(ByteView heard, const Request& request, const Quirks& quirks, Listening listening = {});
+Finding find_mbap_reply(ByteView heard, const Request& request, const Quirks& quirks, std::uint16_t transaction);
+
+// The length of the whole, valid RTU request or reply with which `bytes` begin, or 0.
+std::size_t rtu_request_length(ByteView bytes);
+std::size_t rtu_reply_length(ByteView bytes);
+
+}  // namespace cooling::modbus

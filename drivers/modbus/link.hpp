@@ -1,0 +1,35 @@
+// A way to move bytes to and from a bus. It is the clock too, so that tests can replace both at once.
+#pragma once
+
+#include <memory>
+
+#include "drivers/modbus/line.hpp"
+#include "drivers/modbus/port.hpp"
+
+namespace cooling::modbus {
+
+enum class Heard : std::uint8_t { bytes, nothing, woken, lost };
+
+class Link {
+ public:
+  Link() = default;
+  Link(const Link&) = delete;
+  Link& operator=(const Link&) = delete;
+  virtual ~Link() = default;
+
+  // Gives the cause when it fails.
+  virtual std::optional<std::string> open() = 0;
+  virtual void close() = 0;
+  virtual bool send(ByteView frame) = 0;
+  // Appends what arrives first. A closed link just waits.
+  virtual Heard receive(Bytes& into, TimePoint deadline) = 0;
+  virtual TimePoint now() const = 0;
+
+  // These two may be called from any thread. `wake` ends one wait; `cancel` fails every later call at once.
+  virtual void wake() = 0;
+  virtual void cancel() = 0;
+};
+
+std::unique_ptr<Link> make_link(const Port& port, const LineSettings& line);
+
+}  // namespace cooling::modbus

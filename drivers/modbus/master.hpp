@@ -1,0 +1,68 @@
+// One transaction at a time on a link, with its timing: silence before the request, the wait for the reply, and the
+// sync bytes after it. Between transactions it listens for whoever else is talking.
+#pragma once
+
+#include <functional>
+
+#include "drivers/modbus/framing.hpp"
+#include "drivers/modbus/link.hpp"
+
+namespace cooling::modbus {
+
+struct MasterSettings {
+  Transport transport = Transport::serial;
+  LineSettings line;
+  bool echo = false;                                  // the adapter hears its own requests
+  Duration timeout = std::chrono::milliseconds(500);  // of the bus; a device may have its own
+  Duration pause_after_timeout{};
+  bool operator==(const MasterSettings&) const = default;
+};
+
+struct Traffic {
+  Duration busy{};  // in exchanges, with the silences that they require
+  std::uint64_t discarded_bytes = 0;
+  std::uint64_t idle_bytes = 0;        // heard between exchanges
+  std::uint64_t foreign_requests = 0;  // whole requests of another master
+  bool echo_heard = false;
+};
+
+enum class Direction : std::uint8_t { sent, received };
+
+class Master {
+ public:
+  // Sees every byte, in the pieces in which it was sent or received.
+  using Tap = std::function<void(Direction, TimePoint, ByteView)>;
+
+  Master(Link& link, const MasterSettings& settings, Tap tap = {});
+
+  // `timeout` is the unit's time to start answering. The request is sent at most once, and not after `send_by`.
+  Reply exchange(const Request& request, const Quirks& quirks, Duration timeout, TimePoint send_by = TimePoint::max());
+
+  // Discards what is heard until the deadline, a wake-up or the link's loss, and says which it was.
+  Heard listen(TimePoint deadline);
+
+  const Traffic& traffic() const { return traffic_; }
+
+ private:
+  bool rtu() const { return settings_.transport != Transport::tcp; }
+  Duration gap(const Quirks& quirks) const;
+  Duration burst_allowance() const;
+  Heard hear(Bytes& into, TimePoint deadline);
+  Heard overhear(TimePoint deadline);
+  std::optional<Outcome> await_silence(const Quirks& quirks);
+  Reply await_reply(const Request& request, const Quirks& quirks, TimePoint deadline);
+  void finish(const Finding& finding, const Quirks& quirks, Bytes& heard);
+
+  Link& link_;
+  MasterSettings settings_;
+  Tap tap_;
+  Traffic traffic_;
+  std::uint16_t transaction_ = 0x4000;
+  TimePoint last_sound_;
+  TimePoint paused_until_;
+  TimePoint foreign_reply_due_;  // another master waits for an answer until then
+  Bytes overheard_;
+  Bytes last_sent_;
+};
+
+}  // namespace cooling::modbus

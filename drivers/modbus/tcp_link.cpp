@@ -1,0 +1,132 @@
+#include "drivers/modbus/tcp_link.hpp"
+
+#include <fmt/format.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/un.h>
+
+#include <cstddef>
+#include <cstring>
+#include <mutex>
+#include <thread>
+
+namespace cooling::modbus {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto lookup_timeout = 3s;
+constexpr auto connect_timeout = 3s;
+
+// A gateway that goes away without a FIN is given up within about six seconds, idle or not.
+void keep_alive(int fd) {
+  const auto set = [fd](int level, int option, int value) { setsockopt(fd, level, option, &value, sizeof value); };
+  set(IPPROTO_TCP, TCP_NODELAY, 1);
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 3);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 1);
+  set(IPPROTO_TCP, TCP_USER_TIMEOUT, 6000);
+}
+
+}  // namespace
+
+Resolved resolve(const Port& port) {
+  addrinfo hints{};
+  hints.ai_socktype = SOCK_STREAM;
+  hints.ai_flags = AI_NUMERICSERV;
+  addrinfo* found = nullptr;
+  if (const int error = getaddrinfo(port.host.c_str(), std::to_string(port.number).c_str(), &hints, &found)) {
+    return {.error = gai_strerror(error)};
+  }
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> list(found, freeaddrinfo);
+  Resolved resolved;
+  for (const auto* entry = found; entry != nullptr; entry = entry->ai_next) {
+    auto& address = resolved.addresses.emplace_back();
+    address.size = entry->ai_addrlen;
+    std::memcpy(&address.storage, entry->ai_addr, entry->ai_addrlen);
+  }
+  return resolved;
+}
+
+struct TcpLink::Lookup {
+  Event done;
+  std::mutex mutex;
+  Resolved result;
+};
+
+TcpLink::TcpLink(Port port, Resolver resolver) : port_(std::move(port)), resolver_(std::move(resolver)) {}
+
+std::optional<std::string> TcpLink::open() {
+  close();
+  if (auto cause = lock()) return cause;
+  const auto resolved = look_up();
+  if (resolved.addresses.empty()) return fmt::format("cannot look up {}: {}", port_.host, resolved.error);
+  const auto share = Duration(connect_timeout) / static_cast<int>(resolved.addresses.size());
+  int error = 0;
+  for (const auto& address : resolved.addresses) {
+    error = connect_to(address, now() + share);
+    if (error == 0) return std::nullopt;
+  }
+  return fmt::format("cannot connect to {}: {}", port_.endpoint(), error_text(error));
+}
+
+bool TcpLink::send(ByteView frame) {
+  return ::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL) == static_cast<ssize_t>(frame.size());
+}
+
+// The lock is an abstract socket's name: it needs no folder that all users may write, and dies with its process.
+std::optional<std::string> TcpLink::lock() {
+  if (lock_) return std::nullopt;
+  sockaddr_un address{.sun_family = AF_UNIX, .sun_path = {}};
+  auto name = "cooling_exporter/" + port_.endpoint();
+  if (name.size() >= sizeof address.sun_path) name.erase(0, name.size() - (sizeof address.sun_path - 1));
+  name.copy(&address.sun_path[1], name.size());
+  const auto size = static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + 1 + name.size());
+  Descriptor lock(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  if (!lock || bind(lock.get(), reinterpret_cast<const sockaddr*>(&address), size) != 0) {
+    if (errno != EADDRINUSE) return fmt::format("cannot lock {}: {}", port_.endpoint(), error_text());
+    return fmt::format("{} is in use by another program, such as a running cooling_exporter; a bus has one master",
+                       port_.endpoint());
+  }
+  lock_ = std::move(lock);
+  return std::nullopt;
+}
+
+Resolved TcpLink::look_up() {
+  try {
+    if (!lookup_) {
+      auto lookup = std::make_shared<Lookup>();
+      // getaddrinfo cannot be interrupted, so its thread is left to end by itself.
+      std::thread([lookup, resolver = resolver_, port = port_] {
+        auto result = resolver(port);
+        const std::lock_guard guard(lookup->mutex);
+        lookup->result = std::move(result);
+        lookup->done.raise();
+      }).detach();
+      lookup_ = std::move(lookup);
+    }
+  } catch (const std::system_error& error) {
+    return {.error = error.what()};
+  }
+  if (!wait_for(lookup_->done.get(), POLLIN, now() + lookup_timeout))
+    return {.error = "the name server does not answer"};
+  const auto lookup = std::exchange(lookup_, nullptr);
+  const std::lock_guard guard(lookup->mutex);
+  return lookup->result;
+}
+
+int TcpLink::connect_to(const SocketAddress& address, TimePoint deadline) {
+  Descriptor candidate(socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  if (!candidate) return errno;
+  keep_alive(candidate.get());
+  if (connect(candidate.get(), address.get(), address.size) != 0 && errno != EINPROGRESS) return errno;
+  if (!wait_for(candidate.get(), POLLOUT, deadline)) return ETIMEDOUT;
+  int error = 0;
+  socklen_t size = sizeof error;
+  if (getsockopt(candidate.get(), SOL_SOCKET, SO_ERROR, &error, &size) != 0) return errno;
+  if (error == 0) socket_ = std::move(candidate);
+  return error;
+}
+
+}  // namespace cooling::modbus

@@ -1,0 +1,49 @@
+// A TCP connection to a gateway. Neither its name lookup nor its connect can hold up a stop.
+#pragma once
+
+#include <sys/socket.h>
+
+#include <functional>
+
+#include "drivers/modbus/descriptor_link.hpp"
+
+namespace cooling::modbus {
+
+struct SocketAddress {
+  sockaddr_storage storage{};
+  socklen_t size = 0;
+  const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
+};
+
+struct Resolved {
+  std::vector<SocketAddress> addresses;
+  std::string error;
+};
+
+// May block for as long as the name server does.
+Resolved resolve(const Port& port);
+
+class TcpLink final : public DescriptorLink {
+ public:
+  using Resolver = std::function<Resolved(const Port&)>;
+  explicit TcpLink(Port port, Resolver resolver = resolve);
+
+  std::optional<std::string> open() override;
+  void close() override { socket_ = {}; }
+  bool send(ByteView frame) override;
+
+ private:
+  struct Lookup;
+  int descriptor() const override { return socket_.get(); }
+  std::optional<std::string> lock();
+  Resolved look_up();
+  int connect_to(const SocketAddress& address, TimePoint deadline);
+
+  Port port_;
+  Resolver resolver_;
+  std::shared_ptr<Lookup> lookup_;  // outlives an attempt, so a silent name server costs one thread and not one a try
+  Descriptor lock_;
+  Descriptor socket_;
+};
+
+}  // namespace cooling::modbus

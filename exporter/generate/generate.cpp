@@ -1,0 +1,14 @@
+#include "exporter/generate/generate.hpp"
+
+#include "exporter/generate/reference.hpp"
+
+namespace cooling::generate {
+
+const std::vector<Generator>& generators() {
+  static const std::vector<Generator> all{
+      {"reference", reference_files},
+  };
+  return all;
+}
+
+}  // namespace cooling::generate

@@ -1,0 +1,123 @@
+#include "exporter/generate/reference.hpp"
+
+#include <fmt/format.h>
+
+#include "drivers/map/codec.hpp"
+#include "drivers/map/family.hpp"
+#include "drivers/map/planner.hpp"
+
+namespace cooling::generate {
+namespace {
+
+using map::Kind;
+using map::number_text;
+using map::Point;
+
+std::string markdown(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) {
+    if (std::string_view("\\`*_[]<>|&#$~").find(c) != std::string_view::npos) escaped += '\\';
+    escaped += static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
+  }
+  return escaped;
+}
+
+std::string range_text(const map::Range& range) {
+  return fmt::format("{} to {}", number_text(range.min), number_text(range.max));
+}
+
+void describe_number(const Point& point, std::vector<std::string>& facts) {
+  std::string scale(name(point.type));
+  if (point.offset != 0) scale += " + " + number_text(point.offset);
+  if (point.multiply != 1) scale += " × " + number_text(point.multiply);
+  if (point.divide != 1) scale += " ÷ " + number_text(point.divide);
+  facts.push_back(point.unit.symbol.empty() ? scale : scale + ", " + markdown(point.unit.symbol));
+  if (point.valid) facts.push_back("valid from " + range_text(*point.valid));
+}
+
+std::string meaning(const map::Map& map, const Point& point) {
+  std::vector<std::string> facts;
+  if (point.is_number()) describe_number(point, facts);
+  if (point.kind == Kind::alarm)
+    facts.push_back(fmt::format("{}{}", name(point.severity), point.summary ? ", a summary" : ""));
+  const auto& [on, off] = point.polarity;
+  if (point.is_boolean() &&
+      (off != std::vector<std::int64_t>{0} || (!on.empty() && on != std::vector<std::int64_t>{1}))) {
+    if (!on.empty()) facts.push_back(fmt::format("on: {}", fmt::join(on, ", ")));
+    if (!off.empty()) facts.push_back(fmt::format("off: {}", fmt::join(off, ", ")));
+  }
+  for (const auto& state : point.states)
+    facts.push_back(fmt::format("{} `{}`", fmt::join(state.codes, ", "), state.name));
+  for (const auto& field : point.clock_fields)
+    facts.push_back(fmt::format("{} {}", name(field.part), field.location.spelling));
+  for (const auto& gate : point.gates) {
+    facts.push_back(fmt::format("left out while `{}` is {}", map.points[gate.point].name, gate.open_when ? 0 : 1));
+  }
+  if (!point.note.empty()) facts.push_back(markdown(point.note));
+  if (!point.assumed.empty()) facts.push_back("**Assumed:** " + markdown(point.assumed));
+  return fmt::format("{}", fmt::join(facts, "; "));
+}
+
+std::string writing(const map::Map& map, const Point& point) {
+  if (!point.write) return "";
+  const auto& rule = *point.write;
+  if (rule.is_protected) return "never (protection)";
+  auto text = fmt::format("function {}", static_cast<int>(rule.function));
+  if (rule.range) text += fmt::format("; {}{}", range_text(*rule.range), rule.range_is_guard ? " (our guard)" : "");
+  if (!rule.range && point.is_number()) text += "; needs `limits`";
+  if (rule.confirm) text += fmt::format("; confirmed by `{}`", map.points[rule.confirm->point].name);
+  if (rule.overridden_by) text += fmt::format("; overridden while `{}`", map.points[*rule.overridden_by].name);
+  return rule.stops_unit ? text + "; can stop the unit" : text;
+}
+
+std::string point_row(const map::Map& map, const Point& point) {
+  return fmt::format("| {}{} | `{}` | {} | {} | {} | {} | {} |\n", point.location.spelling,
+                     point.bit ? fmt::format(" bit {}", *point.bit) : "", point.name, markdown(point.title.en),
+                     markdown(point.title.zh),
+                     point.write_only ? "none (write-only)" : fmt::format("`{}`", family_of(point).name),
+                     meaning(map, point), writing(map, point));
+}
+
+std::string reads_table(const map::Map& map) {
+  std::string text =
+      "| table | wire address | count | polled at | bus time at 9600 baud |\n| --- | --- | --- | --- | --- |\n";
+  for (const auto& [read, slow] : plan_polls(map, {})) {
+    text += fmt::format("| {} | {} (0x{:04X}) | {} | `{}` | {:.0f} ms |\n", name(read.table), read.address,
+                        read.address, read.count, slow ? "settings_interval" : "interval",
+                        1000 * seconds(bus_time(map.dialect, {}, read)));
+  }
+  return text;
+}
+
+std::string page(const map::Map& map) {
+  auto text = fmt::format("# {}\n\n{} ({}). Generated from the map by `cooling_exporter generate`.\n\n",
+                          markdown(map.name), markdown(map.title.en), markdown(map.title.zh));
+  text += map.evidence == map::Evidence::capture
+              ? "- Evidence: **confirmed by a capture** of a real unit.\n"
+              : "- Evidence: **from the manual**. No capture of a real unit confirms it.\n";
+  if (!map.document.empty()) text += fmt::format("- Manual: {}\n", markdown(map.document));
+  if (!map.extends.empty() && map.extends != map.name)
+    text += fmt::format("- A variant of [{0}]({0}.md).\n", map.extends);
+  text += fmt::format("- {} points, of which {} are alarms and {} rest on an assumption.\n", map.points.size(),
+                      std::ranges::count(map.points, Kind::alarm, &Point::kind),
+                      std::ranges::count_if(map.points, [](const Point& point) { return !point.assumed.empty(); }));
+  if (map.shipped) text += "- Titles, severities and translations are model-labelled from the Chinese manual.\n";
+  if (!map.dialect.bauds.empty()) text += fmt::format("- Baud rates: {}.\n", fmt::join(map.dialect.bauds, ", "));
+  for (const auto& note : map.notes) text += fmt::format("- {}\n", markdown(note));
+  text +=
+      "\n## Points\n\n| register | point | title | 名称 | series | reading | writing |\n| --- | --- | --- | --- | --- "
+      "| --- | --- |\n";
+  for (const auto& point : map.points) text += point_row(map, point);
+  return text + "\n## Reads\n\n" + reads_table(map);
+}
+
+}  // namespace
+
+std::vector<File> reference_files(const Input& input) {
+  std::vector<File> files;
+  files.reserve(input.maps.size());
+  for (const auto& map : input.maps) files.push_back({fmt::format("docs/maps/{}.md", map->name), page(*map)});
+  return files;
+}
+
+}  // namespace cooling::generate

@@ -9,12 +9,12 @@
 #include <stdexcept>
 #include <vector>
 
+#include "drivers/map/text_file.hpp"
+
 namespace cooling::web {
 namespace {
 
 using Certificate = std::unique_ptr<X509, decltype(&X509_free)>;
-
-constexpr std::uintmax_t max_pem_bytes = 1 << 20;
 
 // Without it OpenSSL would ask the terminal for a passphrase, and the server would hang.
 int no_passphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*data*/) { return -1; }
@@ -116,7 +116,7 @@ std::string read_pem_file(const std::filesystem::path& path) {
   std::error_code error;
   const auto size = std::filesystem::file_size(path, error);
   if (error) throw failure(error.message());
-  if (size > max_pem_bytes) throw failure("it is larger than 1 MiB");
+  if (size > map::largest_file) throw failure("it is larger than " + std::to_string(map::largest_file >> 20) + " MiB");
   std::ifstream file(path, std::ios::binary);
   if (!file) throw failure(std::generic_category().message(errno));
   std::string text(size, '\0');

@@ -35,7 +35,7 @@ class TlsContext {
   std::shared_ptr<ssl_ctx_st> context_;
 };
 
-// Reads a regular file of at most 1 MiB, or throws std::runtime_error.
+// Reads a regular file of at most map::largest_file bytes, as they are, or throws std::runtime_error.
 std::string read_pem_file(const std::filesystem::path& path);
 
 // The cause of OpenSSL's last failure on this thread, which it then forgets.

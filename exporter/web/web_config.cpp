@@ -1,5 +1,6 @@
 #include "exporter/web/web_config.hpp"
 
+#include <spdlog/spdlog.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
@@ -8,6 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "drivers/map/text_file.hpp"
 #include "exporter/web/passwords.hpp"
 
 namespace cooling::web {
@@ -73,22 +75,21 @@ class Loader {
     if (const auto* entry = given(top, "tls_server_config")) read_tls(*entry);
     if (const auto* entry = given(top, "http_server_config")) read_http(*entry);
     if (const auto* entry = given(top, "basic_auth_users")) read_users(*entry);
-    if (errors_.empty()) return std::move(config_);
-    Names lines;
-    for (const auto& [line, error] : errors_) lines.push_back(error);
-    throw std::runtime_error(join(lines, "\n"));
+    if (problems_.error_count() > 0) throw std::runtime_error(join(problems_.errors(), "\n"));
+    for (const auto& warning : problems_.warnings()) spdlog::warn("{}", warning);
+    return std::move(config_);
   }
 
  private:
   void fail(const YAML::Mark& place, const std::string& cause) {
-    errors_.emplace(place.line, file_.string() + ":" + std::to_string(std::max(place.line, 0) + 1) + ":" +
-                                    std::to_string(std::max(place.column, 0) + 1) + ": " + cause);
+    const auto from_one = [](int index) { return static_cast<std::size_t>(std::max(index, 0)) + 1; };
+    problems_.error({file_.string(), from_one(place.line), from_one(place.column)}, cause);
   }
 
   YAML::Node parse() {
     if (before_reading_) before_reading_(file_);
     try {
-      const auto text = read_pem_file(file_);
+      const auto text = map::read_text_file(file_, problems_).value_or("");
       if (const auto place = second_document(text)) {
         fail(*place, "the rest of the file would be ignored; remove this --- or stray character");
       }
@@ -207,7 +208,7 @@ class Loader {
   std::filesystem::path file_;
   BeforeReading before_reading_;
   WebConfig config_;
-  std::multimap<int, std::string> errors_;  // by line
+  map::Problems problems_;
 };
 
 }  // namespace

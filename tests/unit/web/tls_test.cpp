@@ -196,6 +196,18 @@ TEST_F(WebConfigFile, EachMistakeIsNamedWithItsPlace) {
   }
 }
 
+TEST_F(WebConfigFile, ChineseUserNamesAreReadFromGbkAndUtf16) {
+  write("utf8.yml", "basic_auth_users:\r\n  值班: " + secret_hash + "\r\n");
+  for (const std::string encoding : {"GBK", "UTF-16"}) {
+    EXPECT_EQ(shell("iconv -f UTF-8 -t " + encoding + " utf8.yml > web.yml"), "");
+    EXPECT_EQ(load_web_config(folder / "web.yml").users, (Users{{"值班", secret_hash}}));
+  }
+}
+
+TEST_F(WebConfigFile, AMissingFileIsAnError) {
+  EXPECT_THAT(error_of([&] { load_web_config(folder / "gone.yml"); }), HasSubstr("gone.yml: cannot open it"));
+}
+
 TEST_F(WebConfigFile, AllErrorsAreListed) {
   EXPECT_THAT(error_of([&] { start("b: 1\na: 2\n"); }), testing::ContainsRegex("yml:1:1: .*\n.*yml:2:1: "));
 }

@@ -1,0 +1,71 @@
+# Routing for cooling_exporter's alerts. Point the receivers at your own systems: examples/receivers.yml has e-mail,
+# PagerDuty and WeCom. docs/alerting.md explains the rest.
+templates:
+  - cooling.tmpl
+
+route:
+  receiver: team
+  group_by: [room]
+  # Keep both below cooling:site:linger_seconds (3 minutes), or a short alarm can end before it is sent.
+  group_wait: 30s
+  group_interval: 1m
+  repeat_interval: 12h
+  routes:
+    - matchers: ['alertname="CoolingHeartbeat"']
+      receiver: heartbeat
+      group_wait: 0s
+      repeat_interval: 1m
+    - matchers: ['severity="critical"']
+      receiver: on-call
+      group_wait: 10s
+      repeat_interval: 1h
+    - matchers: ['severity="info"']
+      receiver: nobody
+
+inhibit_rules:
+  # One cause pages once. None of these four touches a unit's own alarms.
+  - source_matchers: ['alertname=~"CoolingExporter(Down|Absent)"']
+    target_matchers: ['alertname=~"Cooling(BusDown|BusSilent|UnitDown|AlarmsUnreadable)"']
+    equal: [job, instance]
+  - source_matchers: ['alertname="CoolingBusDown"']
+    target_matchers: ['alertname=~"Cooling(BusSilent|UnitDown|AlarmsUnreadable)"']
+    equal: [job, instance, bus]
+  - source_matchers: ['alertname="CoolingBusSilent"']
+    target_matchers: ['alertname=~"Cooling(UnitDown|AlarmsUnreadable)"']
+    equal: [job, instance, bus]
+  - source_matchers: ['alertname="CoolingUnitDown"']
+    target_matchers: ['alertname="CoolingAlarmsUnreadable"']
+    equal: [job, instance, device]
+
+  # A unit's summary alarm is quiet beside a specific alarm that is critical, or as severe as itself.
+  - source_matchers: [&alarm 'alertname="CoolingAlarm"', &specific 'kind="specific"', 'severity="critical"']
+    target_matchers: &unit_summary
+      - *alarm
+      - 'kind="summary"'
+      - 'alarm_channel=""'
+      - &never 'point!~"(smoke|water_leak|stopped_by_fault)(_[0-9]+)?"'
+    equal: [job, instance, device]
+  - source_matchers: [*alarm, *specific]
+    target_matchers: *unit_summary
+    equal: [job, instance, device, severity]
+
+  # A channel's summary likewise, beside an alarm of that channel only.
+  - source_matchers: [*alarm, *specific, 'severity="critical"']
+    target_matchers: &channel_summary [*alarm, 'kind="summary"', 'alarm_channel!=""', *never]
+    equal: [job, instance, device, alarm_channel]
+  - source_matchers: [*alarm, *specific]
+    target_matchers: *channel_summary
+    equal: [job, instance, device, alarm_channel, severity]
+
+receivers:
+  - name: on-call
+    webhook_configs:
+      - url: http://127.0.0.1:5001/on-call
+  - name: team
+    webhook_configs:
+      - url: http://127.0.0.1:5001/team
+  - name: heartbeat
+    webhook_configs:
+      - url: http://127.0.0.1:5001/heartbeat
+        send_resolved: false
+  - name: nobody

@@ -31,7 +31,13 @@ std::optional<Table> table_with_digit(std::int64_t digit) {
 }
 
 void load_readable(const Value& list, Dialect& dialect) {
-  for (const auto& item : list.items()) {
+  constexpr std::size_t most_stretches = 1000;
+  const auto items = list.items();
+  if (items.size() > most_stretches) {
+    list.reject(fmt::format("readable has more than the limit of {} stretches", most_stretches));
+    return;
+  }
+  for (const auto& item : items) {
     const auto ends = item.items();
     if (ends.empty() || ends.size() > 2) {
       item.reject("a readable stretch is one register or [first, last]");

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "drivers/map/codec.hpp"
 #include "drivers/map/load_dialect.hpp"
 #include "drivers/map/load_point.hpp"
 #include "drivers/map/overlap.hpp"
@@ -51,6 +52,23 @@ void settle_mentions(Map& map, const std::vector<Mention>& mentions) {
   }
 }
 
+// A code that its register can never hold would make a state unknown, or a command unconfirmed, for ever.
+void check_codes(const Value& entry, const Point& point, const Map& map) {
+  const auto check = [&](const Point& holder, const std::vector<std::int64_t>& codes) {
+    const Point plain{.type = holder.type};
+    for (const auto code : codes) {
+      if (std::holds_alternative<std::uint64_t>(encode(plain, static_cast<double>(code)))) continue;
+      entry.reject_key(fmt::format("{} is of type {} and can never read {}", holder.name, name(holder.type), code));
+      return;
+    }
+  };
+  for (const auto& state : point.states) check(point, state.codes);
+  if (!point.write || !point.write->confirm) return;
+  const auto& confirm = *point.write->confirm;
+  check(map.points[confirm.point], confirm.codes.on);
+  check(map.points[confirm.point], confirm.codes.off);
+}
+
 void load_points(const Value& table, const StateTables& states, Map& map) {
   const auto entries = table.entries();
   if (entries.empty() || entries.size() > most_points) {
@@ -61,7 +79,11 @@ void load_points(const Value& table, const StateTables& states, Map& map) {
   PointContext context{map, states, {}};
   map.points.reserve(entries.size());
   for (const auto& entry : entries) map.points.push_back(load_point(entry, context));
+  if (context.state_count > most_states_in_all) {
+    table.reject(fmt::format("the points have more states than the limit of {} in all", most_states_in_all));
+  }
   settle_mentions(map, context.mentions);
+  for (std::size_t i = 0; i < entries.size(); ++i) check_codes(entries[i], map.points[i], map);
   for (const auto& overlap : find_overlaps(map)) entries[overlap.point].reject_key(overlap.message);
   if (std::ranges::all_of(map.points, &Point::write_only)) table.reject("a map needs a point that can be read");
 }

@@ -102,15 +102,19 @@ void load_scale(Fields& fields, Point& point) {
   point.valid = fields["valid"].range();
 }
 
-void load_states(const Value& entry, Fields& fields, Point& point, const StateTables& tables) {
+void load_states(const Value& entry, Fields& fields, Point& point, PointContext& context) {
+  const auto& tables = context.states;
   const auto table = fields["states"].text().value_or(point.name);
   const auto found = tables.find(table);
   if (found != tables.end()) {
-    point.states = found->second;
+    context.state_count += found->second.size();
+    if (context.state_count <= most_states_in_all) point.states = found->second;
     return;
   }
   std::vector<std::string> names;
-  for (const auto& known : tables) names.push_back(known.first);
+  if (!entry.problems().full()) {
+    for (const auto& known : tables) names.push_back(known.first);
+  }
   (fields["states"] ? fields["states"] : entry)
       .reject(fmt::format("there is no [states.{}]{}", table, suggestion(table, names)));
 }
@@ -147,8 +151,8 @@ void load_typical(const Value& value, Point& point) {
 
 void load_use(Fields& fields, Point& point, PointContext& context) {
   if (point.kind != Kind::alarm) {
-    if (fields["write"]) point.write = load_write_rule(fields["write"], point, context);
     point.write_only = fields["write_only"].boolean().value_or(false);
+    if (fields["write"]) point.write = load_write_rule(fields["write"], point, context);
     if (point.write_only) fields.require("write");
   }
   const bool option = point.write && (point.kind == Kind::status || point.kind == Kind::state);
@@ -179,7 +183,7 @@ std::optional<std::size_t> PointContext::mention(const Value& name, bool must_be
     return point;
   }
   std::vector<std::string> names;
-  if (name.problems().error_count() < Problems::most_listed) {
+  if (!name.problems().full()) {
     for (const auto& known : map.index) names.push_back(known.first);
   }
   return name.reject(fmt::format("there is no point \"{}\"{}", *text, suggestion(*text, names)));
@@ -246,7 +250,7 @@ Point load_point(const Value& entry, PointContext& context) {
   point.kind = *kind;
   load_place(fields, point, context.map.dialect);
   if (point.is_number()) load_scale(fields, point);
-  if (point.kind == Kind::state) load_states(entry, fields, point, context.states);
+  if (point.kind == Kind::state) load_states(entry, fields, point, context);
   if (point.kind == Kind::alarm) load_alarm(fields, point);
   if (point.is_boolean()) {
     point.polarity = load_polarity(fields, point.type);

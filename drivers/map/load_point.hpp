@@ -5,6 +5,9 @@
 
 namespace cooling::map {
 
+// Counted for each point that uses a table, since each is a series.
+constexpr std::size_t most_states_in_all = 50000;
+
 using StateTables = std::map<std::string, std::vector<State>>;
 
 // A point's mention of another, to be checked once all are loaded.
@@ -18,6 +21,7 @@ struct PointContext {
   const Map& map;  // its dialect and its index are ready, its points are not
   const StateTables& states;
   std::vector<Mention> mentions;
+  std::size_t state_count = 0;
 
   std::optional<std::size_t> mention(const Value& name, bool must_be_boolean = true);
 };

@@ -30,7 +30,7 @@ void check_writable_alone(const Value& table, const Point& point, const Dialect&
   }
 }
 
-void load_confirmation(Fields& fields, WriteRule& rule, PointContext& context) {
+void load_confirmation(Fields& fields, bool write_only, WriteRule& rule, PointContext& context) {
   if (fields["confirm"]) {
     fields.require("on");
     fields.require("off");
@@ -42,13 +42,21 @@ void load_confirmation(Fields& fields, WriteRule& rule, PointContext& context) {
     }
     if (point) rule.confirm = {*point, std::move(codes)};
     rule.confirm_command = fields["confirm_command"].boolean().value_or(false);
+    if (rule.confirm_command && write_only)
+      fields["confirm_command"].reject("a write-only command cannot be read back");
   }
   rule.always_send_off = fields["always_send_off"].boolean().value_or(false);
 }
 
 void load_clock_rule(Fields& fields, const Point& clock, WriteRule& rule, const Dialect& dialect) {
   rule.clock_fields = load_clock_fields(fields.require("fields"), clock, dialect, std::nullopt);
+  for (const auto& field : rule.clock_fields) {
+    if (span_of(dialect, clock, field.location).count > 1) {
+      fields["fields"].reject("a 16-bit field at an odd address cannot be written: it lies in two registers");
+    }
+  }
   rule.commit = load_location(fields["commit"], dialect);
+  if (rule.commit && modbus::holds_bits(rule.commit->table)) fields["commit"].reject("commit must be a register");
   rule.commit_value = static_cast<std::uint16_t>(fields["commit_value"].integer(0, 0xFFFF).value_or(1));
 }
 
@@ -72,7 +80,7 @@ WriteRule load_write_rule(const Value& table, const Point& point, PointContext& 
       rule.range_is_guard = true;
     }
   }
-  if (point.kind == Kind::command) load_confirmation(fields, rule, context);
+  if (point.kind == Kind::command) load_confirmation(fields, point.write_only, rule, context);
   if (point.kind == Kind::clock) {
     load_clock_rule(fields, point, rule, dialect);
   } else if (!rule.is_protected) {

@@ -9,6 +9,8 @@
 namespace cooling::map {
 namespace {
 
+constexpr std::ptrdiff_t most_sharing = 256;
+
 // In bits from the start of the table.
 struct Extent {
   modbus::Table table;
@@ -61,9 +63,13 @@ std::vector<Overlap> find_overlaps(const Map& map) {
     if (reported[outer->point]) continue;
     for (auto inner = outer + 1; inner != extents.end() && inner->table == outer->table && inner->begin < outer->end;
          ++inner) {
-      const char* verb = fault(map, *outer, *inner);
+      if (inner - outer >= most_sharing) {
+        return {{outer->point, fmt::format("more points than the limit of {} share the register {}", most_sharing,
+                                           outer->location->spelling)}};
+      }
       const auto& [earlier, later] = outer->point < inner->point ? std::tie(*outer, *inner) : std::tie(*inner, *outer);
-      if (verb == nullptr || reported[later.point]) continue;
+      const char* verb = reported[later.point] ? nullptr : fault(map, *outer, *inner);
+      if (verb == nullptr) continue;
       reported[later.point] = true;
       overlaps.push_back({later.point, fmt::format("{} at {} {} {} at {}; check their registers, bits and types",
                                                    map.points[later.point].name, later.location->spelling, verb,

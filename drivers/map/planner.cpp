@@ -9,6 +9,8 @@ using modbus::Read;
 
 enum class Cell : std::uint8_t { unlisted, listed, avoided };
 
+auto start_of(const Read& read) { return std::pair(read.table, read.address); }
+
 // What may be done with each register or bit of one table.
 class Territory {
  public:
@@ -98,11 +100,17 @@ std::vector<PlannedRead> plan_polls(const Map& map, const PlanRules& rules, bool
   const auto slots = slots_of(map);
   for (const bool slow : {false, true}) {
     std::vector<Read> wanted;
+    std::ranges::sort(done, {}, start_of);
+    auto next = done.cbegin();
+    std::optional<Read> furthest;
     for (const auto& slot : slots) {
       if ((map.points[slot.point].slow && !one_pace) != slow) continue;
-      if (std::ranges::none_of(done, [&](const Read& read) { return covers(map.dialect, read, slot.span); })) {
-        wanted.push_back(slot.span);
+      // Slots come in order, so of the reads that begin no later, only the one that reaches furthest matters.
+      for (; next != done.end() && start_of(*next) <= start_of(slot.span); ++next) {
+        if (!furthest || furthest->table != next->table || end_of(map.dialect, *next) > end_of(map.dialect, *furthest))
+          furthest = *next;
       }
+      if (!furthest || !covers(map.dialect, *furthest, slot.span)) wanted.push_back(slot.span);
     }
     for (const auto& read : plan_reads(map, std::move(wanted), rules)) {
       plan.push_back({read, slow});

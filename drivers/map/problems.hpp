@@ -23,6 +23,8 @@ class Problems {
   void warning(const Place& place, std::string_view message);
 
   std::size_t error_count() const { return error_count_; }
+  // Further errors are only counted, so a suggestion for one would be wasted work.
+  bool full() const { return error_count_ >= most_listed; }
   // "site.toml:14:7: cause", in the order of their places.
   std::vector<std::string> errors() const;
   std::vector<std::string> warnings() const;

@@ -20,8 +20,8 @@ struct Converted {
   bool whole = false;
 };
 
-Converted convert(std::string_view bytes, const char* from, const char* to = "UTF-8") {
-  iconv_t handle = iconv_open(to, from);
+Converted convert(std::string_view bytes, const char* from) {
+  iconv_t handle = iconv_open("UTF-8", from);
   if (reinterpret_cast<std::intptr_t>(handle) == -1) return {};
   const std::unique_ptr<void, decltype(&iconv_close)> owner(handle, iconv_close);
   std::string input(bytes);
@@ -32,10 +32,27 @@ Converted convert(std::string_view bytes, const char* from, const char* to = "UT
   auto out_left = output.size();
   iconv(handle, &in, &in_left, &out, &out_left);
   output.resize(output.size() - out_left);
+  // glibc lets the forms above U+10FFFF through, which are not UTF-8.
+  for (std::size_t i = 0; i + 1 < output.size(); ++i) {
+    const auto pair = static_cast<unsigned char>(output[i]) << 8U | static_cast<unsigned char>(output[i + 1]);
+    if (pair >= 0xF490) return {output.substr(0, i), false};
+  }
   return {std::move(output), in_left == 0};
 }
 
-Place place_after(const std::string& file, std::string_view text) {
+std::string with_lf(std::string_view text) {
+  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  std::string result;
+  result.reserve(text.size());
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\r' && i + 1 < text.size() && text[i + 1] == '\n') continue;
+    result += text[i] == '\r' ? '\n' : text[i];
+  }
+  return result;
+}
+
+Place place_after(const std::string& file, std::string_view start) {
+  const auto text = with_lf(start);
   const auto line = text.substr(text.rfind('\n') + 1);
   const auto column = std::ranges::count_if(line, [](unsigned char c) { return (c & 0xC0U) != 0x80; });
   return {file, static_cast<std::size_t>(std::ranges::count(text, '\n')) + 1, static_cast<std::size_t>(column) + 1};
@@ -119,17 +136,6 @@ std::optional<std::string> decode_unmarked(std::string_view bytes, const std::st
                      ? "the file is UTF-8 up to here, and then not; retype this text and save the file as UTF-8"
                      : "this is neither UTF-8 nor Chinese text in GBK (a Western code page?); save the file as UTF-8");
   return std::nullopt;
-}
-
-std::string with_lf(std::string_view text) {
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
-  std::string result;
-  result.reserve(text.size());
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && i + 1 < text.size() && text[i + 1] == '\n') continue;
-    result += text[i] == '\r' ? '\n' : text[i];
-  }
-  return result;
 }
 
 bool lines_fit(std::string_view text, const std::string& file, Problems& problems) {

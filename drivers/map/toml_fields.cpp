@@ -158,7 +158,8 @@ Fields::~Fields() {  // NOLINT(bugprone-exception-escape): only running out of m
   for (const auto& entry : table_.entries()) {
     const auto& key = entry.node().key;
     if (std::ranges::find(asked_, lower_case(key)) != asked_.end()) continue;
-    entry.reject_key(fmt::format("unknown key \"{}\" in {}{}", key, what_, suggestion(key, asked_)));
+    const auto hint = entry.problems().full() ? "" : suggestion(key, asked_);
+    entry.reject_key(fmt::format("unknown key \"{}\" in {:.200}{}", key, what_, hint));
   }
 }
 

@@ -9,6 +9,9 @@
 namespace cooling::map {
 namespace {
 
+// Each item of a list carries the list's key, for messages.
+constexpr std::size_t longest_copied_key = 100;
+
 Node::Position position_of(const toml::source_region& region) { return {region.begin.line, region.begin.column}; }
 
 void fill(Node& node, const toml::node& source) {
@@ -25,7 +28,9 @@ void fill(Node& node, const toml::node& source) {
     node.type = Node::Type::array;
     node.children.reserve(array->size());
     for (const auto& item : *array) {
-      node.children.push_back({.key = node.key, .file = node.file, .key_position = position_of(item.source())});
+      node.children.push_back({.key = node.key.substr(0, longest_copied_key),
+                               .file = node.file,
+                               .key_position = position_of(item.source())});
       fill(node.children.back(), item);
     }
   } else if (const auto* string = source.as_string()) {

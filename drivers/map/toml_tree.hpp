@@ -9,6 +9,7 @@
 namespace cooling::map {
 
 constexpr std::size_t deepest_nesting = 16;
+constexpr std::size_t most_values = 500000;
 
 struct Node {
   enum class Type : std::uint8_t { table, array, string, integer, real, boolean, date };

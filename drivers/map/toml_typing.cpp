@@ -102,6 +102,11 @@ class Typing {
       problems_.error(place_, fmt::format("nested deeper than the limit of {}", deepest_nesting));
       return false;
     }
+    // Each of these begins a key or a value, which takes a hundred times its room once parsed.
+    if ((c == '=' || c == ',' || c == '[' || c == '.') && ++values_ > most_values) {
+      problems_.error(place_, fmt::format("more keys and values than the limit of {}", most_values));
+      return false;
+    }
     advance();
     if (c == '=' || (depth_ > 0 && (c == ',' || c == '['))) lower_keyword(c == '=');
     return true;
@@ -121,6 +126,7 @@ class Typing {
   std::size_t at_ = 0;
   std::size_t depth_ = 0;
   std::size_t dots_ = 0;
+  std::size_t values_ = 0;
   std::size_t faulty_line_ = 0;
 };
 

@@ -1,0 +1,19 @@
+#include "tests/fuzz/exchange.hpp"
+
+using namespace cooling::modbus;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  FuzzedDataProvider input(data, size);
+  const auto request = any_request(input);
+  const auto quirks = any_quirks(input);
+  const auto transaction = input.ConsumeIntegral<std::uint16_t>();
+  const auto heard = any_traffic(input, request, [&](const Bytes& body) { return mbap_frame(transaction, body); });
+
+  const auto finding = find_mbap_reply(heard, request, quirks, transaction);
+  check_finding(finding, heard);
+  if (finding.reply.outcome != Outcome::ok || is_write(request.function)) return 0;
+  const auto frame = mbap_frame(transaction, answer_with(request, finding.reply.data));
+  invariant(ends_with(ByteView(heard).first(finding.end), frame),
+            "data comes from a frame with the right transaction, unit, function and length");
+  return 0;
+}

@@ -40,7 +40,7 @@ groups:
               1e6 * floor(max by (job, instance) (process_start_time_seconds))
               or 0 * group by (job, instance) (cooling_device_up)
             )
-          or max by (job, instance, device, point) (cooling_alarm_raised_total == 0) and last_over_time(cooling:alarm:raise_mark[1h]) > 0
+          or max by (job, instance, device, point) (cooling_alarm_raised_total == 0) and last_over_time(cooling:alarm:raise_mark[1h]) != 0
           or 0 * group by (job, instance) (cooling_device_up)
           or (
             last_over_time(cooling:alarm:raise_mark[1h])
@@ -52,7 +52,7 @@ groups:
           time() * group without () (
             cooling_alarm_raised_total
             and on (job, instance, device, point) (
-              cooling:alarm:raise_mark > 0
+              cooling:alarm:raise_mark != 0
               unless cooling:alarm:raise_mark == last_over_time(cooling:alarm:raise_mark[1h] offset 1ms)
             )
             and on (job, instance) (
@@ -63,7 +63,8 @@ groups:
       - record: "cooling:alarm:seen_timestamp"
         expr: |
           time() * group without () (
-            last_over_time(cooling_alarm[1m]) == 1
+            cooling_alarm == 1
+            or last_over_time(cooling_alarm[1m]) == 1
             or cooling:alarm:raise_timestamp
           )
           or (

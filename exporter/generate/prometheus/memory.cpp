@@ -63,7 +63,7 @@ Rule raise_marks() {
     1e6 * floor(max by (job, instance) (process_start_time_seconds))
     or 0 * group by (job, instance) (cooling_device_up)
   )
-or max by ($point) (cooling_alarm_raised_total == 0) and $previous > 0
+or max by ($point) (cooling_alarm_raised_total == 0) and $previous != 0
 or 0 * group by (job, instance) (cooling_device_up)
 or (
   $previous
@@ -77,7 +77,7 @@ Rule raises() {
   return record("cooling:alarm:raise_timestamp", R"(time() * group without () (
   cooling_alarm_raised_total
   and on ($point) (
-    cooling:alarm:raise_mark > 0
+    cooling:alarm:raise_mark != 0
     unless cooling:alarm:raise_mark == last_over_time(cooling:alarm:raise_mark[1h] offset 1ms)
   )
   and on (job, instance) (
@@ -142,7 +142,8 @@ std::vector<Rule> memory_rules() {
       raises(),
       // The minute catches a 1 that was scraped between two evaluations, just before the exporter went.
       last_seen("cooling:alarm:seen_timestamp",
-                "last_over_time(cooling_alarm[1m]) == 1\n  or cooling:alarm:raise_timestamp", "cooling_alarm"),
+                "cooling_alarm == 1\n  or last_over_time(cooling_alarm[1m]) == 1\n  or cooling:alarm:raise_timestamp",
+                "cooling_alarm"),
       held_alarms(),
       too_hot_limits(),
       last_seen("cooling:too_hot:seen_timestamp",

@@ -1,0 +1,17 @@
+# A Prometheus configuration for the rules in the folder above.
+global:
+  scrape_interval: 15s
+
+rule_files:
+  - ../*.yml
+  - site.yml
+
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["127.0.0.1:9093"]
+
+scrape_configs:
+  - job_name: cooling
+    static_configs:
+      - targets: ["127.0.0.1:10160"]

@@ -71,13 +71,17 @@ std::optional<std::string> TcpLink::open() {
   return fmt::format("cannot connect to {}: {}", port_.endpoint(), error_text(error));
 }
 
+void TcpLink::close() {
+  socket_ = {};
+  lock_ = {};
+}
+
 bool TcpLink::send(ByteView frame) {
   return ::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL) == static_cast<ssize_t>(frame.size());
 }
 
 // The lock is an abstract socket's name: it needs no folder that all users may write, and dies with its process.
 std::optional<std::string> TcpLink::lock() {
-  if (lock_) return std::nullopt;
   sockaddr_un address{.sun_family = AF_UNIX, .sun_path = {}};
   auto name = "cooling_exporter/" + port_.endpoint();
   if (name.size() >= sizeof address.sun_path) name.erase(0, name.size() - (sizeof address.sun_path - 1));

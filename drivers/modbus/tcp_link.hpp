@@ -29,7 +29,7 @@ class TcpLink final : public DescriptorLink {
   explicit TcpLink(Port port, Resolver resolver = resolve);
 
   std::optional<std::string> open() override;
-  void close() override { socket_ = {}; }
+  void close() override;
   bool send(ByteView frame) override;
 
  private:

@@ -1,0 +1,1 @@
+cooling_library(cooling_bus cooling_map spdlog::spdlog)

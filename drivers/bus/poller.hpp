@@ -1,0 +1,70 @@
+// The schedule of one bus, a step at a time. It takes its time from the link, so tests run it on a fake clock.
+#pragma once
+
+#include <mutex>
+
+#include "drivers/bus/errand_queue.hpp"
+
+namespace cooling::bus {
+
+class Poller {
+ public:
+  // Is told how long each answered request took.
+  using Observer = std::function<void(Duration)>;
+
+  Poller(BusSettings settings, modbus::Link& link, Observer observer = {});
+
+  // One attempt to open the link, one exchange, or one wait of at most a second.
+  void step();
+  // Fails the errands that wait, and all that come later.
+  void shut();
+
+  // These may be called from any thread.
+  const BusSettings& settings() const { return settings_; }
+  BusSnapshot snapshot() const;
+  void post(Errand errand);
+  void release_line();
+
+ private:
+  void take_errands();
+  void open_link();
+  void lose_link();
+  void wait_until(TimePoint time);
+  Device* next_to_poll();
+  Device* next_to_probe(bool& in_spare_time);
+  void poll(Device& device);
+  void probe(Device& device, bool in_spare_time);
+  modbus::Reply exchange(Device& device, const modbus::Request& request, TimePoint send_by);
+  bool echo_in_doubt() const { return master_.traffic().echo_heard && !settings_.master.echo; }
+  void log_changes();
+  void publish();
+
+  const BusSettings settings_;
+  modbus::Link& link_;
+  Observer observer_;
+  modbus::Master master_;
+  ErrandQueue::Devices devices_;
+  ErrandQueue errands_;
+  Device* last_asked_ = nullptr;
+  std::vector<bool> changed_;
+
+  bool open_ = false;
+  bool ever_open_ = false;
+  std::string link_fault_;
+  std::string logged_state_;
+  TimePoint opened_at_;
+  TimePoint reopen_at_;
+  Duration back_off_{};
+  Duration probe_debt_{};  // bus time that down units have used and not yet earned
+  bool overloaded_ = false;
+  bool logged_echo_ = false;
+  bool logged_second_master_ = false;
+
+  mutable std::mutex mutex_;
+  BusSnapshot published_;
+  std::vector<Errand> posted_;
+  bool release_asked_ = false;
+  bool shut_ = false;
+};
+
+}  // namespace cooling::bus

@@ -1,0 +1,135 @@
+#include "drivers/bus/readings.hpp"
+
+#include <cmath>
+
+#include "drivers/map/clock.hpp"
+
+namespace cooling::bus {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto widest_clock_spread = 30s;
+
+bool has_seconds(const map::Point& clock) { return clock.clock_fields.front().part == map::ClockPart::second; }
+
+// Whether a rollover may have fallen between the reads that gave a clock's fields.
+bool may_be_torn(const map::Point& clock, std::time_t time, Duration spread) {
+  if (spread == Duration::zero()) return false;
+  std::tm local{};
+  localtime_r(&time, &local);
+  const bool minute_turning = std::min(local.tm_sec, 59 - local.tm_sec) <= seconds(spread);
+  return local.tm_min == 0 || local.tm_min == 59 || (has_seconds(clock) && minute_turning);
+}
+
+}  // namespace
+
+Readings::Readings(const map::Map& map)
+    : map_(map),
+      slots_(slots_of(map)),
+      failures_(slots_.size()),
+      values_(map.points.size()),
+      has_been_read_(map.points.size()),
+      was_raised_(map.points.size()),
+      raised_(map.points.size()) {
+  for (std::size_t i = 0; i < map.points.size(); ++i) {
+    if (!map.points[i].gates.empty()) gated_.push_back(i);
+    if (const auto fields = map.points[i].clock_fields.size()) {
+      clocks_[i].fields.resize(fields);
+      clocks_[i].read_at.resize(fields);
+    }
+  }
+}
+
+template <class Visit>
+void Readings::for_slots_in(const modbus::Read& read, Visit visit) {
+  const auto place = [](const map::Slot& slot) { return std::pair(slot.span.table, std::uint32_t{slot.span.address}); };
+  const auto end = std::pair(read.table, end_of(map_.dialect, read));
+  auto slot = std::ranges::lower_bound(slots_, std::pair(read.table, std::uint32_t{read.address}), {}, place);
+  for (; slot != slots_.end() && place(*slot) < end; ++slot) {
+    if (covers(map_.dialect, read, slot->span))
+      visit(*slot, failures_[static_cast<std::size_t>(slot - slots_.begin())]);
+  }
+}
+
+void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint now) {
+  for_slots_in(read, [&](const map::Slot& slot, unsigned& failures) {
+    failures = 0;
+    has_been_read_[slot.point] = true;
+    const auto& point = map_.points[slot.point];
+    const auto bits = extract(map_.dialect, point, location_of(map_, slot), read, data);
+    if (point.kind == map::Kind::clock) {
+      clocks_[slot.point].fields[slot.field] = bits;
+      clocks_[slot.point].read_at[slot.field] = now;
+    } else {
+      values_[slot.point] = decode(point, bits);
+    }
+  });
+  for (auto& [point, clock] : clocks_) assemble(point, clock, now);
+  apply_gates();
+  for_slots_in(read, [&](const map::Slot& slot, unsigned& /*failures*/) {
+    if (map_.points[slot.point].kind != map::Kind::alarm || !values_[slot.point]) return;
+    const bool raised = values_[slot.point]->value != 0;
+    if (raised && !was_raised_[slot.point]) ++raised_[slot.point];
+    was_raised_[slot.point] = raised;
+  });
+}
+
+void Readings::fail(const modbus::Read& read) {
+  for_slots_in(read, [&](const map::Slot& slot, unsigned& failures) {
+    failures = std::min(failures + 1, failures_to_give_up);
+    if (failures == failures_to_give_up) values_[slot.point].reset();
+  });
+  apply_gates();
+}
+
+void Readings::lose_all() {
+  std::ranges::fill(values_, std::nullopt);
+  std::ranges::fill(failures_, 0);
+  has_been_read_.assign(has_been_read_.size(), false);
+  for (auto& entry : clocks_) std::ranges::fill(entry.second.read_at, std::nullopt);
+}
+
+void Readings::assemble(std::size_t point, Clock& clock, TimePoint now) {
+  const auto oldest = *std::ranges::min_element(clock.read_at);
+  if (!oldest) return;
+  std::ranges::fill(clock.read_at, std::nullopt);
+  values_[point].reset();
+  const auto& layout = map_.points[point];
+  const auto time = clock_time(layout, clock.fields);
+  if (!time || now - *oldest > widest_clock_spread) return;
+  if (may_be_torn(layout, *time, now - *oldest)) {
+    if (!clock.last) return;
+    const double drift = static_cast<double>(*time - clock.last->first) - seconds(now - clock.last->second);
+    if (std::abs(drift) > (has_seconds(layout) ? 5 : 90)) return;
+  }
+  clock.last = {*time, now};
+  values_[point] = map::Sample{static_cast<double>(*time), static_cast<double>(*time)};
+}
+
+// A value is dropped, not hidden, so that one read under a probe's alarm does not show when the alarm clears.
+void Readings::apply_gates() {
+  for (const auto point : gated_) {
+    for (const auto& gate : map_.points[point].gates) {
+      const auto& state = values_[gate.point];
+      if (!state || (state->value != 0) != gate.open_when) values_[point].reset();
+    }
+  }
+}
+
+void Readings::fill(DeviceSnapshot& snapshot, bool down) const {
+  snapshot.values = values_;
+  snapshot.raised = raised_;
+  snapshot.unread = {};
+  for (std::size_t i = 0; i < slots_.size(); ++i) {
+    const auto point = slots_[i].point;
+    const auto kind = map_.points[point].kind;
+    // An alarm whose register holds neither its on nor its off value is as blind as one that cannot be read.
+    const bool senseless = kind == map::Kind::alarm && has_been_read_[point] && !values_[point];
+    if (!down && !senseless && failures_[i] < failures_to_give_up) continue;
+    auto& count = snapshot.unread.at(static_cast<std::size_t>(kind));
+    count = kind == map::Kind::clock ? std::min(count + 1, clocks_.size()) : count + 1;
+  }
+}
+
+}  // namespace cooling::bus

@@ -1,0 +1,59 @@
+#include "drivers/bus/worker.hpp"
+
+#include <sys/prctl.h>
+
+#include <future>
+
+namespace cooling::bus {
+namespace {
+
+Duration longest_step(const BusSettings& settings) {
+  Duration longest{};
+  for (const auto& device : settings.devices) {
+    longest = std::max(longest, device.pace.timeout + device.pace.silence + device.map->dialect.quirks.silence);
+  }
+  // A name lookup with a connect, or a wait for silence with the longest frames at the lowest baud rate, fits in the
+  // rest.
+  return longest + settings.master.timeout + settings.master.pause_after_timeout + std::chrono::seconds(15);
+}
+
+}  // namespace
+
+Worker::Worker(const BusSettings& settings, Poller::Observer observer)
+    : link_(make_link(settings.port, settings.master.line)),
+      poller_(settings, *link_, std::move(observer)),
+      longest_step_(longest_step(settings)),
+      step_began_(link_->now()) {}
+
+Worker::~Worker() { stop(); }
+
+void Worker::start() {
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    // The default slack would add 50 µs to each silence.
+    prctl(PR_SET_TIMERSLACK, 1000UL);
+    while (!stop.stop_requested()) {
+      step_began_ = link_->now();
+      poller_.step();
+    }
+  });
+}
+
+void Worker::stop() {
+  stopped_ = true;
+  thread_.request_stop();
+  link_->cancel();
+  if (thread_.joinable()) thread_.join();
+  poller_.shut();
+}
+
+ErrandResult Worker::run(Errand errand) {
+  const auto promise = std::make_shared<std::promise<ErrandResult>>();
+  auto result = promise->get_future();
+  errand.report = [promise](ErrandResult outcome) { promise->set_value(std::move(outcome)); };
+  poller_.post(std::move(errand));
+  return result.get();
+}
+
+bool Worker::is_stuck() const { return link_->now() - step_began_.load() > longest_step_; }
+
+}  // namespace cooling::bus

@@ -1,0 +1,170 @@
+#include "drivers/sim/commands.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <stdexcept>
+
+#include "drivers/map/clock.hpp"
+
+namespace cooling::sim {
+namespace {
+
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
+  throw std::invalid_argument(fmt::format(format, std::forward<Args>(args)...));
+}
+
+// A command's words, read as what each position holds.
+struct Call {
+  Line& line;
+  const std::vector<std::string>& words;
+
+  Station& station() const {
+    for (auto& candidate : line.stations()) {
+      if (candidate.name == words[1] || std::to_string(candidate.unit.address()) == words[1]) return candidate;
+    }
+    refuse("no unit has the name or address \"{}\"", words[1]);
+  }
+  Unit& unit() const { return station().unit; }
+
+  const map::Point& point() const {
+    const auto& map = unit().map();
+    if (const auto* found = map.find(words[2])) return *found;
+    refuse("{} has no point \"{}\"{}", map.name, words[2], map::suggestion(words[2], map.point_names()));
+  }
+
+  double number(std::size_t at, double min = -1e18, double max = 1e18) const {
+    const auto& word = words[at];
+    const bool hex = word.starts_with("0x");
+    double value = 0;
+    const char* last = word.data() + word.size();
+    const auto format = hex ? std::chars_format::hex : std::chars_format::general;
+    if (std::from_chars(word.data() + (hex ? 2 : 0), last, value, format).ptr != last ||
+        !(value >= min && value <= max)) {
+      refuse("\"{}\" is not a number from {} to {}", word, min, max);
+    }
+    return value;
+  }
+
+  Duration duration() const {
+    const auto parsed = map::parse_duration(words.back());
+    if (!parsed || *parsed > std::chrono::hours(1))
+      refuse("\"{}\" is not a duration such as 700ms, of at most 1h", words.back());
+    return *parsed;
+  }
+
+  template <class Enum, std::size_t Size>
+  Enum choice(std::size_t at, const std::array<const char*, Size>& names) const {
+    const auto found = std::ranges::find(names, words[at]);
+    if (found == names.end()) refuse("\"{}\" is none of {}", words[at], fmt::join(names, ", "));
+    return static_cast<Enum>(found - names.begin());
+  }
+
+  bool on() const { return choice<int>(words.size() - 1, std::array{"off", "on", "0", "1", "false", "true"}) % 2 == 1; }
+
+  void set(double value) const {
+    if (const auto cause = unit().set(point(), value)) refuse("{}", *cause);
+  }
+};
+
+void set_value(const Call& call) {
+  const auto& point = call.point();
+  const auto* state = point.state_named(call.words[3]);
+  if (point.kind == map::Kind::clock) {
+    const auto time = map::parse_time(call.words[3]);
+    if (!time) refuse("a clock takes a time such as 2026-03-01T14:05:00");
+    call.set(static_cast<double>(*time));
+  } else if (state != nullptr) {
+    call.set(static_cast<double>(state->codes.front()));
+  } else {
+    call.set(point.is_boolean() ? static_cast<double>(call.on()) : call.number(3));
+  }
+}
+
+void set_alarm(const Call& call, bool raised) {
+  if (call.point().kind != map::Kind::alarm) refuse("{} is not an alarm; use set", call.words[2]);
+  call.set(raised ? 1 : 0);
+}
+
+void add_faults(const Call& call) {
+  auto& faults = call.station().faults;
+  const auto fault = call.choice<Fault>(2, fault_names);
+  faults.insert(faults.end(), call.words.size() > 3 ? static_cast<std::size_t>(call.number(3, 1, 100000)) : 1, fault);
+}
+
+void heal(const Call& call) {
+  call.station().faults.clear();
+  call.unit().restore_all();
+}
+
+struct Command {
+  std::string_view usage;
+  void (*run)(const Call&);
+};
+
+constexpr std::array<Command, 19> commands{{
+    {"raise UNIT ALARM", [](const Call& c) { set_alarm(c, true); }},
+    {"clear UNIT ALARM", [](const Call& c) { set_alarm(c, false); }},
+    {"set UNIT POINT VALUE", set_value},
+    {"raw UNIT POINT NUMBER",
+     [](const Call& c) {
+       c.unit().set_bits(c.point(), static_cast<std::uint64_t>(static_cast<std::int64_t>(c.number(3))));
+     }},
+    {"silence UNIT", [](const Call& c) { c.station().silent = true; }},
+    {"resume UNIT", [](const Call& c) { c.station().silent = false; }},
+    {"fault UNIT KIND [COUNT]", add_faults},
+    {"lateness UNIT DURATION", [](const Call& c) { c.station().lateness = c.duration(); }},
+    {"refuse UNIT POINT", [](const Call& c) { c.unit().remove(c.point(), false); }},
+    {"skip UNIT POINT", [](const Call& c) { c.unit().remove(c.point(), true); }},
+    {"heal UNIT", heal},
+    {"idle UNIT DURATION", [](const Call& c) { c.station().needs_idle = c.duration(); }},
+    {"deaf UNIT DURATION", [](const Call& c) { c.station().deaf_after_timeout = c.duration(); }},
+    {"writes UNIT HABIT",
+     [](const Call& c) {
+       c.unit().habits.writes = c.choice<WriteHabit>(2, std::array{"obey", "ignore", "refuse", "mute", "lose"});
+     }},
+    {"ack UNIT FORM",
+     [](const Call& c) {
+       c.unit().habits.acknowledgement = c.choice<Acknowledgement>(2, std::array{"status", "status16", "echo"});
+     }},
+    {"lag UNIT DURATION", [](const Call& c) { c.unit().habits.lag = c.duration(); }},
+    {"echo on|off", [](const Call& c) { c.line.echo = c.on(); }},
+    {"bursts on|off", [](const Call& c) { c.line.wire().bursts = c.on(); }},
+    {"noise SHARE", [](const Call& c) { c.line.fault_rate = c.number(1, 0, 1); }},
+}};
+
+std::string get(const Call& call) {
+  if (call.words.size() != 3) refuse("usage: get UNIT POINT");
+  const auto sample = call.unit().get(call.point());
+  return sample ? map::number_text(sample->value) : "unknown";
+}
+
+std::string stats(const Call& call) {
+  if (call.words.size() > 1) return fmt::format("requests={}", call.station().requests);
+  const auto& tally = call.line.tally();
+  return fmt::format("requests={} writes={} spoken_over={} too_early={}", tally.requests, tally.writes,
+                     tally.spoken_over, tally.too_early);
+}
+
+}  // namespace
+
+std::string run_command(Line& line, const std::vector<std::string>& words) {
+  const Call call{line, words};
+  if (words.front() == "get") return get(call);
+  if (words.front() == "stats") return stats(call);
+  std::vector<std::string_view> usages;
+  for (const auto& command : commands) {
+    usages.push_back(command.usage);
+    if (!command.usage.starts_with(words.front() + ' ')) continue;
+    const auto most = static_cast<std::size_t>(std::ranges::count(command.usage, ' ')) + 1;
+    if (words.size() > most || words.size() < most - (command.usage.ends_with(']') ? 1 : 0))
+      refuse("usage: {}", command.usage);
+    command.run(call);
+    return "ok";
+  }
+  refuse("the commands are: {}; get UNIT POINT; stats [UNIT]; intruder on|off; unplug; plug; hangup",
+         fmt::join(usages, "; "));
+}
+
+}  // namespace cooling::sim

@@ -1,0 +1,83 @@
+// A simulated bus: it hears the master's bytes, lets the units answer at the pace of the baud rate, and adds faults.
+// It does no I/O and reads no clock, so tests can run it in fake time.
+#pragma once
+
+#include <functional>
+#include <list>
+#include <random>
+
+#include "drivers/modbus/port.hpp"
+#include "drivers/sim/unit.hpp"
+#include "drivers/sim/wire.hpp"
+
+namespace cooling::sim {
+
+// What may happen to one reply.
+enum class Fault : std::uint8_t { drop, late, cut, corrupt, foreign, junk, busy };
+inline constexpr std::array fault_names{"drop", "late", "cut", "corrupt", "foreign", "junk", "busy"};
+
+// A unit, and how it behaves on the line.
+struct Station {
+  Station(std::shared_ptr<const map::Map> map, std::uint8_t address) : unit(std::move(map), address) {}
+
+  Unit unit;
+  std::string name;
+  bool silent = false;
+  std::deque<Fault> faults;                            // for its next replies
+  Duration lateness = std::chrono::milliseconds(700);  // of a late reply
+  Duration needs_idle{};                               // it ignores a request after less silence
+  Duration deaf_after_timeout{};                       // and one this soon after another unit's unanswered request
+  TimePoint busy_until;
+  std::uint64_t requests = 0;
+};
+
+struct Tally {
+  std::uint64_t requests = 0;
+  std::uint64_t writes = 0;
+  std::uint64_t spoken_over = 0;  // requests begun while a unit was sending
+  std::uint64_t too_early = 0;    // requests begun after less silence than the line or the map requires
+};
+
+class Line {
+ public:
+  Line(const modbus::LineSettings& settings, modbus::Transport transport,
+       Duration turnaround = std::chrono::milliseconds(5));
+
+  Station& add(std::shared_ptr<const map::Map> map, std::uint8_t address);
+  std::list<Station>& stations() { return stations_; }
+  const modbus::LineSettings& settings() const { return settings_; }
+  const Tally& tally() const { return tally_; }
+  Wire& wire() { return wire_; }
+
+  // Bytes from the master, in any pieces.
+  void hear(modbus::ByteView bytes, TimePoint now);
+  // A second master reads the first unit.
+  void intrude(TimePoint now);
+  // The connection is gone, with what was on it.
+  void reset();
+
+  bool echo = false;
+  double fault_rate = 0;  // the share of replies that meet a random fault
+  std::mt19937 random;
+  std::function<void(TimePoint, modbus::ByteView)> on_request;
+
+ private:
+  std::size_t take_request(modbus::ByteView bytes, TimePoint now);
+  void serve(const modbus::Request& request, std::size_t frame_size, std::uint16_t transaction, TimePoint now);
+  bool reply(Station& station, const modbus::Request& request, std::uint16_t transaction, TimePoint start);
+  modbus::Bytes framed(const Answer& answer, std::uint16_t transaction) const;
+  void spoil(modbus::Bytes& bytes, Fault fault, const Answer& answer, std::uint16_t transaction);
+  modbus::Bytes noise(std::size_t size);
+  std::optional<Fault> next_fault(Station& station);
+
+  modbus::LineSettings settings_;
+  bool rtu_;
+  Duration turnaround_;
+  Wire wire_;
+  std::list<Station> stations_;
+  modbus::Bytes heard_;
+  Tally tally_;
+  std::pair<std::uint8_t, TimePoint> last_unanswered_;
+};
+
+}  // namespace cooling::sim

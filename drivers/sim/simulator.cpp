@@ -1,0 +1,83 @@
+#include "drivers/sim/simulator.hpp"
+
+#include <sys/prctl.h>
+
+#include <sstream>
+
+#include "drivers/sim/commands.hpp"
+
+namespace cooling::sim {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+constexpr Duration intruder_period = 400ms;
+
+}  // namespace
+
+Simulator::Simulator(std::unique_ptr<Line> line, const modbus::Port& port)
+    : line_(std::move(line)),
+      outlet_(port, line_->settings().baud),
+      thread_([this](const std::stop_token& stop) { run(stop); }) {}
+
+Simulator::~Simulator() {
+  thread_.request_stop();
+  changed_.raise();
+}
+
+modbus::Port Simulator::port() const {
+  const std::lock_guard lock(mutex_);
+  return outlet_.port();
+}
+
+std::string Simulator::command(std::string_view text) {
+  std::vector<std::string> words;
+  std::istringstream stream{std::string(text)};
+  for (std::string word; stream >> word;) words.push_back(word);
+  if (words.empty()) words.emplace_back("help");
+  const std::lock_guard lock(mutex_);
+  changed_.raise();
+  try {
+    if (words == std::vector<std::string>{"unplug"}) {
+      outlet_.unplug();
+      line_->reset();
+    } else if (words == std::vector<std::string>{"plug"}) {
+      outlet_.plug();
+    } else if (words == std::vector<std::string>{"hangup"} && outlet_.port().transport != modbus::Transport::serial) {
+      outlet_.hang_up();
+    } else if (words.size() == 2 && words[0] == "intruder" && (words[1] == "on" || words[1] == "off")) {
+      next_intrusion_ = words[1] == "on" ? std::optional(Clock::now()) : std::nullopt;
+    } else {
+      return run_command(*line_, words);
+    }
+  } catch (const std::exception& error) {
+    return std::string("error: ") + error.what();
+  }
+  return "ok";
+}
+
+void Simulator::run(const std::stop_token& stop) {
+  prctl(PR_SET_TIMERSLACK, 1000UL);
+  std::unique_lock lock(mutex_);
+  while (!stop.stop_requested()) {
+    const auto [peer, listener] = outlet_.watched();
+    std::array<pollfd, 3> watched{peer, listener, {changed_.get(), POLLIN, 0}};
+    const auto never = Clock::now() + 1h;
+    const auto deadline = std::min(line_->wire().next_batch().value_or(never), next_intrusion_.value_or(never));
+    lock.unlock();
+    poll_until(watched, deadline);
+    lock.lock();
+    const auto now = Clock::now();
+    if (watched[2].revents != 0) changed_.clear();
+    if (watched[1].revents != 0 && outlet_.accept()) line_->reset();
+    if (watched[0].revents != 0) line_->hear(outlet_.read(), now);
+    if (next_intrusion_ && now >= *next_intrusion_) {
+      line_->intrude(now);
+      next_intrusion_ = now + intruder_period;
+    }
+    outlet_.write(line_->wire().take(now));
+  }
+}
+
+}  // namespace cooling::sim

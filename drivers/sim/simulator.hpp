@@ -1,0 +1,32 @@
+// A simulated line on a real port, in real time, on a thread of its own.
+#pragma once
+
+#include <mutex>
+#include <thread>
+
+#include "drivers/sim/line.hpp"
+#include "drivers/sim/outlet.hpp"
+
+namespace cooling::sim {
+
+class Simulator {
+ public:
+  Simulator(std::unique_ptr<Line> line, const modbus::Port& port);
+  ~Simulator();
+
+  modbus::Port port() const;
+  // Takes one line of text. The answer is one line too, and begins with "error: " for a command that is wrong.
+  std::string command(std::string_view text);
+
+ private:
+  void run(const std::stop_token& stop);
+
+  mutable std::mutex mutex_;
+  std::unique_ptr<Line> line_;
+  Outlet outlet_;
+  std::optional<TimePoint> next_intrusion_;
+  Event changed_;
+  std::jthread thread_;
+};
+
+}  // namespace cooling::sim

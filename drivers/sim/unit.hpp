@@ -1,0 +1,72 @@
+// A controller played from its map: believable values, its dialect's oddities, and writes that take effect.
+#pragma once
+
+#include <set>
+
+#include "drivers/map/codec.hpp"
+#include "drivers/sim/memory.hpp"
+
+namespace cooling::sim {
+
+enum class WriteHabit : std::uint8_t { obey, ignore, refuse, mute, lose };
+// The forms in which a unit with `write_reply = "status"` may acknowledge.
+enum class Acknowledgement : std::uint8_t { status, status_crc16, echo };
+
+struct Answer {
+  modbus::Bytes message;  // empty for silence
+  bool bare = false;      // error bytes: no CRC follows
+  bool crc_of_function_16 = false;
+};
+
+struct Habits {
+  bool steady = false;  // values do not drift
+  WriteHabit writes = WriteHabit::obey;
+  Acknowledgement acknowledgement = Acknowledgement::status;
+  Duration lag{};  // from a write to its effect; a command takes a moment anyway
+};
+
+class Unit {
+ public:
+  Unit(std::shared_ptr<const map::Map> map, std::uint8_t address);
+
+  const map::Map& map() const { return *map_; }
+  std::uint8_t address() const { return address_; }
+
+  Answer answer(const modbus::Request& request, TimePoint now);
+
+  // A value that is set stops drifting. Gives the cause when the register cannot hold it.
+  std::optional<std::string> set(const map::Point& point, double value);
+  void set_bits(const map::Point& point, std::uint64_t bits);
+  std::optional<map::Sample> get(const map::Point& point) const;
+
+  // The unit lacks this point's register: it refuses reads of it, or with `skip` leaves it out and shifts what follows.
+  void remove(const map::Point& point, bool skip);
+  void restore_all();
+
+  Habits habits;
+
+ private:
+  using Cell = std::pair<modbus::Table, std::uint32_t>;
+  std::vector<Cell> cells_of(const modbus::Read& extent) const;
+  void live(TimePoint now);
+  void show_time();
+  Answer refusal(const modbus::Request& request, std::uint8_t code) const;
+  Answer read(const modbus::Request& request) const;
+  Answer write(const modbus::Request& request, TimePoint now);
+  std::uint8_t store(const modbus::Request& request, TimePoint now);
+  bool store_clock(const map::Point& clock, const modbus::Request& request);
+  void command(const map::Point& point, bool on, TimePoint now);
+
+  std::shared_ptr<const map::Map> map_;
+  std::uint8_t address_;
+  Memory memory_;
+  std::set<Cell> listed_;
+  std::set<Cell> refused_;
+  std::set<Cell> skipped_;
+  std::map<const map::Point*, double> drifting_;  // about this value
+  std::multimap<TimePoint, std::pair<const map::Point*, std::uint64_t>> effects_;
+  std::time_t clock_offset_ = 0;
+  TimePoint refreshed_;
+};
+
+}  // namespace cooling::sim

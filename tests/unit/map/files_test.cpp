@@ -92,6 +92,19 @@ TEST(FullWidth, TextInQuotesIsLeftAsItIs) {
   }
 }
 
+// toml++ 3.3 has unreachable-code marks and assertions on these paths, so a build of it with other flags may abort.
+TEST(Parser, TakesPunctuationAfterABackslashAndRefusesBrokenBrackets) {
+  for (const std::string text : {"°C", "、二", "。", "Я"}) {
+    EXPECT_EQ(loaded("format = 1\nextends = 'et2017'\nnotes = \"\"\"a\\\n  " + text + R"(""")").notes.back(),
+              "a" + text);
+    EXPECT_THAT(load("'" + text + "' = 1").errors, Contains(HasSubstr("unknown key \"" + text + "\"")));
+    EXPECT_THAT(load(R"(a = """\)" + text + R"(""")").errors, Contains(StartsWith("site.toml:1:")));
+  }
+  for (const auto* text : {"[=", "[[,", "[.a]", "a = [}", "a = [1, }", "a = 1979-05-27T:0:00"}) {
+    EXPECT_THAT(load(text).errors, Contains(StartsWith("site.toml:1:"))) << text;
+  }
+}
+
 TEST(Duration, IsReadInEachUnitOrNotAtAll) {
   EXPECT_EQ(parse_duration("1.5S"), 1500ms);
   EXPECT_EQ(parse_duration("1h 30m"), 90min);

@@ -13,7 +13,7 @@ namespace {
 // "-10 °C" is what the bytes FF 9C show as. Then comes nothing for a read-only row, "limits" for a writable one without
 // a range, the manual's range, our guard, or "protected".
 std::string summary(const Point& point, double value) {
-  const auto text = number_text(value) + (point.unit.symbol.empty() ? "" : " " + point.unit.symbol);
+  auto text = number_text(value) + (point.unit.symbol.empty() ? "" : " " + point.unit.symbol);
   if (!point.write) return text;
   const auto& rule = *point.write;
   if (rule.is_protected || !rule.range) return text + (rule.is_protected ? ", protected" : ", limits");

@@ -1,5 +1,6 @@
 #include "exporter/generate/generate.hpp"
 
+#include "exporter/generate/grafana/grafana.hpp"
 #include "exporter/generate/prometheus/prometheus.hpp"
 #include "exporter/generate/reference.hpp"
 
@@ -8,6 +9,7 @@ namespace cooling::generate {
 const std::vector<Generator>& generators() {
   static const std::vector<Generator> all{
       {"reference", reference_files},
+      {"grafana", grafana_files},
       {"prometheus", prometheus_files},
   };
   return all;

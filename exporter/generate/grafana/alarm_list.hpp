@@ -1,0 +1,17 @@
+// The raised alarms in words, worst first.
+#pragma once
+
+#include "exporter/generate/generate.hpp"
+#include "exporter/generate/grafana/panel.hpp"
+#include "exporter/generate/grafana/promql.hpp"
+
+namespace cooling::generate::grafana {
+
+std::string_view severity_colour(map::Severity severity);
+map::Text severity_word(map::Severity severity);
+
+// The alarms of each series of `units`, under its `name` if it has one. The words come from the maps of `input`.
+// An alarm that can no longer be read stays as last seen, and the list says "no alarms" only when all can be read.
+Panel alarm_list(const Scope& scope, std::string_view units, const Input& input);
+
+}  // namespace cooling::generate::grafana

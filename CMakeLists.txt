@@ -42,6 +42,7 @@ find_package(nlohmann_json REQUIRED)
 # Makes the sources of the current folder a library that may use only the given targets.
 function(cooling_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PUBLIC ${ARGN})

@@ -31,6 +31,7 @@ void Device::poll(const Exchange& exchange) {
   if (!in_cycle()) begin_cycle();
   const auto wanted = rota_.current();
   if (const auto read = read_towards(wanted, true)) settle_poll(wanted, ask(*read, exchange), *read == wanted);
+  state_.tried = state_.tried || !in_cycle();
 }
 
 // A late cycle keeps its place in the queue for one interval at most, so a slow bus serves its units in turn.
@@ -131,7 +132,6 @@ bool Device::record(const modbus::Request& request, const modbus::Reply& reply) 
   const auto now = now_();
   ++state_.requests;
   ++state_.outcomes.at(static_cast<std::size_t>(reply.outcome));
-  state_.tried = true;
   if (reply.answered()) {
     if (!state_.up) spdlog::info(R"(device "{}" on bus "{}" is up)", settings_.name, bus_.name);
     if (is_down()) {

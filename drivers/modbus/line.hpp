@@ -21,6 +21,7 @@ namespace cooling::modbus {
 inline constexpr std::array baud_rates{1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400};
 
 enum class Parity : std::uint8_t { none, even, odd };
+inline constexpr std::array parity_names{"none", "even", "odd"};
 
 struct LineSettings {
   int baud = 9600;

@@ -1,0 +1,61 @@
+#include "exporter/cli/check.hpp"
+
+#include <fmt/format.h>
+
+#include "exporter/cli/report.hpp"
+#include "exporter/config/bus_load.hpp"
+#include "exporter/config/load_config.hpp"
+#include "exporter/web/web_config.hpp"
+
+namespace cooling::cli {
+namespace {
+
+std::string in_quotes(const std::string& text) { return fmt::format("{:?}", text); }
+
+void print_summary(const config::Config& config) {
+  auto device = config.devices.begin();
+  for (const auto& bus : config.buses) {
+    const auto& settings = bus.settings;
+    const auto& line = settings.master.line;
+    fmt::print("bus {} on {}, {} baud 8{}{}, about {:.0f} % busy\n", in_quotes(settings.name), settings.port.text(),
+               line.baud, "NEO"[static_cast<int>(line.parity)], line.stop_bits, config::bus_load(settings) * 100);
+    for (const auto& polled : settings.devices) {
+      std::string more;
+      for (const auto& [name, value] : device->labels) more += fmt::format(", {}={}", name, in_quotes(value));
+      for (const auto& entry : device->writable)
+        more += fmt::format(", writes {}", device->map->points[entry.first].name);
+      fmt::print("  {:3} {}: {} every {}{}\n", polled.address, in_quotes(polled.name), polled.map->name,
+                 map::duration_text(polled.pace.interval), more);
+      ++device;
+    }
+  }
+}
+
+bool web_config_is_good(const std::string& file) {
+  try {
+    if (!file.empty()) web::load_web_config(file);
+    return true;
+  } catch (const std::runtime_error& error) {
+    fmt::print(stderr, "{}\n", error.what());
+    return false;
+  }
+}
+
+}  // namespace
+
+int run_check(const Files& files) {
+  map::Problems problems;
+  std::optional<config::Config> config;
+  if (files.config.empty()) {
+    const map::Catalog maps(files.maps_folder, problems);
+  } else {
+    config = config::load_config(files.config, files.maps_folder, problems);
+  }
+  const bool good = print_problems(problems);
+  if (!web_config_is_good(files.web_config) || !good) return 1;
+  if (config) print_summary(*config);
+  fmt::print("ok\n");
+  return 0;
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,187 @@
+#include "exporter/cli/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "exporter/cli/check.hpp"
+#include "exporter/cli/demo.hpp"
+#include "exporter/cli/generate.hpp"
+#include "exporter/cli/list_maps.hpp"
+#include "exporter/cli/report.hpp"
+#include "exporter/cli/set.hpp"
+#include "exporter/cli/simulate.hpp"
+#include "exporter/metrics/own_series.hpp"
+
+namespace cooling::cli {
+namespace {
+
+using Action = std::function<int()>;
+
+// Adds a command, and gives it with the options that its flags fill.
+template <class Options>
+std::pair<CLI::App&, Options&> add_command(CLI::App& app, Action& action, const char* name, const char* about,
+                                           int (*run)(const Options&)) {
+  auto options = std::make_shared<Options>();
+  auto* command = app.add_subcommand(name, about);
+  command->callback([&action, options, run] { action = [options, run] { return run(*options); }; });
+  return {*command, *options};
+}
+
+void add_maps_folder(CLI::App& app, std::string& folder) {
+  app.add_option("--maps.dir", folder, "A folder of the site's own maps")->type_name("DIR");
+}
+
+void add_files(CLI::App& app, Files& files) {
+  app.add_option("--config.file", files.config, "The configuration")->type_name("FILE");
+  app.add_option("--web.config.file", files.web_config, "TLS and passwords, in the exporter-toolkit's YAML")
+      ->type_name("FILE");
+  add_maps_folder(app, files.maps_folder);
+}
+
+void add_serving(CLI::App& app, ServeOptions& options) {
+  app.add_option("--web.listen-address", options.listen_address, "Where to serve")
+      ->type_name("[HOST]:PORT")
+      ->capture_default_str();
+  app.add_flag("--web.enable-lifecycle", options.lifecycle, "Allow POST /-/reload");
+  app.add_option("--log.level", options.log_level, "The least severity to log")
+      ->transform(CLI::IsMember({"debug", "info", "warn", "error"}, CLI::ignore_case))
+      ->capture_default_str();
+  app.add_option("--log.format", options.log_format, "The form of log lines")
+      ->transform(CLI::IsMember({"logfmt", "json"}, CLI::ignore_case))
+      ->capture_default_str();
+}
+
+void add_line(CLI::App& app, modbus::LineSettings& line) {
+  app.add_option("--baud", line.baud, "The baud rate")
+      ->check(CLI::IsMember(std::vector(modbus::baud_rates.begin(), modbus::baud_rates.end())))
+      ->capture_default_str();
+  const auto set_parity = [&line](const std::string& word) {
+    line.parity =
+        static_cast<modbus::Parity>(std::ranges::find(modbus::parity_names, word) - modbus::parity_names.begin());
+  };
+  app.add_option_function<std::string>("--parity", set_parity, "The parity; none by default")
+      ->transform(CLI::IsMember({"none", "even", "odd"}, CLI::ignore_case));
+  app.add_option("--stop-bits", line.stop_bits, "The stop bits")->check(CLI::Range(1, 2))->capture_default_str();
+}
+
+void add_duration(CLI::App& app, const char* name, Duration& duration, const char* about) {
+  const auto set = [&duration, name](const std::string& text) {
+    const auto parsed = map::parse_duration(text);
+    if (!parsed || *parsed > std::chrono::hours(1))
+      throw CLI::ValidationError(name, "write a duration such as 500ms or 5s, of at most 1h");
+    duration = *parsed;
+  };
+  app.add_option_function<std::string>(name, set, about)
+      ->type_name("DURATION")
+      ->default_str(map::duration_text(duration));
+}
+
+void add_language(CLI::App& app, std::string& language, const char* about) {
+  app.add_option("--language", language, about)
+      ->transform(CLI::IsMember({"en", "zh"}, CLI::ignore_case))
+      ->capture_default_str();
+}
+
+void add_control(CLI::App& app, std::string& path) {
+  app.add_option("--control", path, "Also take the simulator's commands from a named pipe made here")
+      ->type_name("PATH");
+}
+
+void add_demo(CLI::App& app, Action& action) {
+  auto [command, options] = add_command(
+      app, action, "demo", "Poll a simulated room of five makes; needs no hardware or configuration", run_demo);
+  add_serving(command, options.serve);
+  add_control(command, options.control);
+}
+
+void add_check(CLI::App& app, Action& action) {
+  auto [command, files] =
+      add_command(app, action, "check", "Check a configuration and a site's maps; opens no port", run_check);
+  add_files(command, files);
+  command.require_option();
+}
+
+void add_maps(CLI::App& app, Action& action) {
+  auto [command, options] = add_command(app, action, "maps", "List the maps, or the points of one", run_maps);
+  command.add_option("map", options.map, "The map whose points to list");
+  add_maps_folder(command, options.maps_folder);
+}
+
+void add_set(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "set", "Switch a unit or change a setting, through the running exporter", run_set);
+  command.add_option("device", options.device, "The device's name")->required();
+  command.add_option("point", options.point, "The point's name")->required();
+  command.add_option("value", options.value, "A number in panel units, on or off, a state's name, or a time or now")
+      ->required();
+  command.add_option("--url", options.url, "The exporter")->type_name("URL")->capture_default_str();
+  command.add_option("--token-file", options.token_file, "The token; without it, $COOLING_EXPORTER_TOKEN")
+      ->type_name("FILE");
+  command.add_flag("--dry-run", options.dry_run, "Run every check and show the frame; send nothing");
+  command.add_flag("-y,--yes", options.yes, "Do not ask before switching off");
+  command.add_option("--ca-file", options.ca_file, "The authority of the exporter's certificate")->type_name("FILE");
+  auto* certificate = command.add_option("--cert-file", options.cert_file, "A client certificate")->type_name("FILE");
+  command.add_option("--key-file", options.key_file, "Its key")->type_name("FILE")->needs(certificate);
+}
+
+void add_generate(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "generate", "Write alert rules, dashboards, templates and reference pages for every map",
+                  run_generate);
+  command.add_option("what", options.only, "What to write; everything by default")
+      ->check(CLI::IsMember(generator_names()));
+  command.add_option("--output", options.output, "The folder to write under")->type_name("DIR")->required();
+  add_language(command, options.language, "The language of titles");
+  add_maps_folder(command, options.maps_folder);
+}
+
+void add_simulate(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "simulate", "Play units on a pseudo-terminal or as a gateway; type help while it runs",
+                  run_simulate);
+  command.add_option("--unit", options.units, "A unit or a run of them, such as 1=MAP or 1-16=MAP; may be repeated")
+      ->type_name("ADDRESS=MAP")
+      ->required();
+  command
+      .add_option("--port", options.port,
+                  "A link to make to the terminal, or tcp://HOST:PORT or rtu+tcp://HOST:PORT to listen on")
+      ->type_name("PORT");
+  add_line(command, options.line);
+  add_duration(command, "--turnaround", options.turnaround, "How long a unit thinks before it answers");
+  command.add_flag("--steady", options.steady, "Values do not drift");
+  command.add_option("--seed", options.seed, "Of the random faults")->capture_default_str();
+  command.add_option("--log", options.log, "Write each request heard to this file, with its time")->type_name("FILE");
+  add_control(command, options.control);
+  add_maps_folder(command, options.maps_folder);
+}
+
+}  // namespace
+
+int run_command_line(int argc, char** argv) {
+  CLI::App app("Polls machine-room air conditioners and chillers over Modbus, and serves them to Prometheus.",
+               "cooling_exporter");
+  app.set_version_flag("--version", "cooling_exporter " + std::string(metrics::version()));
+  ServeOptions serving;
+  add_files(app, serving.files);
+  add_serving(app, serving);
+  Action action = [&serving] { return serve(serving); };
+  for (const auto add : {add_demo, add_check, add_maps, add_set, add_generate, add_simulate}) add(app, action);
+  app.require_subcommand(0, 1);
+  try {
+    app.parse(argc, argv);
+    const bool daemon = app.get_subcommands().empty();
+    if (daemon && serving.files.config.empty())
+      throw CLI::ValidationError("Give --config.file=FILE, or try: cooling_exporter demo");
+    if (!daemon && !app.parse_order().empty()) throw CLI::ValidationError("Flags go after the command.");
+    return action();
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  } catch (const UsageError& error) {
+    print_error(error.what());
+    return 2;
+  } catch (const std::exception& error) {
+    print_error(error.what());
+    return 1;
+  }
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,97 @@
+#include "exporter/cli/demo.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <random>
+
+#include "exporter/cli/console.hpp"
+#include "exporter/cli/report.hpp"
+#include "exporter/cli/signals.hpp"
+#include "exporter/config/load_config.hpp"
+
+namespace cooling::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 1> room{{
+#include "demo_room.inc"
+}};
+
+// Only its owner can enter it.
+class ScratchFolder {
+ public:
+  ScratchFolder() {
+    auto name = (fs::temp_directory_path() / "cooling-demo-XXXXXX").string();
+    if (mkdtemp(name.data()) == nullptr) throw std::system_error(errno, std::generic_category(), "cannot make " + name);
+    path_ = name;
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  const fs::path& path() const { return path_; }
+
+  fs::path write(const char* name, std::string_view content) const {
+    auto file = path_ / name;
+    std::ofstream(file) << content;
+    fs::permissions(file, fs::perms::owner_read | fs::perms::owner_write);
+    return file;
+  }
+
+ private:
+  fs::path path_;
+};
+
+std::string fresh_token() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}\n", random(), random(), random(), random());
+}
+
+void print_welcome(const std::string& url, const fs::path& folder, const std::string& control) {
+  fmt::print(R"(A simulated room of five makes is being polled. Ctrl-C stops it.
+
+  Status page    {0}/
+  Metrics        {0}/metrics
+  JSON           {0}/api/v1/devices/crac-1
+  Configuration  {1}/demo.toml
+
+Raise an alarm, or silence a unit (or type the same words here; help lists them all):
+  echo raise crac-1 water_leak > {2}
+  echo silence chiller-1 > {2}
+
+Change a setpoint:
+  {3} set crac-1 supply_air_temperature_setpoint 21.5 --url {0} --token-file {1}/token
+
+)",
+             url, folder.string(), control, fs::read_symlink("/proc/self/exe").string());
+  std::fflush(stdout);
+}
+
+}  // namespace
+
+int run_demo(const DemoOptions& options) {
+  hold_signals();
+  const ScratchFolder folder;
+  folder.write("token", fresh_token());
+  auto serving = options.serve;
+  serving.files.config = folder.write("demo.toml", room.front().second);
+  map::Problems problems;
+  const auto config = config::load_config(serving.files.config, {}, problems);
+  if (!print_problems(problems)) return 1;
+
+  const auto& bus = config->buses.front().settings;
+  auto line = std::make_unique<sim::Line>(bus.master.line, bus.port.transport);
+  for (const auto& device : bus.devices) line->add(device.map, device.address).name = device.name;
+  sim::Simulator simulator(std::move(line), bus.port);
+  const auto control = options.control.empty() ? (folder.path() / "control").string() : options.control;
+  const Console console(simulator, control);
+  return serve(serving, [&](const std::string& url) { print_welcome(url, folder.path(), control); });
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,19 @@
+// `generate`: writes the files that are made from maps.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace cooling::cli {
+
+struct GenerateOptions {
+  std::vector<std::string> only;
+  std::string output;
+  std::string language = "en";
+  std::string maps_folder;
+};
+
+std::vector<std::string> generator_names();
+int run_generate(const GenerateOptions& options);
+
+}  // namespace cooling::cli

@@ -1,0 +1,23 @@
+// How a command tells its user what is wrong.
+#pragma once
+
+#include <stdexcept>
+
+#include "drivers/map/catalog.hpp"
+
+namespace cooling::cli {
+
+// Exits 2. Any other exception exits 1.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+void print_error(std::string_view message);
+// True when there was no error.
+bool print_problems(const map::Problems& problems);
+
+// These throw, after printing the maps' problems.
+map::Catalog open_catalog(const std::string& maps_folder);
+std::shared_ptr<const map::Map> find_map(map::Catalog& catalog, const std::string& name);
+
+}  // namespace cooling::cli

@@ -1,0 +1,71 @@
+#include "exporter/cli/serve.hpp"
+
+#include <spdlog/spdlog.h>
+#include <sys/resource.h>
+
+#include <csignal>
+
+#include "exporter/cli/logging.hpp"
+#include "exporter/cli/signals.hpp"
+#include "exporter/config/load_config.hpp"
+#include "exporter/metrics/own_series.hpp"
+#include "exporter/web/routes/routes.hpp"
+#include "exporter/web/server.hpp"
+
+namespace cooling::cli {
+namespace {
+
+// The usual soft limit of 1024 would let HTTP clients crowd out the ports of a large site.
+void raise_descriptor_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 16384));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+void run_until_stopped(web::Exporter& exporter, const ServeOptions& options) {
+  for (;;) {
+    const auto signal = wait_for_signal(std::chrono::hours(1));
+    if (!signal) continue;
+    if (*signal != SIGHUP || options.hangup_stops) return;
+    exporter.reload();
+  }
+}
+
+int serve_config(config::Config config, const ServeOptions& options,
+                 const std::function<void(const std::string&)>& on_listening) {
+  const auto size = fmt::format("{} devices on {} buses", config.devices.size(), config.buses.size());
+  web::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config));
+  web::Routes routes(exporter, options.lifecycle);
+  // The address is bound before any port is opened, so a second copy stops here and disturbs no bus.
+  const web::Server server(
+      {options.listen_address, options.files.web_config, web::Routes::is_write, {}},
+      [&routes](web::Request request, const web::Respond& respond) { routes.handle(std::move(request), respond); });
+  exporter.start();
+  spdlog::info("cooling_exporter {} polls {}, listening on {}", metrics::version(), size, server.url());
+  if (on_listening) on_listening(server.url());
+  run_until_stopped(exporter, options);
+  spdlog::info("stopping");
+  exporter.stop();
+  return 0;
+}
+
+}  // namespace
+
+int serve(const ServeOptions& options, const std::function<void(const std::string&)>& on_listening) {
+  hold_signals();
+  start_logging(options.log_level, options.log_format);
+  raise_descriptor_limit();
+  map::Problems problems;
+  auto config = config::load_config(options.files.config, options.files.maps_folder, problems);
+  for (const auto& warning : problems.warnings()) spdlog::warn("{}", warning);
+  for (const auto& error : problems.errors()) spdlog::error("{}", error);
+  try {
+    return config ? serve_config(std::move(*config), options, on_listening) : 1;
+  } catch (const std::exception& error) {
+    spdlog::error("{}", error.what());
+    return 1;
+  }
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,27 @@
+// The daemon: polls and serves until SIGTERM, and reloads on SIGHUP.
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace cooling::cli {
+
+struct Files {
+  std::string config;
+  std::string web_config;
+  std::string maps_folder;
+};
+
+struct ServeOptions {
+  Files files;
+  std::string listen_address = ":10160";
+  bool lifecycle = false;
+  std::string log_level = "info";
+  std::string log_format = "logfmt";
+  bool hangup_stops = false;  // for a run that belongs to a terminal
+};
+
+// `on_listening` is given the exporter's URL.
+int serve(const ServeOptions& options, const std::function<void(const std::string&)>& on_listening = {});
+
+}  // namespace cooling::cli

@@ -1,0 +1,67 @@
+#include "exporter/cli/simulate.hpp"
+
+#include <fmt/format.h>
+
+#include <fstream>
+
+#include "exporter/cli/address_list.hpp"
+#include "exporter/cli/console.hpp"
+#include "exporter/cli/report.hpp"
+#include "exporter/cli/signals.hpp"
+
+namespace cooling::cli {
+namespace {
+
+constexpr std::size_t most_units = 512;
+
+modbus::Port listening_port(const std::string& text) {
+  if (text.find("://") == std::string::npos)
+    return {.path = text.empty() ? "" : std::filesystem::absolute(text).string()};
+  auto port = modbus::parse_port(text, true);
+  if (const auto* cause = std::get_if<std::string>(&port)) throw UsageError("--port: " + *cause);
+  return std::get<modbus::Port>(std::move(port));
+}
+
+void add_units(sim::Line& line, const SimulateOptions& options) {
+  auto catalog = open_catalog(options.maps_folder);
+  for (const auto& unit : options.units) {
+    const auto equals = unit.find('=');
+    if (equals == std::string::npos) throw UsageError(fmt::format("--unit {}: write ADDRESS=MAP", unit));
+    const auto map = find_map(catalog, unit.substr(equals + 1));
+    for (const auto address : parse_addresses(unit.substr(0, equals)))
+      line.add(map, address).unit.habits.steady = options.steady;
+    if (line.stations().size() > most_units)
+      throw UsageError(fmt::format("more units than the limit of {}", most_units));
+  }
+}
+
+void log_requests(sim::Line& line, const std::string& path) {
+  const auto file = std::make_shared<std::ofstream>(path);
+  if (!*file) throw std::runtime_error(fmt::format("cannot write {}: {}", path, error_text()));
+  line.on_request = [file](TimePoint time, modbus::ByteView frame) {
+    *file << fmt::format("{:.6f} {}\n", seconds(time.time_since_epoch()), modbus::to_hex(frame)) << std::flush;
+  };
+}
+
+}  // namespace
+
+int run_simulate(const SimulateOptions& options) {
+  hold_signals();
+  const auto port = listening_port(options.port);
+  auto line = std::make_unique<sim::Line>(options.line, port.transport, options.turnaround);
+  line->random.seed(options.seed);
+  add_units(*line, options);
+  if (!options.log.empty()) log_requests(*line, options.log);
+  sim::Simulator simulator(std::move(line), port);
+  // The answers to commands follow this line, so it is out before the console starts.
+  fmt::print("{}\n", simulator.port().text());
+  const Console console(simulator, options.control);
+  std::fflush(stdout);
+  fmt::print(stderr, "Simulating on that port at {} baud. Type help for the commands; Ctrl-C stops.\n",
+             options.line.baud);
+  while (!wait_for_signal(std::chrono::hours(1))) {
+  }
+  return 0;
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,68 @@
+// The site's configuration, checked and with every name resolved. docs/configuration.md describes each key.
+#pragma once
+
+#include <filesystem>
+
+#include "drivers/bus/settings.hpp"
+
+namespace cooling::config {
+
+using Labels = std::map<std::string, std::string>;
+
+struct Device {
+  std::string name;
+  std::size_t bus = 0;
+  std::size_t position = 0;  // on its bus
+  std::uint8_t address = 1;
+  std::shared_ptr<const map::Map> map;
+  Labels labels;  // its bus's too
+  // By point. The range is the one in force, for numbers only.
+  std::map<std::size_t, std::optional<map::Range>> writable;
+};
+
+struct Bus {
+  bus::BusSettings settings;
+  Labels labels;
+};
+
+struct Token {
+  std::string name;
+  std::string secret;
+  std::optional<std::vector<std::size_t>> devices;  // nothing for all
+};
+
+// A unit, or one channel of it.
+struct Member {
+  std::size_t device = 0;
+  std::size_t power = 0;
+  std::size_t running = 0;
+  std::string name;
+};
+
+struct Interlock {
+  std::vector<Member> members;
+  std::size_t min_running = 1;
+};
+
+struct Writes {
+  static constexpr std::size_t longest_secret = 256;
+  std::filesystem::path audit_log;
+  bool allow_plaintext = false;
+  std::size_t max_per_hour = 12;
+  std::vector<Token> tokens;
+  std::vector<Interlock> interlocks;
+};
+
+struct Config {
+  std::vector<Bus> buses;
+  std::vector<Device> devices;
+  std::map<std::string, std::size_t, std::less<>> device_index;
+  std::optional<Writes> writes;
+
+  const Device* find(std::string_view device) const {
+    const auto found = device_index.find(device);
+    return found == device_index.end() ? nullptr : &devices[found->second];
+  }
+};
+
+}  // namespace cooling::config

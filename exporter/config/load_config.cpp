@@ -1,0 +1,194 @@
+#include "exporter/config/load_config.hpp"
+
+#include <fmt/format.h>
+
+#include "drivers/map/text_file.hpp"
+#include "exporter/config/bus_load.hpp"
+#include "exporter/config/labels.hpp"
+#include "exporter/config/load_writes.hpp"
+
+namespace cooling::config {
+namespace {
+
+using namespace std::chrono_literals;
+using map::Fields;
+using map::Value;
+using modbus::Transport;
+
+// The same keys stand at the top, on a bus and on a device; the nearest wins.
+bus::Pace load_pace(Fields& fields, bus::Pace pace) {
+  pace.interval = fields["interval"].duration({}, 1h).value_or(pace.interval);
+  pace.settings_interval = fields["settings_interval"].duration({}, 24h).value_or(pace.settings_interval);
+  pace.timeout = fields["timeout"].duration(1ms, 30s).value_or(pace.timeout);
+  if (const auto guard = fields["guard"].duration({}, 60s)) pace.guard = guard;
+  pace.silence = fields["silence"].duration({}, 10s).value_or(pace.silence);
+  return pace;
+}
+
+modbus::MasterSettings load_line(Fields& fields, Transport transport) {
+  modbus::MasterSettings master{.transport = transport};
+  auto& line = master.line;
+  line.baud = static_cast<int>(
+      fields["baud"].one_of({modbus::baud_rates.begin(), modbus::baud_rates.end()}).value_or(line.baud));
+  line.parity = fields["parity"].keyword<modbus::Parity>(modbus::parity_names).value_or(line.parity);
+  line.stop_bits = static_cast<int>(fields["stop_bits"].integer(1, 2).value_or(line.stop_bits));
+  line.rs485 = fields["rs485"].boolean().value_or(false);
+  master.echo = fields["echo"].boolean().value_or(false);
+  master.pause_after_timeout = fields["pause_after_timeout"].duration({}, 30s).value_or(Duration{});
+  if (line.rs485 && transport != Transport::serial) fields["rs485"].reject("rs485 is for a serial port, not a gateway");
+  if (master.echo && transport == Transport::tcp)
+    fields["echo"].reject("a tcp:// gateway does not echo; is it an rtu+tcp:// one?");
+  return master;
+}
+
+// Says where something was first used, the second time.
+class Uses {
+ public:
+  void claim(const std::string& key, const Value& place, std::string_view what) {
+    const auto [first, is_new] = lines_.emplace(key, place.node().position.line);
+    if (!is_new) place.reject(fmt::format("{} is already used on line {}", what, first->second));
+  }
+
+ private:
+  std::map<std::string, std::uint32_t> lines_;
+};
+
+class Loader {
+ public:
+  Loader(std::filesystem::path folder, map::Catalog& maps) : folder_(std::move(folder)), maps_(maps) {}
+
+  Config load(const Value& root) {
+    Fields fields(root, "the configuration");
+    const auto pace = load_pace(fields, {});
+    const auto buses = fields["bus"].items();
+    if (buses.empty()) root.reject("there is no [[bus]], so nothing to poll");
+    if (buses.size() > most_buses) {
+      fields["bus"].reject(fmt::format("more buses than the limit of {}", most_buses));
+    } else {
+      for (const auto& bus : buses) load_bus(bus, pace);
+    }
+    load_writes(fields["writes"], folder_, writable_lists_, config_);
+    return std::move(config_);
+  }
+
+ private:
+  modbus::Port load_port(const Value& value) {
+    const auto text = value.text(1000);
+    if (!text) return {};
+    auto parsed = modbus::parse_port(*text);
+    if (const auto* cause = std::get_if<std::string>(&parsed)) {
+      value.reject(*cause);
+      return {};
+    }
+    auto& port = std::get<modbus::Port>(parsed);
+    auto identity = port.endpoint();
+    if (port.transport == Transport::serial) {
+      port.path = folder_ / (port.path.starts_with("./") && !folder_.empty() ? port.path.substr(2) : port.path);
+      std::error_code unreachable;
+      identity = std::filesystem::weakly_canonical(port.path, unreachable);
+      if (unreachable) identity = port.path;
+    }
+    ports_.claim(identity, value, "the port " + identity);
+    return port;
+  }
+
+  void load_bus(const Value& table, const bus::Pace& inherited) {
+    Fields fields(table, "[[bus]]");
+    Bus bus;
+    auto& settings = bus.settings;
+    settings.name = fields.require("name").text(longest_name).value_or("");
+    if (!settings.name.empty())
+      bus_names_.claim(settings.name, fields["name"], fmt::format("the bus name \"{}\"", settings.name));
+    settings.port = load_port(fields.require("port"));
+    settings.master = load_line(fields, settings.port.transport);
+    const auto pace = load_pace(fields, inherited);
+    settings.master.timeout = pace.timeout;
+    bus.labels = load_labels(fields["labels"], {});
+    Uses addresses;
+    const auto devices = fields["device"].items();
+    if (devices.empty() && table.is(map::Node::Type::table)) table.reject("this bus has no [[bus.device]]");
+    if (config_.devices.size() + devices.size() > most_devices) {
+      table.reject(fmt::format("more devices than the limit of {}", most_devices));
+    } else {
+      for (const auto& device : devices) load_device(device, bus, pace, addresses);
+    }
+    if (const auto load = bus_load(settings); load > 1) {
+      table.problems().warning(
+          table.node().place(),
+          fmt::format("bus \"{}\" needs {:.0f} % of its time to keep its intervals, so its units will be polled in "
+                      "turn, less often; raise the interval or the baud rate, or split the bus",
+                      settings.name, load * 100));
+    }
+    config_.buses.push_back(std::move(bus));
+  }
+
+  std::shared_ptr<const map::Map> load_map(const Value& value, int baud) {
+    const auto name = value.text(longest_name);
+    if (!name) return nullptr;
+    if (!maps_.has(*name))
+      value.reject(fmt::format("unknown map \"{}\"{}", *name, map::suggestion(*name, maps_.names())));
+    auto map = maps_.find(*name, value.problems());
+    if (maps_.has(*name) && !map) value.reject(fmt::format("the map \"{}\" has errors", *name));
+    if (map && !map->dialect.bauds.empty() && std::ranges::count(map->dialect.bauds, baud) == 0) {
+      value.problems().warning(value.node().place(), fmt::format("the manual of {} lists {} baud, not {}", map->name,
+                                                                 fmt::join(map->dialect.bauds, ", "), baud));
+    }
+    return map;
+  }
+
+  static std::uint8_t load_address(const Value& value, const map::Map* map, Uses& addresses) {
+    if (value.is(map::Node::Type::integer) && value.node().integer == 0) {
+      value.reject("address 0 is the broadcast address, which no unit answers");
+    } else if (const auto address = value.integer(1, map != nullptr ? map->dialect.max_address : 255)) {
+      addresses.claim(std::to_string(*address), value, fmt::format("address {} of this bus", *address));
+      return static_cast<std::uint8_t>(*address);
+    }
+    return 0;
+  }
+
+  void load_device(const Value& table, Bus& bus, const bus::Pace& inherited, Uses& addresses) {
+    Fields fields(table, "[[bus.device]]");
+    Device device{.bus = config_.buses.size(), .position = bus.settings.devices.size()};
+    device.name = fields.require("name").text(longest_name).value_or("");
+    if (!device.name.empty())
+      device_names_.claim(device.name, fields["name"], fmt::format("the device name \"{}\"", device.name));
+    if (device.name == "." || device.name == "..") fields["name"].reject("this name could not stand in a URL");
+    device.map = load_map(fields.require("map"), bus.settings.master.line.baud);
+    device.address = load_address(fields.require("address"), device.map.get(), addresses);
+    device.labels = load_labels(fields["labels"], bus.labels);
+    const auto pace = load_pace(fields, inherited);
+    const auto max_gap = static_cast<unsigned>(fields["max_gap"].integer(0, 2000).value_or(0));
+    load_writable(fields["writable"], fields["limits"], device);
+    if (device.map) bus.settings.devices.push_back({device.name, device.address, device.map, pace, max_gap});
+    writable_lists_.push_back(fields["writable"]);
+    config_.device_index.emplace(device.name, config_.devices.size());
+    config_.devices.push_back(std::move(device));
+  }
+
+  std::filesystem::path folder_;
+  map::Catalog& maps_;
+  Config config_;
+  std::vector<Value> writable_lists_;
+  Uses bus_names_;
+  Uses device_names_;
+  Uses ports_;
+};
+
+}  // namespace
+
+std::optional<Config> parse_config(std::string text, const std::filesystem::path& file, map::Catalog& maps,
+                                   map::Problems& problems) {
+  const auto tree = parse_toml(std::move(text), file.string(), problems);
+  if (!tree) return std::nullopt;
+  auto config = Loader(file.parent_path(), maps).load(Value(&*tree, problems));
+  return problems.error_count() == 0 ? std::optional(std::move(config)) : std::nullopt;
+}
+
+std::optional<Config> load_config(const std::filesystem::path& file, const std::filesystem::path& maps_folder,
+                                  map::Problems& problems) {
+  map::Catalog maps(maps_folder, problems);
+  auto text = read_text_file(file, problems);
+  return text ? parse_config(std::move(*text), file, maps, problems) : std::nullopt;
+}
+
+}  // namespace cooling::config

@@ -1,0 +1,14 @@
+// Reads what a site allows to be written: a device's `writable` and `limits`, and [writes].
+#pragma once
+
+#include "exporter/config/config.hpp"
+
+namespace cooling::config {
+
+void load_writable(const map::Value& writable, const map::Value& limits, Device& device);
+
+// `writable_lists` are the devices' own, for pointing at a point that an interlock rules out.
+void load_writes(const map::Value& table, const std::filesystem::path& folder,
+                 const std::vector<map::Value>& writable_lists, Config& config);
+
+}  // namespace cooling::config

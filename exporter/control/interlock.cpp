@@ -1,0 +1,57 @@
+#include "exporter/control/interlock.hpp"
+
+#include <fmt/format.h>
+
+namespace cooling::control {
+namespace {
+
+bool is_ordered(const config::Config& config, const config::Member& member, const Order& order) {
+  return &config.devices[member.device] == order.device && member.power == order.index;
+}
+
+// Empty for a member that is running.
+std::string_view why_not_running(const config::Site& site, const config::Member& member, Ledger& ledger,
+                                 TimePoint expires) {
+  const auto& device = site.config().devices[member.device];
+  // The mark is looked at before the read: it may be lifted during it, once the unit has stopped.
+  if (ledger.stopping_until({site.config(), device, member.power}) > std::chrono::steady_clock::now())
+    return "being switched off";
+  auto& worker = site.worker(device.bus);
+  if (!worker.snapshot().devices[device.position]->up) return "down";
+  const auto read = worker.run({.device = device.position, .points = {member.running}, .expires = expires});
+  if (!read.done || !read.values[member.running]) return "unknown";
+  return read.values[member.running]->value != 0 ? "" : "not running";
+}
+
+}  // namespace
+
+std::vector<const config::Interlock*> interlocks_of(const config::Config& config, const Order& order) {
+  std::vector<const config::Interlock*> groups;
+  for (const auto& group : config.writes->interlocks) {
+    if (std::ranges::any_of(group.members, [&](const auto& member) { return is_ordered(config, member, order); }))
+      groups.push_back(&group);
+  }
+  return groups;
+}
+
+std::optional<Verdict> check_interlocks(const config::Site& site, const Order& order, Ledger& ledger,
+                                        TimePoint expires) {
+  for (const auto* group : interlocks_of(site.config(), order)) {
+    std::size_t running = 0;
+    std::string others;
+    for (const auto& member : group->members) {
+      if (is_ordered(site.config(), member, order) || running == group->min_running) continue;
+      const auto cause = why_not_running(site, member, ledger, expires);
+      running += cause.empty() ? 1 : 0;
+      if (!cause.empty()) others += fmt::format("; \"{}\" is {}", member.name, cause);
+    }
+    if (running < group->min_running) {
+      return rejection(
+          409, "interlock",
+          fmt::format("this would leave {} of its group running, and {} must{}", running, group->min_running, others));
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace cooling::control

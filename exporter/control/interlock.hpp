@@ -1,0 +1,17 @@
+// Decides, on fresh reads, whether a unit may be switched off.
+#pragma once
+
+#include "exporter/config/site.hpp"
+#include "exporter/control/admission.hpp"
+#include "exporter/control/ledger.hpp"
+
+namespace cooling::control {
+
+// The groups that the order's power command belongs to.
+std::vector<const config::Interlock*> interlocks_of(const config::Config& config, const Order& order);
+
+// The refusal, if too few others of a group are seen running by `expires`. The caller holds `interlock_turn`.
+std::optional<Verdict> check_interlocks(const config::Site& site, const Order& order, Ledger& ledger,
+                                        TimePoint expires);
+
+}  // namespace cooling::control

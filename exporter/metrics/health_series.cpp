@@ -1,0 +1,100 @@
+#include "exporter/metrics/health_series.hpp"
+
+#include "exporter/metrics/exposition.hpp"
+
+namespace cooling::metrics {
+namespace {
+
+constexpr std::string_view bus_up_name = "cooling_bus_up";
+constexpr std::string_view bus_up_help = "1 while the port is open or the gateway is connected.";
+
+std::string with_own(std::string labels, const config::Labels& own) {
+  for (const auto& [name, value] : own) labels += label(name, value);
+  return labels;
+}
+
+template <class Values, class Name>
+std::vector<std::string> labels_for(std::string_view label_name, const Values& values, Name name) {
+  std::vector<std::string> labels;
+  labels.reserve(values.size());
+  for (const auto& value : values) labels.push_back(label(label_name, name(value)));
+  return labels;
+}
+
+double unix_time(const std::optional<std::chrono::system_clock::time_point>& time) {
+  if (!time) return 0;
+  return static_cast<double>(std::chrono::duration_cast<std::chrono::milliseconds>(time->time_since_epoch()).count()) /
+         1000;
+}
+
+}  // namespace
+
+HealthSeries::HealthSeries(const config::Config& config) : config_(config) {
+  for (const auto& bus : config.buses) bus_labels_.push_back(with_own(label("bus", bus.settings.name), bus.labels));
+  for (const auto& device : config.devices) {
+    const auto& bus = config.buses[device.bus].settings.name;
+    device_labels_.push_back(
+        with_own(label("device", device.name) + label("map", device.map->name) + label("bus", bus), device.labels));
+    info_labels_.push_back(label("modbus_address", std::to_string(device.address)) +
+                           label("map_equipment", name(device.map->equipment)));
+  }
+}
+
+void HealthSeries::append_devices(std::string& page, std::span<const Shown> shown,
+                                  const control::WriteCounts& writes) const {
+  static const std::vector<std::string> plain{""};
+  static const auto kinds = labels_for("kind", map::kind_names, std::identity{});
+  static const auto reasons =
+      labels_for("reason", modbus::failures, [](modbus::Outcome outcome) { return name(outcome); });
+  static const auto results = labels_for("result", control::result_names, std::identity{});
+  const auto family = [&](std::string_view name, std::string_view help, const std::vector<std::string>& variants,
+                          auto value) {
+    FamilyWriter writer(page, name, help);
+    for (const auto& device : shown) {
+      for (std::size_t i = 0; i < variants.size(); ++i)
+        writer.add(device_labels_[device.device], variants[i], static_cast<double>(value(device, i)));
+    }
+  };
+  family("cooling_device_up", "1 while the unit answers.", plain,
+         [](const Shown& d, std::size_t) { return d.snapshot->up; });
+  FamilyWriter info(page, "cooling_device_info", "A configured device; always 1.");
+  for (const auto& device : shown) info.add(device_labels_[device.device], info_labels_[device.device], 1);
+  family("cooling_device_last_success_timestamp_seconds", "When data last came from the unit; 0 if none has.", plain,
+         [](const Shown& d, std::size_t) { return unix_time(d.snapshot->last_success); });
+  family("cooling_device_unread_points", "Points that cannot be read, by kind.", kinds,
+         [](const Shown& d, std::size_t i) { return d.snapshot->unread.at(i); });
+  family("cooling_requests_total", "Modbus requests tried.", plain,
+         [](const Shown& d, std::size_t) { return d.snapshot->requests; });
+  family("cooling_request_errors_total", "Modbus requests that failed, by reason.", reasons,
+         [](const Shown& d, std::size_t i) { return d.snapshot->count(modbus::failures.at(i)); });
+  if (!config_.writes) return;
+  family("cooling_writes_total", "Writes asked for, by result.", results, [&](const Shown& d, std::size_t i) {
+    const auto found = writes.find(config_.devices[d.device].name);
+    return found == writes.end() ? 0 : found->second.at(i);
+  });
+}
+
+void HealthSeries::append_buses(std::string& page, std::span<const bus::BusSnapshot> buses) const {
+  using Bus = const bus::BusSnapshot&;
+  const auto family = [&](std::string_view name, std::string_view help, auto value) {
+    FamilyWriter writer(page, name, help);
+    for (std::size_t i = 0; i < buses.size(); ++i) writer.add(bus_labels_[i], "", static_cast<double>(value(buses[i])));
+  };
+  family(bus_up_name, bus_up_help, [](Bus bus) { return bus.up; });
+  family("cooling_bus_overloaded", "1 while the bus cannot poll its units at their interval.",
+         [](Bus bus) { return bus.overloaded; });
+  family("cooling_bus_busy_seconds_total", "Time spent in exchanges and the silences that they need.",
+         [](Bus bus) { return seconds(bus.traffic.busy); });
+  family("cooling_bus_discarded_bytes_total", "Bytes heard that belonged to no reply.",
+         [](Bus bus) { return bus.traffic.discarded_bytes; });
+  family("cooling_bus_idle_bytes_total", "Bytes heard between exchanges.",
+         [](Bus bus) { return bus.traffic.idle_bytes; });
+  family("cooling_bus_foreign_requests_total", "Requests heard from a second master.",
+         [](Bus bus) { return bus.traffic.foreign_requests; });
+}
+
+void HealthSeries::append_bus_up(std::string& page, std::size_t bus, bool up) const {
+  FamilyWriter(page, bus_up_name, bus_up_help).add(bus_labels_[bus], "", up ? 1 : 0);
+}
+
+}  // namespace cooling::metrics

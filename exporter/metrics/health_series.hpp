@@ -1,0 +1,24 @@
+// The series about devices and buses themselves, all there from the start.
+#pragma once
+
+#include "exporter/control/result.hpp"
+#include "exporter/metrics/register_series.hpp"
+
+namespace cooling::metrics {
+
+class HealthSeries {
+ public:
+  explicit HealthSeries(const config::Config& config);
+
+  void append_devices(std::string& page, std::span<const Shown> shown, const control::WriteCounts& writes) const;
+  void append_buses(std::string& page, std::span<const bus::BusSnapshot> buses) const;
+  void append_bus_up(std::string& page, std::size_t bus, bool up) const;
+
+ private:
+  const config::Config& config_;
+  std::vector<std::string> device_labels_;
+  std::vector<std::string> info_labels_;
+  std::vector<std::string> bus_labels_;
+};
+
+}  // namespace cooling::metrics

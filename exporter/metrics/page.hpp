@@ -1,0 +1,26 @@
+// The text of /metrics for one site, from its snapshots.
+#pragma once
+
+#include <atomic>
+
+#include "exporter/config/site.hpp"
+#include "exporter/metrics/health_series.hpp"
+
+namespace cooling::metrics {
+
+class Page {
+ public:
+  explicit Page(std::shared_ptr<const config::Site> site);
+
+  const std::shared_ptr<const config::Site>& site() const { return site_; }
+  std::string whole(const control::WriteCounts& writes, bool last_reload_successful) const;
+  std::string of_device(const config::Device& device, const control::WriteCounts& writes) const;
+
+ private:
+  std::shared_ptr<const config::Site> site_;
+  RegisterSeries registers_;
+  HealthSeries health_;
+  mutable std::atomic<std::size_t> last_size_ = 0;  // so that the next page is allocated once
+};
+
+}  // namespace cooling::metrics

@@ -1,0 +1,65 @@
+#include "exporter/web/routes/device_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "exporter/control/value_json.hpp"
+
+namespace cooling::web {
+namespace {
+
+using control::Json;
+
+Json text_or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
+
+Json summary(const config::Config& config, const config::Device& device, const bus::DeviceSnapshot& snapshot) {
+  Json json{{"name", device.name},       {"map", device.map->name}, {"bus", config.buses[device.bus].settings.name},
+            {"address", device.address}, {"up", snapshot.up},       {"labels", device.labels}};
+  if (!snapshot.up) json["reason"] = snapshot.reason;
+  return json;
+}
+
+Json point_json(const config::Config& config, const config::Device& device, std::size_t index,
+                const std::optional<map::Sample>& sample) {
+  const auto& point = device.map->points[index];
+  const auto permission = device.writable.find(index);
+  const bool listed = permission != device.writable.end();
+  const auto range = listed ? permission->second : (point.write ? point.write->range : std::nullopt);
+  Json states;
+  for (const auto& state : point.states) states.push_back(state.name);
+  return {{"name", point.name},
+          {"kind", name(point.kind)},
+          {"title", {{"en", point.title.en}, {"zh", point.title.zh}}},
+          {"register", point.location.spelling},
+          {"table", name(point.location.table)},
+          {"address", point.location.address},
+          {"bit", point.bit ? Json(*point.bit) : Json()},
+          {"unit", text_or_null(point.unit.symbol)},
+          {"severity", point.kind == map::Kind::alarm ? Json(name(point.severity)) : Json()},
+          {"value", control::value_json(point, sample ? std::optional(sample->value) : std::nullopt)},
+          {"writable", listed && config.writes},
+          {"min", range ? control::number_json(range->min) : Json()},
+          {"max", range ? control::number_json(range->max) : Json()},
+          {"states", std::move(states)},
+          {"assumed", text_or_null(point.assumed)}};
+}
+
+}  // namespace
+
+std::string devices_json(const config::Site& site) {
+  const auto buses = site.snapshots();
+  auto devices = Json::array();
+  for (const auto& device : site.config().devices)
+    devices.push_back(summary(site.config(), device, *buses[device.bus].devices[device.position]));
+  return control::json_text({{"devices", std::move(devices)}});
+}
+
+std::string device_json(const config::Site& site, const config::Device& device) {
+  const auto snapshot = site.worker(device.bus).snapshot().devices[device.position];
+  auto json = summary(site.config(), device, *snapshot);
+  auto& points = json["points"];
+  for (std::size_t i = 0; i < device.map->points.size(); ++i)
+    points.push_back(point_json(site.config(), device, i, snapshot->values[i]));
+  return control::json_text(json);
+}
+
+}  // namespace cooling::web

@@ -1,0 +1,66 @@
+#include "exporter/web/routes/exporter.hpp"
+
+#include <malloc.h>
+#include <spdlog/spdlog.h>
+
+#include "exporter/config/load_config.hpp"
+
+namespace cooling::web {
+
+Exporter::Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config)
+    : config_file_(std::move(config_file)),
+      maps_folder_(std::move(maps_folder)),
+      page_(std::make_shared<const metrics::Page>(std::make_shared<const config::Site>(std::move(config), nullptr))),
+      writes_([this] { return site(); }) {}
+
+void Exporter::start() {
+  const std::lock_guard lock(reload_mutex_);
+  site()->start(nullptr);
+  polling_ = true;
+  // Parsing takes more memory than running, and glibc would keep it.
+  malloc_trim(0);
+}
+
+std::vector<std::string> Exporter::reload() {
+  const std::lock_guard lock(reload_mutex_);
+  if (!polling_) return {"the exporter is starting or stopping"};
+  map::Problems problems;
+  try {
+    if (auto config = config::load_config(config_file_, maps_folder_, problems)) switch_to(std::move(*config));
+  } catch (const std::exception& error) {
+    problems.error({config_file_.string()}, error.what());
+  }
+  for (const auto& warning : problems.warnings()) spdlog::warn("{}", warning);
+  for (const auto& error : problems.errors()) spdlog::error("{}", error);
+  if (problems.error_count() == 0) spdlog::info("reloaded {}", config_file_.string());
+  if (problems.error_count() > 0) spdlog::error("the reload failed; the previous configuration goes on running");
+  last_reload_successful_ = problems.error_count() == 0;
+  malloc_trim(0);
+  return problems.errors();
+}
+
+// The new site is shown before the old workers stop, so that no scrape sees values that nobody refreshes.
+void Exporter::switch_to(config::Config config) {
+  const auto previous = site();
+  const auto next = std::make_shared<const config::Site>(std::move(config), previous.get());
+  auto page = std::make_shared<const metrics::Page>(next);
+  {
+    const std::lock_guard lock(page_mutex_);
+    page_.swap(page);
+  }
+  next->start(previous.get());
+}
+
+void Exporter::stop() {
+  const std::lock_guard lock(reload_mutex_);
+  polling_ = false;
+  site()->stop();
+  writes_.close();
+}
+
+std::shared_ptr<const metrics::Page> Exporter::page() const {
+  const std::lock_guard lock(page_mutex_);
+  return page_;
+}
+
+}  // namespace cooling::web

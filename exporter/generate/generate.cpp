@@ -3,6 +3,7 @@
 #include "exporter/generate/grafana/grafana.hpp"
 #include "exporter/generate/prometheus/prometheus.hpp"
 #include "exporter/generate/reference.hpp"
+#include "exporter/generate/zabbix/zabbix.hpp"
 
 namespace cooling::generate {
 
@@ -11,6 +12,7 @@ const std::vector<Generator>& generators() {
       {"reference", reference_files},
       {"grafana", grafana_files},
       {"prometheus", prometheus_files},
+      {"zabbix", zabbix_files},
   };
   return all;
 }

@@ -1,0 +1,104 @@
+// Builds one template in Zabbix 6.0's export format. Like Zabbix's own export it leaves defaults out, sorts lists and
+// nests a trigger of one item in that item, so that the preview of a second import shows no change.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "exporter/generate/generate.hpp"
+
+namespace cooling::generate::zabbix {
+
+using Json = nlohmann::ordered_json;
+using Pairs = std::vector<std::pair<std::string, std::string>>;
+
+struct Step {
+  std::string type;
+  std::vector<std::string> parameters{""};
+  std::string on_failure;  // the value to store then; empty stores nothing
+};
+
+// Stores a value when it changes, and every ten minutes otherwise.
+Step only_changes();
+// `body` is ECMAScript 5 that turns `value` into its result. Returning null stores nothing.
+Step script(std::string body);
+
+// An item that is cut out of the template's one page.
+struct Item {
+  std::string key;
+  std::string name;
+  std::string value_type = "FLOAT";
+  std::string units;
+  std::string description;
+  std::string value_map;
+  std::vector<Step> steps;
+  Pairs tags;
+  bool trends = true;
+};
+
+// The expression for an item that has been `value` at each of the last {$COOLING.POLLS} polls.
+std::string stays(const std::string& key, int value);
+
+struct Trigger {
+  std::string id;
+  std::string name;
+  std::string expression;  // `@KEY` is this template's item KEY
+  std::string recovery;    // where given, it too must hold before the problem closes
+  map::Severity severity = map::Severity::critical;
+  std::string description;
+  std::string operational_data;
+  Pairs tags;
+  std::vector<std::string> depends_on;  // the ids of triggers added earlier
+};
+
+struct Graph {
+  std::string id;
+  std::string name;
+  std::vector<std::string> keys;
+};
+
+// Items, triggers and graphs: a template's own, or the prototypes of a discovery rule.
+struct Contents {
+  std::vector<Item> items;
+  std::vector<Trigger> triggers;
+  std::vector<Graph> graphs;
+};
+
+class Template {
+ public:
+  static constexpr std::size_t most_lines = 8;  // in a graph
+
+  Template(std::string name, Language language);
+
+  const std::string& name() const { return name_; }
+  const std::string& say(const map::Text& both) const { return language_ == Language::zh ? both.zh : both.en; }
+  std::string uuid_of(std::string_view kind, std::string_view id) const;
+
+  // The one HTTP item. When its request fails, the items that depend on it get a page without series.
+  void fetch(const std::string& key, const map::Text& title, std::string_view path, std::vector<Step> steps = {});
+  void add_macro(const std::string& macro, std::string value, const map::Text& description);
+  void add_value_map(const std::string& id, const Pairs& texts);
+  void add_contents(const Contents& contents);
+  void add_dependent_rule(const std::string& key, const map::Text& title, const Step& step, const Contents& prototypes);
+  // `rest` holds the rule's prototypes and overrides.
+  void add_http_rule(const std::string& key, const map::Text& title, std::string_view path, const Step& step,
+                     const Json& rest);
+  void add_dashboard(const map::Text& title, Json widgets);
+
+  std::string yaml(const std::string& description, const std::vector<std::string>& groups) const;
+
+ private:
+  Json item_json(const Item& item) const;
+  Json trigger_json(const Trigger& trigger) const;
+  Json graph_json(const Graph& graph) const;
+  // `ending` makes the lists' names: `items` or `item_prototypes`, and so on.
+  void place(const Contents& contents, const std::string& ending, Json& for_items, Json& for_others);
+
+  std::string name_;
+  Language language_;
+  std::string master_key_;
+  Json inner_ = Json::object();  // the lists within the template
+  Json outer_ = Json::object();  // the lists beside it
+  std::map<std::string, Json> dependencies_;
+};
+
+}  // namespace cooling::generate::zabbix

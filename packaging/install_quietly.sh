@@ -19,6 +19,10 @@ finish() {
   done
 }
 
+# Two at once would each take the other's policy for the machine's own.
+exec 9>/run/cooling-exporter-install.lock
+flock 9
+
 before=$(enabled_services)
 if [[ -e $policy && ! -e $saved ]]; then mv "$policy" "$saved"; fi
 trap finish EXIT
@@ -26,5 +30,9 @@ printf '#!/bin/sh\nexit 101\n' >"$policy"
 chmod 755 "$policy"
 
 export DEBIAN_FRONTEND=noninteractive
-apt-get -qq update
-apt-get -qq -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0 install -y --no-install-recommends "$@" >/dev/null
+# The lists' lock cannot be waited for, and a new machine's daily update often holds it. Old lists may still do.
+for attempt in 1 2 3 4 5 6; do
+  if apt-get -qq update; then break; fi
+  sleep "$attempt"
+done
+apt-get -qq -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0 install -y --no-install-recommends "$@" >/dev/null 9>&-

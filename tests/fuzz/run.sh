@@ -11,7 +11,7 @@ if [[ $# -lt 2 || ! $2 =~ ^[1-9][0-9]*$ ]]; then
   exit 2
 fi
 here=$(dirname "$(realpath "$0")")
-root=$here/../..
+root=$(realpath "$here/../..")
 build=$(realpath "$1")
 seconds=$2
 shift 2
@@ -43,7 +43,8 @@ for name in "$@"; do
       options+=(-dict="$here/toml.dict" -max_len=16384)
       ;;
     config_fuzz)
-      find "$root/packaging" "$here" -name '*.toml' -exec cp {} "$work/corpus" \;
+      cp "$here/config_seed.toml" "$work/corpus"
+      find "$root" -maxdepth 3 -path "$root/packaging/*.toml" -exec cp {} "$work/corpus" \;
       options+=(-dict="$here/toml.dict" -max_len=16384)
       ;;
     *) options+=(-max_len=600) ;;

@@ -5,9 +5,9 @@ absent. A story is checked whole: every alert that ever fires, with its labels a
 """
 import json
 import subprocess
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[3]
+from rig import ROOT
+
 RULES = ROOT / "alerts" / "prometheus"
 LONG_AGO = -100_000
 
@@ -126,6 +126,6 @@ class Story:
             "rule_files": [str(path) for path in [site, *self.files]],
             "evaluation_interval": f"{self.step}s",
             "group_eval_order": self.groups,
-            "tests": [{"interval": f"{self.scrape}s", "input_series": self.series, **checks}]}, ensure_ascii=False))
+            "tests": [{"interval": f"{self.scrape}s", "input_series": self.series, **checks}]}))
         result = subprocess.run(["promtool", "test", "rules", test], capture_output=True, text=True, timeout=600)
         assert result.returncode == 0, result.stdout + result.stderr

@@ -1,9 +1,11 @@
 """What each alert says, under promtool. Maps are read here with tomllib, not by the product's loader."""
+import json
 import re
 import tomllib
 
 import pytest
-from rule_story import ROOT, RULES, Story
+from rig import ROOT, run
+from rule_story import RULES, Story
 
 MAPS = sorted(path.stem for path in (ROOT / "maps").glob("*.toml") if path.stem != "vocabulary")
 VOCABULARY = tomllib.loads((ROOT / "maps" / "vocabulary.toml").read_text())["names"]
@@ -75,6 +77,30 @@ def test_without_a_room_the_exporter_is_named_and_a_site_sets_the_links(tmp_path
         "runbook_url": "https://example.com/runbook#coolingalarm",
         "dashboard_url": "https://example.com/grafana/d/cooling-map-crac-v2-single"
                          "?var-job=site&var-instance=a%3A10160&var-device=A%26B+%231"}))
+
+
+SITE_MAP = """format = 1
+title = {{ en = {0}, zh = {0} }}
+[dialect]
+numbering = 40001
+[points]
+door = {{ register = 40001, kind = "alarm", severity = "info", en = {0}, zh = {0}, check = {{ en = {0}, zh = {0} }} }}
+"""
+
+
+@pytest.mark.parametrize("text", [
+    'a "b" \'c\' `d` \\n', "{{ $labels.job }} $value ${HOME} %s {{", "x\n- alert: Y\n# z\n", "{{{ -}} {",
+    "\t温 \u2028 \x7f \x85 &a *b"], ids=["quotes", "templates", "newlines", "braces", "controls"])
+def test_a_site_maps_text_stays_text(rig, text):
+    toml = json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    assert run("generate", "prometheus", "--output", rig.folder, rig.maps(fleet=SITE_MAP.format(toml))).returncode == 0
+    story = Story(rig.folder, length=60)
+    story.files = [rig.folder / "alerts" / "prometheus" / name for name in ("fleet.rules.yml", "fleet.yml")]
+    door = story.exporter().bus(room="A").unit(map_name="fleet").alarm("door", 1, raised=1, severity="info")
+    story.says(60, "CoolingAlarm", (door, LEAK | {
+        "summary": "crac-1 in room A: " + text, "summary_zh": "机房 A 的 crac-1：" + text, "check": text,
+        "check_zh": text, "model": text, "register": "40001",
+        "dashboard_url": LEAK["dashboard_url"].replace("crac-v2-single", "fleet")}))
 
 
 def test_too_hot_gives_the_last_reading_of_a_dead_unit(tmp_path):

@@ -3,7 +3,7 @@
 A map's rules see the fleet's memory one 15 s step late, and a raise lingers for 180 s.
 """
 import pytest
-from rule_story import LONG_AGO, RULES, Story
+from rule_story import LONG_AGO, Story, selector
 
 ALARMS = "CoolingAlarm|CoolingAlarmWithoutRule"
 
@@ -38,6 +38,16 @@ def test_the_hold_ends_24_hours_after_the_alarm_was_last_read(tmp_path):
     story = Story(tmp_path, length=90000, step=300)
     unit = story.exporter().bus().unit(up={0: 1, 900: 0})
     story.fires((unit.alarm("smoke", 1, raised=1), 0, 600 + 86400), only=ALARMS)
+
+
+def test_the_memory_outlasts_50_minutes_without_an_evaluation(tmp_path):
+    story = Story(tmp_path, length=12000, step=3000)
+    unit = story.exporter().bus().unit(up={0: 1, 6000: 0})
+    unit.alarm("water_leak", 0, raised=2)
+    smoke = unit.alarm("smoke", {0: 0, 3000: 1}, raised={0: 0, 3000: 1})
+    held = {key: value for key, value in smoke.items() if key not in ("alertname", "kind")}
+    story.run(promql_expr_test=[{"expr": "count_over_time(cooling:alarm:held[1d])", "eval_time": "12000s",
+                                 "exp_samples": [{"labels": selector("", held), "value": 4}]}])
 
 
 def test_a_site_sets_the_hold_and_the_linger(story):

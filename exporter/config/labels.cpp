@@ -8,8 +8,9 @@ namespace cooling::config {
 namespace {
 
 constexpr std::array reserved{
-    "device", "map", "point",    "bus",       "severity",   "state",    "reason",         "result",       "kind",
-    "le",     "job", "instance", "alertname", "alertstate", "quantile", "modbus_address", "map_equipment"};
+    "device",        "map",          "point", "bus",      "severity",  "state",      "reason",   "result",
+    "kind",          "le",           "job",   "instance", "alertname", "alertstate", "quantile", "modbus_address",
+    "map_equipment", "alarm_channel"};
 
 bool is_label_name(const std::string& name) {
   return !name.empty() && name.size() <= longest_name && name.front() > '9' && !name.starts_with("__") &&

@@ -25,8 +25,7 @@ class Site:
             {"record": "cooling:site:linger_seconds", "expr": "vector(12)"}]}]}))
         self.prometheus = rig.prometheus(
             self.exporter, job={"job_name": "any name"}, rule_files=[f"{rules}/*.yml"],
-            alerting={"alertmanagers": [{"static_configs": [{"targets": [self.alertmanager.address]}]}]},
-            flags=["--rules.alert.resend-delay=10s"])
+            alerting={"alertmanagers": [{"static_configs": [{"targets": [self.alertmanager.address]}]}]})
         wait_for(lambda: self.alertmanager.webhook.sent_to("/heartbeat"), "the heartbeat")
         wait_for(lambda: self.prometheus.query("cooling:alarm:raise_mark"), "the first scrape")
 
@@ -34,8 +33,9 @@ class Site:
         return [page["alerts"] for page in self.alertmanager.webhook.sent_to(f"/{receiver}")]
 
     def wait_until_alertmanager_has(self, count, **labels):
-        wait_for(lambda: sum(labels.items() <= alert["labels"].items() for alert in self.alertmanager.alerts()) == count,
-                 f"{count} of {labels}", timeout=120, pause=0.5)
+        def matching():
+            return [alert for alert in self.alertmanager.alerts() if labels.items() <= alert["labels"].items()]
+        wait_for(lambda: len(matching()) == count, f"{count} of {labels}", timeout=120, pause=0.5)
 
     def all_sent_to(self, receiver, severity):
         """The alerts' names in each message so far. A marker flushes the room's group, so none is still to come."""

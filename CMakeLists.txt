@@ -68,6 +68,7 @@ foreach(folder IN LISTS folders)
   cmake_path(GET folder PARENT_PATH folder)
   add_subdirectory(${folder})
 endforeach()
+add_subdirectory(packaging)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -7,6 +7,7 @@
 
 #include "exporter/cli/logging.hpp"
 #include "exporter/cli/signals.hpp"
+#include "exporter/cli/systemd.hpp"
 #include "exporter/config/load_config.hpp"
 #include "exporter/metrics/own_series.hpp"
 #include "exporter/web/routes/routes.hpp"
@@ -23,18 +24,33 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+std::string size_of(const config::Config& config) {
+  return fmt::format("{} devices on {} buses", config.devices.size(), config.buses.size());
+}
+
+// The heartbeat comes from the thread that reloads, so a reload that hangs trips the watchdog too.
 void run_until_stopped(web::Exporter& exporter, const ServeOptions& options) {
+  const Systemd systemd;
+  const auto status = [&exporter] {
+    return "polling " + size_of(exporter.site()->config()) +
+           (exporter.last_reload_successful() ? "" : "; the last reload failed");
+  };
+  systemd.ready(status());
   for (;;) {
-    const auto signal = wait_for_signal(std::chrono::hours(1));
+    systemd.heartbeat(exporter.site()->is_stuck(), status());
+    const auto signal = wait_for_signal(systemd.heartbeat_interval());
     if (!signal) continue;
-    if (*signal != SIGHUP || options.hangup_stops) return;
+    if (*signal != SIGHUP || options.hangup_stops) break;
+    systemd.reloading();
     exporter.reload();
+    systemd.ready(status());
   }
+  systemd.stopping();
 }
 
 int serve_config(config::Config config, const ServeOptions& options,
                  const std::function<void(const std::string&)>& on_listening) {
-  const auto size = fmt::format("{} devices on {} buses", config.devices.size(), config.buses.size());
+  const auto size = size_of(config);
   web::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config));
   web::Routes routes(exporter, options.lifecycle);
   // The address is bound before any port is opened, so a second copy stops here and disturbs no bus.

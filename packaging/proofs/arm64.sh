@@ -22,7 +22,8 @@ inside() {
 step "packages"
 packages=(g++-aarch64-linux-gnu cmake ninja-build pkgconf:arm64 qemu-user tzdata)
 inside apt-get -qq update
-for library in $(sed -n '/^build_packages=/,/)/p; /^test_packages=/,/)/p' run | grep -oE '[a-z0-9.+-]+-dev\b'); do
+mapfile -t libraries < <(sed -n '/^build_packages=/,/)/p; /^test_packages=/,/)/p' run | grep -oE '[a-z0-9.+-]+-dev\b')
+for library in "${libraries[@]}"; do
   # Libraries that are only headers have one package for all architectures.
   if inside apt-cache show "$library" | grep -x 'Architecture: all' >/dev/null; then
     packages+=("$library")

@@ -20,9 +20,20 @@ make_root() {
     --dpkgopt=force-unsafe-io "${@:2}" bookworm "$1" - <<<"$sources"
 }
 
+# bootable_root ROOT: a minimal system with systemd, sudo and git. It is made once, and kept beside ROOT.
+bootable_root() {
+  local base
+  base=$(dirname "$1")/debian-12-base
+  if [[ ! -d $base ]]; then
+    make_root "$base.new" --include=systemd,systemd-sysv,dbus,sudo,git
+    mv "$base.new" "$base"
+  fi
+  cp -a "$base" "$1"
+}
+
 # wait_for WHAT COMMAND…
 wait_for() {
-  local deadline=$((SECONDS + ${patience:-180}))
+  local deadline=$((SECONDS + 300))
   until "${@:2}" &>/dev/null; do
     ((SECONDS < deadline)) || fail "timed out waiting for $1"
     sleep 0.5
@@ -40,8 +51,10 @@ boot() {
   wait_for "systemd in $1; see $1.console" booted systemctl is-active multi-user.target
 }
 
+container_init() { pgrep --parent "$container" --exact systemd; }
+
 booted() {
-  nsenter --all --target "$(pgrep --parent "$container" --exact systemd)" \
+  nsenter --all --target "$(container_init)" \
     env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin LANG=C.UTF-8 DEBIAN_FRONTEND=noninteractive "$@"
 }
 

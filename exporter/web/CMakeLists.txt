@@ -8,3 +8,6 @@ cooling_library(cooling_web cooling_metrics Boost::headers OpenSSL::SSL ZLIB::ZL
                 nlohmann_json::nlohmann_json spdlog::spdlog Threads::Threads)
 # Work reaches the one I/O thread through a mutex, so Asio's fences add nothing, and ThreadSanitizer refuses them.
 target_compile_definitions(cooling_web PRIVATE BOOST_ASIO_DISABLE_FENCED_BLOCK)
+
+file(GLOB status_assets CONFIGURE_DEPENDS status/assets/*)
+cooling_embed(cooling_web status_assets ${status_assets})

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "exporter/web/routes/device_json.hpp"
+#include "exporter/web/status/status_page.hpp"
 
 namespace cooling::web {
 namespace {
@@ -52,6 +53,7 @@ std::optional<Response> Routes::read(const Request& request) const {
   if (matches(request, {"metrics"})) return metrics(request);
   if (matches(request, {"-", "healthy"})) return Response{.body = "healthy\n"};
   const auto site = exporter_.site();
+  if (request.path.empty()) return status_page(*site, request);
   if (matches(request, {"-", "ready"})) {
     return site->is_ready() ? Response{.body = "ready\n"}
                             : error_response(503, "not_ready", "some devices have not been tried yet");

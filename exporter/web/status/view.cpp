@@ -1,0 +1,62 @@
+#include "exporter/web/status/view.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "exporter/web/header_text.hpp"
+#include "exporter/web/url.hpp"
+
+namespace cooling::web::status {
+namespace {
+
+constexpr std::size_t most_bytes_in_character = 4;
+
+std::string value_of(const std::map<std::string, std::string>& values, const std::string& key) {
+  const auto found = values.find(key);
+  return found == values.end() ? "" : found->second;
+}
+
+// Browsers list their languages with the favourite first.
+bool prefers_chinese(const Request& request) {
+  const auto accepted = lower_case(value_of(request.headers, "accept-language"));
+  return accepted.find("zh") < accepted.find("en");
+}
+
+}  // namespace
+
+bool View::finds(std::string_view text) const {
+  const auto lower = lower_case(text);
+  const auto words = lower_case(search);
+  return std::ranges::all_of(split(words, ' '),
+                             [&](std::string_view word) { return lower.find(word) != std::string::npos; });
+}
+
+std::string View::link() const {
+  auto query = fmt::format("?lang={}", language());
+  if (!device.empty()) query += "&device=" + percent_encode(device);
+  if (!bus.empty()) query += "&bus=" + percent_encode(bus);
+  if (!search.empty()) query += "&q=" + percent_encode(search);
+  if (page > 1) query += fmt::format("&page={}", page);
+  return query;
+}
+
+std::variant<View, std::string> parse_view(const Request& request) {
+  const auto language = value_of(request.query, "lang");
+  if (!language.empty() && language != "en" && language != "zh") return "lang is en or zh";
+  View view{.chinese = language.empty() ? prefers_chinese(request) : language == "zh",
+            .device = value_of(request.query, "device"),
+            .bus = value_of(request.query, "bus"),
+            .search = value_of(request.query, "q")};
+  if (view.search.size() > longest_search * most_bytes_in_character)
+    return fmt::format("q is longer than the limit of {} bytes", longest_search * most_bytes_in_character);
+  if (const auto page = value_of(request.query, "page"); !page.empty()) {
+    const auto [end, error] = std::from_chars(page.data(), page.data() + page.size(), view.page);
+    if (error != std::errc{} || end != page.data() + page.size() || view.page == 0)
+      return "page is a whole number from 1";
+  }
+  return view;
+}
+
+}  // namespace cooling::web::status

@@ -1,0 +1,36 @@
+// What a visitor asks to see. All of it is in the query, so every link is relative and survives any proxy's prefix.
+#pragma once
+
+#include <variant>
+
+#include "drivers/map/map.hpp"
+#include "exporter/web/http.hpp"
+
+namespace cooling::web::status {
+
+constexpr std::size_t longest_search = 100;  // in characters
+
+struct View {
+  bool chinese = false;
+  std::string device;  // empty for the overview
+  std::string bus;     // narrows the overview
+  std::string search;
+  std::size_t page = 1;
+
+  std::string_view say(std::string_view en, std::string_view zh) const { return chinese ? zh : en; }
+  std::string_view say(const map::Text& text) const { return say(text.en, text.zh); }
+  std::string_view language() const { return say("en", "zh"); }
+
+  // Whether each word of the search is somewhere in the text, whatever the case.
+  bool finds(std::string_view text) const;
+
+  std::string link() const;
+  std::string link_to_overview() const { return View{chinese}.link(); }
+  std::string link_to_device(const std::string& name) const { return View{chinese, name}.link(); }
+  std::string link_to_bus(const std::string& name) const { return View{.chinese = chinese, .bus = name}.link(); }
+};
+
+// Gives the view, or what is wrong with the query.
+std::variant<View, std::string> parse_view(const Request& request);
+
+}  // namespace cooling::web::status

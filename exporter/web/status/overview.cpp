@@ -28,9 +28,10 @@ Verdict verdict(const View& view, const std::vector<Unit>& units) {
     if (needs_attention(condition)) troubled += count;
   }
   if (troubled > 0) {
-    result.headline =
-        view.chinese ? fmt::format("{} 台机组中有 {} 台需要处理", units.size(), troubled)
-                     : fmt::format("{} of {} {} attention", troubled, units.size(), troubled == 1 ? "needs" : "need");
+    result.headline = view.chinese
+                          ? fmt::format("{} 台机组中有 {} 台需要处理", units.size(), troubled)
+                          : fmt::format("{} of {} {} {} attention", troubled, units.size(),
+                                        units.size() == 1 ? "unit" : "units", troubled == 1 ? "needs" : "need");
   } else if (gravest == Condition::starting) {
     result.headline = view.say("Waiting for the first readings", "正在等待首次读数");
   } else if (counts.size() == 1 && gravest == Condition::stopped) {

@@ -17,14 +17,9 @@ std::string rank(Severity severity) { return std::array{"1", "3", "4"}.at(static
 constexpr auto unread_rank = "2";
 constexpr auto clear_rank = "5";
 
-std::string raised(const Scope& scope, std::string_view units) {
-  const auto alarms = scope.series("cooling_alarm");
-  const auto labels = fmt::format("{}, map, point, severity", unit_key);
-  const auto now = fmt::format("group by ({}) {}", labels, scope.current(alarms + " == 1"));
-  const auto held = fmt::format("group by ({}) (last_over_time({}[{}]) == 1 unless on ({}, point) {})", labels, alarms,
-                                hold, unit_key, scope.current(alarms));
-  auto rows = fmt::format(R"(label_join(({} or {}) * on ({}) group_left (name) {}, "alarm", "/", "map", "point"))", now,
-                          with_label(held, "note", "held"), unit_key, units);
+std::string alarm_rows(const Scope& scope, std::string_view units) {
+  auto rows = fmt::format(R"(label_join({} * on ({}) group_left (name) {}, "alarm", "/", "map", "point"))",
+                          raised_alarms(scope), unit_key, units);
   for (const auto severity : {Severity::critical, Severity::warning, Severity::info})
     rows = with_label(rows, "rank", rank(severity), "severity", name(severity));
   return rows;
@@ -38,8 +33,9 @@ std::string query(const Scope& scope, std::string_view units) {
   const auto unread =
       fmt::format("{} or {} or {}", lost_units(scope), unknown_exporters(scope),
                   scope.current(scope.series("cooling_device_unread_points", R"(kind="alarm")") + " > 0"));
-  return fmt::format(R"(label_join({} or {} or on () {}, "order", " ", "rank", "name", "alarm"))", raised(scope, units),
-                     remark(unread, "unread", unread_rank), remark(scope.scraped(), "clear", clear_rank));
+  return fmt::format(R"(label_join({} or {} or on () {}, "order", " ", "rank", "name", "alarm"))",
+                     alarm_rows(scope, units), remark(unread, "unread", unread_rank),
+                     remark(scope.scraped(), "clear", clear_rank));
 }
 
 }  // namespace
@@ -51,6 +47,16 @@ std::string_view severity_colour(Severity severity) {
 map::Text severity_word(Severity severity) {
   const std::array<map::Text, 3> words{{{"CRITICAL", "严重告警"}, {"WARNING", "一般告警"}, {"INFO", "提示"}}};
   return words.at(static_cast<std::size_t>(severity));
+}
+
+std::string raised_alarms(const Scope& scope, std::string_view matchers) {
+  const auto alarms = scope.series("cooling_alarm", matchers);
+  const auto labels = fmt::format("{}, map, point, severity", unit_key);
+  // Any reading ends the hold, also one at another severity after a change to the map.
+  const auto held = fmt::format("group by ({}) (last_over_time({}[{}]) == 1 unless on ({}, point) {})", labels, alarms,
+                                hold, unit_key, scope.current(scope.series("cooling_alarm")));
+  return fmt::format("(group by ({}) {} or {})", labels, scope.current(alarms + " == 1"),
+                     with_label(held, "note", "held"));
 }
 
 Panel alarm_list(const Scope& scope, std::string_view units, const Input& input) {
@@ -76,7 +82,6 @@ Panel alarm_list(const Scope& scope, std::string_view units, const Input& input)
   const Column names{.label = "name", .mappings = {blank, {"^(.+)$", "$1:", {}, Mapping::Match::regex}}};
   return {.view = View::list,
           .title = input.text({"Alarms, worst first (at most 7)", "告警（按严重程度，最多 7 条）"}),
-          .height = 9,
           .queries = {{query(scope, units)}},
           .columns = {names, alarms, notes, ranks},
           .sort_by = "order",

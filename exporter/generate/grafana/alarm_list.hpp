@@ -10,8 +10,11 @@ namespace cooling::generate::grafana {
 std::string_view severity_colour(map::Severity severity);
 map::Text severity_word(map::Severity severity);
 
+// A 1 for each alarm that is raised, or was when it could last be read.
+std::string raised_alarms(const Scope& scope, std::string_view matchers = {});
+
 // The alarms of each series of `units`, under its `name` if it has one. The words come from the maps of `input`.
-// An alarm that can no longer be read stays as last seen, and the list says "no alarms" only when all can be read.
+// The list says "no alarms" only when all can be read.
 Panel alarm_list(const Scope& scope, std::string_view units, const Input& input);
 
 }  // namespace cooling::generate::grafana

@@ -133,7 +133,8 @@ Json options(const Panel& panel) {
   switch (panel.view) {
     case View::table: return {{"showHeader", true}, {"cellHeight", "sm"}};
     case View::graph:
-      return {{"legend", {{"showLegend", true}, {"displayMode", "list"}, {"placement", "bottom"}}},
+      // Grafana's usual "lastNotNull" would go on showing a dead unit's last reading.
+      return {{"legend", {{"showLegend", true}, {"displayMode", "list"}, {"placement", "bottom"}, {"calcs", {"last"}}}},
               {"tooltip", {{"mode", "multi"}, {"sort", "desc"}}}};
     case View::timeline: return {{"showValue", "auto"}, {"mergeValues", true}, {"legend", {{"showLegend", false}}}};
     default: return stat_options(panel);

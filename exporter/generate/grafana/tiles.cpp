@@ -13,13 +13,13 @@ struct Status {
   std::string_view colour;
 };
 
-// No-break spaces keep the words together where a tile's title wraps.
+// No-break spaces keep the words together where a tile's title wraps. Eleven capitals fit the narrowest tile.
 const std::vector<Status> statuses{
-    {"no_exporter", {"EXPORTER\u00A0DOWN", "采集器离线"}, colour::lost},
+    {"no_exporter", {"NO\u00A0EXPORTER", "采集器离线"}, colour::lost},
     {"no_bus", {"BUS\u00A0DOWN", "总线断开"}, colour::lost},
     {"no_reply", {"NO\u00A0REPLY", "无应答"}, colour::lost},
     {"critical", {"CRITICAL", "严重告警"}, colour::critical},
-    {"blind", {"ALARMS\u00A0UNREAD", "告警不可读"}, colour::warning},
+    {"blind", {"BLIND\u00A0SPOT", "告警不可读"}, colour::warning},
     {"warning", {"WARNING", "一般告警"}, colour::warning},
     {"no_reading", {"NO\u00A0READING", "无温度读数"}, colour::warning},
     {"stopped", {"stopped", "停机"}, colour::idle},
@@ -54,6 +54,12 @@ std::string degrees(const Scope& scope) {
       fmt::format(R"(count_values by ({}) ("degrees", round({}, 0.1)))", unit_key, main_temperature(scope));
   return first_of({fmt::format(R"x(label_replace({}, "degrees", "$1.0", "degrees", "(-?[0-9]+)"))x", counted),
                    with_label(fmt::format("group by ({}) ({})", unit_key, scope.remembered()), "degrees", "--.-")});
+}
+
+// So that crac-2 comes before crac-10.
+std::string in_order(std::string_view units) {
+  return fmt::format(R"x(label_replace(label_join({}, "order", "", "name"), "order", "${{1}}0$2", "name", "{}"))x",
+                     units, "([^@]*[^0-9@])([0-9]( @ .*)?)");
 }
 
 }  // namespace
@@ -120,9 +126,10 @@ Panel tiles(const Scope& scope, std::string_view units, const Input& input) {
                         Mapping::Match::regex});
   }
   return {.view = View::tiles,
-          .queries = {{fmt::format(R"(label_join({} or {}, "reading", ":", "status", "degrees"))", known, unknown)}},
+          .queries = {{fmt::format(R"(label_join({}, "reading", ":", "status", "degrees"))",
+                                   in_order(known + " or " + unknown))}},
           .columns = {{"name"}, {.label = "status", .mappings = status_mappings(input)}, {"reading", "", readings}},
-          .sort_by = "name",
+          .sort_by = "order",
           .no_data = input.text({"NO DATA", "无数据"})};
 }
 

@@ -22,12 +22,11 @@ Panel figure(const Input& input, const map::Text& name, const std::string& expr,
 std::vector<Panel> figures(const Scope& scope, const Input& input) {
   const auto lost =
       fmt::format("count({} or {}) or 0 * count({})", lost_units(scope), unknown_exporters(scope), scope.scraped());
-  // With no unit answering there is no count of alarms, not a count of 0.
+  // A count of 0 needs at least one unit that answers.
   const auto alarms = [&](std::string_view severity) {
-    return fmt::format(
-        "count{} or 0 * count{}",
-        scope.current(scope.series("cooling_alarm", fmt::format(R"(severity="{}")", severity)) + " == 1"),
-        scope.current(scope.series("cooling_device_up") + " == 1"));
+    return fmt::format("count({} and on ({}) {}) or 0 * count{}",
+                       raised_alarms(scope, fmt::format(R"(severity="{}")", severity)), unit_key, scope.roster(),
+                       scope.current(scope.series("cooling_device_up") + " == 1"));
   };
   auto units = figure(input, {"Units", "机组"}, fmt::format("count({})", scope.roster()), colour::neutral);
   units.width = 4;
@@ -61,7 +60,7 @@ Dashboard wall(const Input& input) {
   const auto scope = Scope::fleet();
   auto units = tiles(scope, scope.named_roster(), input);
   units.width = 24;
-  units.height = 15;
+  units.height = 16;
   auto alarms = alarm_list(scope, scope.named_roster(), input);
   alarms.width = 15;
   return {.uid = std::string(wall_uid),

@@ -1,0 +1,89 @@
+// Stands in for Grafana's Prometheus data source: fills in variables, asks a real Prometheus and makes data frames.
+import { once } from 'node:events';
+import { type IncomingMessage, request } from 'node:http';
+import { json } from 'node:stream/consumers';
+
+import { createDataFrame, type DataFrame, FieldType } from '@grafana/data';
+
+import { type Target, type Variable, variablePattern } from './model';
+
+// Times are in seconds.
+export interface Session {
+  prometheus: string;
+  start: number;
+  end: number;
+  step: number;
+  variables: Record<string, string>;
+}
+
+interface Series {
+  metric: Record<string, string>;
+  value?: [number, string];
+  values?: [number, string][];
+}
+
+export function interpolate(text: string, variables: Record<string, string>): string {
+  return text.replace(variablePattern, (whole, plain, bracketed, braced) => {
+    return variables[plain ?? bracketed ?? braced] ?? whole;
+  });
+}
+
+async function ask<Data>(session: Session, path: string, form: Record<string, string>): Promise<Data> {
+  const headers = { 'Content-Type': 'application/x-www-form-urlencoded' };
+  const sent = request(`${session.prometheus}/api/v1/${path}`, { method: 'POST', headers });
+  sent.end(new URLSearchParams(form).toString());
+  const [response] = (await once(sent, 'response')) as [IncomingMessage];
+  const answer = (await json(response)) as { data: Data; error?: string };
+  if (response.statusCode !== 200) throw new Error(`${answer.error}, in ${JSON.stringify(form)}`);
+  return answer.data;
+}
+
+// Gives each variable that is not chosen its default, "All" or the first option, and returns every variable's options.
+export async function resolveVariables(session: Session, list: Variable[]): Promise<Record<string, string[]>> {
+  Object.assign(session.variables, { __interval: `${session.step}s`, __rate_interval: `${4 * session.step}s` });
+  const options: Record<string, string[]> = {};
+  for (const { name, query, allValue } of list.filter(({ type }) => type === 'query')) {
+    const [, series, label] = /^label_values\((.*), (\w+)\)$/.exec(interpolate(query, session.variables)) ?? [];
+    if (!series || !label) throw new Error(`not a query for label values: ${query}`);
+    const found = await ask<Record<string, string>[]>(session, 'series', { 'match[]': series });
+    const values = [...new Set(found.flatMap((labels) => labels[label] ?? []))].sort();
+    options[name] = values;
+    session.variables[name] ??= allValue ?? values[0] ?? '';
+  }
+  return options;
+}
+
+function samples(series: Series): [number, string][] {
+  return series.values ?? (series.value ? [series.value] : []);
+}
+
+function asTable({ refId }: Target, result: Series[]): DataFrame {
+  const rows = result.flatMap((series) => samples(series).map(([time, value]) => ({ ...series, time, value })));
+  const labels = new Set(rows.flatMap(({ metric }) => Object.keys(metric).sort()));
+  const fields = [
+    { name: 'Time', type: FieldType.time, values: rows.map(({ time }) => time * 1000) },
+    ...[...labels].map((name) => ({ name, type: FieldType.string, values: rows.map((row) => row.metric[name] ?? '') })),
+    { name: 'Value', type: FieldType.number, values: rows.map(({ value }) => Number(value)) },
+  ];
+  return createDataFrame({ refId, fields: rows.length ? fields : [] });
+}
+
+function asSeries({ refId, legendFormat }: Target, series: Series, step: number): DataFrame {
+  const displayNameFromDS = legendFormat?.replace(/\{\{(\w+)\}\}/g, (_, label) => series.metric[label] ?? '');
+  const times = samples(series).map(([time]) => time * 1000);
+  const values = samples(series).map(([, value]) => Number(value));
+  const fields = [
+    { name: 'Time', type: FieldType.time, values: times, config: { interval: step * 1000 } },
+    { name: 'Value', type: FieldType.number, values, labels: series.metric, config: { displayNameFromDS } },
+  ];
+  return createDataFrame({ refId, fields });
+}
+
+export async function runQuery(session: Session, target: Target): Promise<DataFrame[]> {
+  const { start, end, step, variables } = session;
+  const query = interpolate(target.expr, variables);
+  const { result } = await (target.instant
+    ? ask<{ result: Series[] }>(session, 'query', { query, time: `${end}` })
+    : ask<{ result: Series[] }>(session, 'query_range', { query, start: `${start}`, end: `${end}`, step: `${step}` }));
+  return target.format === 'table' ? [asTable(target, result)] : result.map((one) => asSeries(target, one, step));
+}

@@ -1,0 +1,96 @@
+// What a panel would show: its queries' results through Grafana's own transformations, overrides and formatting.
+import {
+  applyFieldOverrides,
+  applyNullInsertThreshold,
+  createTheme,
+  type DataFrame,
+  type DisplayValue,
+  type Field,
+  FieldConfigOptionsRegistry,
+  type FieldConfigPropertyItem,
+  FieldType,
+  formattedValueToString,
+  getFieldDisplayName,
+  getFieldDisplayValues,
+  identityOverrideProcessor,
+  standardTransformers,
+  standardTransformersRegistry,
+  transformDataFrame,
+  type TransformerRegistryItem,
+} from '@grafana/data';
+import { lastValueFrom } from 'rxjs';
+
+import { interpolate, runQuery, type Session } from './data_source';
+import type { Panel } from './model';
+
+interface Cell {
+  text: string;
+  colour?: string;
+}
+
+// A stat's box, a table's row, or a series with null for each gap.
+interface Item {
+  name: string;
+  cells: (Cell | null)[];
+}
+
+const theme = createTheme();
+
+// Grafana's application fills these two registries, together with editors that are of no use here.
+standardTransformersRegistry.setInit(() =>
+  [...new Set(Object.values(standardTransformers))].map(
+    (one) => ({ id: one.id, name: one.name, transformation: async () => one }) as unknown as TransformerRegistryItem,
+  ),
+);
+const fieldConfigRegistry = new FieldConfigOptionsRegistry(() =>
+  ['unit', 'min', 'decimals', 'noValue', 'color', 'mappings', 'links'].map(
+    (id) =>
+      ({
+        id,
+        path: id,
+        name: id,
+        process: identityOverrideProcessor,
+        shouldApply: ({ type }: Field) => !['unit', 'min', 'decimals'].includes(id) || type === FieldType.number,
+      }) as unknown as FieldConfigPropertyItem,
+  ),
+);
+
+function cell(value: DisplayValue): Cell {
+  return { text: formattedValueToString(value), colour: value.color?.toUpperCase() };
+}
+
+function rows(frame: DataFrame): Item[] {
+  return Array.from({ length: frame.length }, (_, row) => {
+    const cells = frame.fields.map((field) => (field.display ? cell(field.display(field.values[row])) : null));
+    return { name: cells[0]?.text ?? '', cells: cells.slice(1) };
+  });
+}
+
+function series(frame: DataFrame, { start, end }: Session): Item[] {
+  const filled = applyNullInsertThreshold({ frame, refFieldPseudoMin: start * 1000, refFieldPseudoMax: end * 1000 });
+  return filled.fields.slice(1).map((field) => ({
+    name: getFieldDisplayName(field, frame),
+    cells: field.values.map((value) => (value === null || !field.display ? null : cell(field.display(value)))),
+  }));
+}
+
+export async function display(session: Session, panel: Panel) {
+  const replaceVariables = (text: string) => interpolate(text, session.variables);
+  const results = await Promise.all((panel.targets ?? []).map((target) => runQuery(session, target)));
+  const fieldConfig = panel.fieldConfig ?? { defaults: {}, overrides: [] };
+  const common = { fieldConfig, replaceVariables, theme, timeZone: 'utc' };
+  const data = applyFieldOverrides({
+    ...common,
+    fieldConfigRegistry,
+    data: await lastValueFrom(transformDataFrame(panel.transformations ?? [], results.flat())),
+  });
+  const reduceOptions = panel.options?.reduceOptions;
+  const items: Item[] = reduceOptions
+    ? getFieldDisplayValues({ ...common, data, reduceOptions }).map((box) => ({
+        name: box.display.title ?? '',
+        cells: [cell(box.display)],
+      }))
+    : data.flatMap((frame) => (panel.type === 'table' ? rows(frame) : series(frame, session)));
+  const emptyQueries = results.filter((frames) => frames.every(({ length }) => length === 0)).length;
+  return { id: panel.id, type: panel.type, title: replaceVariables(panel.title), items, emptyQueries };
+}

@@ -1,0 +1,92 @@
+"""Runs the program in grafana/, which checks dashboards and works out what they show with Grafana's own libraries."""
+import fcntl
+import json
+import subprocess
+import time
+from pathlib import Path
+
+from rig import ROOT, Process, wait_for
+
+FOLDER = Path(__file__).resolve().parent / "grafana"
+DASHBOARDS = ROOT / "dashboards"
+WALL, BUS = DASHBOARDS / "fleet/wall.json", DASHBOARDS / "fleet/bus.json"
+GREEN, BLUE, AMBER, RED, PURPLE, GREY = "#1F7A33", "#1F60C4", "#FFC933", "#C4162A", "#8F3BB8", "#464C54"
+
+
+def npm(*args):
+    result = subprocess.run(["npm", *args], cwd=FOLDER, capture_output=True, text=True, timeout=900)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def install():
+    wanted = (FOLDER / "package-lock.json").read_bytes()
+    installed = FOLDER / "node_modules/.installed-lock"
+    # Test files run side by side.
+    with open(FOLDER / "package.json") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not installed.exists() or installed.read_bytes() != wanted:
+            npm("ci", "--include=dev")
+            installed.write_bytes(wanted)
+        npm("run", "build")
+
+
+def words(text):
+    return text.replace("\u00a0", " ").replace("\u2060", "")
+
+
+class Screen:
+    """What the panels of a dashboard would show."""
+
+    def __init__(self, shown):
+        self.options = shown["options"]
+        self.all_panels = shown["panels"]
+        self.panels = [panel for panel in self.all_panels if panel["type"] != "row"]
+        self.headings = [panel["title"] for panel in self.all_panels if panel["type"] == "row"]
+
+    def boxes(self, index):
+        """(title, value, colour) of each box of a stat panel."""
+        return [(words(item["name"]), words(item["cells"][0]["text"]), item["cells"][0]["colour"])
+                for item in self.panels[index]["items"]]
+
+    def named(self, name, title=None):
+        """The texts of each row or series of this name, with None for a gap."""
+        return [[cell and words(cell["text"]) for cell in item["cells"]]
+                for panel in self.panels if title in (None, panel["title"])
+                for item in panel["items"] if item["name"] == name]
+
+    def latest(self, name, title=None):
+        return [texts[-1] for texts in self.named(name, title)]
+
+    def empty_panels(self):
+        return [panel["title"] for panel in self.panels if panel["emptyQueries"]]
+
+
+class Grafana(Process):
+    def __init__(self, base):
+        install()
+        super().__init__(["node", "node_modules/.cache/main.cjs"], f"{base}.log", cwd=FOLDER, encoding="utf-8",
+                         stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.exit_codes = (-15,)
+
+    def ask(self, **request):
+        print(json.dumps(request), file=self.process.stdin, flush=True)
+        line = self.process.stdout.readline()
+        assert line, self.log()
+        reply = json.loads(line)
+        assert "error" not in reply, reply["error"]
+        return reply["result"]
+
+    def problems(self, files):
+        return self.ask(check=list(map(str, files)))
+
+    def show(self, file, prometheus, end=None, span=20, step=2, **variables):
+        end = end or int(time.time())
+        session = {"prometheus": prometheus.url, "start": end - span, "end": end, "step": step, "variables": variables}
+        return Screen(self.ask(show=str(file), session=session))
+
+    def show_when(self, condition, file, prometheus, **options):
+        """The first screen that meets `condition`."""
+        def ready():
+            screen = self.show(file, prometheus, **options)
+            return condition(screen) and screen
+        return wait_for(ready, f"a change in {file}", pause=0.5)

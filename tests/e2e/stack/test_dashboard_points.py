@@ -1,0 +1,170 @@
+"""Every panel's queries against a real Prometheus that scrapes a simulated room, and what Grafana makes of them."""
+import json
+import re
+import time
+from datetime import datetime
+from types import SimpleNamespace
+
+import pytest
+from grafana_library import BUS, DASHBOARDS, GREEN, PURPLE, RED, WALL, Grafana, words
+from rig import run, wait_for
+
+MAPS = ["airsys-chiller", "airsys-cybercool", "airsys-cybercool-water", "crac-v2-chilled-water", "crac-v2-dual",
+        "crac-v2-single", "et2017", "iteaq-coolrow5000"]
+POLLING = 'interval = "500ms"\nsettings_interval = "2s"\n'
+TITLE = 'a "b" \\ {{device}} $device ${job} $1 [[job]] <b>\ufffd\nz'
+QUOTED = json.dumps(TITLE)
+TEXT = f"en = {QUOTED}, zh = {QUOTED}"
+ODD_MAP = f"""format = 1
+title = {{ {TEXT} }}
+[dialect]
+numbering = 40001
+[points]
+level = {{ register = 40001, kind = "measurement", unit = "$job", divide = 100, typical = 145.67, {TEXT} }}
+water = {{ register = 40002, kind = "measurement", unit = "m³/h", divide = 10, typical = 7.2, en = "Water", zh = "水" }}
+trouble = {{ register = 40003, kind = "alarm", severity = "critical", {TEXT} }}
+mode = {{ register = 40004, kind = "state", en = "Mode", zh = "模式" }}
+[states.mode]
+odd = {{ code = 0, {TEXT} }}
+"""
+
+
+@pytest.fixture(scope="module")
+def room(module_rig):
+    """A unit of each map, a silent one and one of a site's map. It has no `room` label."""
+    grafana = module_rig.own(Grafana(module_rig.base("grafana")))
+    maps = module_rig.maps(odd=ODD_MAP)
+    units = dict(enumerate([*MAPS, "crac-v2-single", "odd"], 1))
+    simulator = module_rig.simulator(units, maps, "--baud=115200", port="tcp://127.0.0.1:0")
+    for command in ("raise 8 water_leak", "set 8 return_air_temperature 31.5", "set 8 discharge_pressure 24.1",
+                    "set 8 suction_pressure 0.5", "set 8 return_air_humidity 45.6", "set 2 fan_run_time 12345",
+                    "silence 9", "raise 10 trouble"):
+        simulator(command)
+    exporter = module_rig.exporter(POLLING + simulator.bus(), maps)
+    exporter.wait_until_read(*(f"u{address}" for address in units if address != 9))
+    exporter.wait_for_value(0, "cooling_device_up", device="u9")
+    prometheus = module_rig.prometheus(exporter)
+    wait_for(lambda: prometheus.query("count_over_time(cooling_bus_up[1m]) > 3"), "a few scrapes")
+    folders = {language: module_rig.folder / language / "dashboards" for language in ("en", "zh")}
+    for language, folder in folders.items():
+        assert run("generate", "grafana", "--output", folder.parent, "--language", language, maps).returncode == 0
+
+    def show(file, when=lambda screen: True, **options):
+        return grafana.show_when(when, file, prometheus, **options)
+
+    return SimpleNamespace(simulator=simulator, exporter=exporter, grafana=grafana, show=show, **folders)
+
+
+def shows_value(text, point):
+    value = point["value"]
+    if point["kind"] == "clock":
+        return abs(datetime.fromisoformat(text + "+00:00") - datetime.fromisoformat(value)).total_seconds() < 600
+    if point["kind"] == "state":
+        return not re.fullmatch(r"\d*|Undocumented code|未定义的代码", text)
+    if isinstance(value, bool):
+        return text in (("on", "开", "1", "CRITICAL", "严重告警") if value else ("off", "关", "0", "clear", "正常"))
+    number = re.fullmatch(r"(-?[\d.]+) ?(.*)", text)
+    return number and float(number[1]) == value and number[2] == (point["unit"] or "")
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+@pytest.mark.parametrize("name", MAPS)
+def test_every_query_returns_data_and_every_point_reads_as_in_the_api(room, name, language):
+    device = f"u{MAPS.index(name) + 1}"
+    screen = room.show(getattr(room, language) / f"{name}.json", device=device)
+    assert device in screen.options["device"]
+    assert screen.empty_panels() == []
+    points = [point for point in room.exporter.points(device).values() if point["value"] is not None]
+    assert sum(len(panel["items"]) for panel in screen.panels[2:]) == len(points)
+    for point in points:
+        texts = screen.latest(point["title"][language])
+        assert any(text and shows_value(text, point) for text in texts), (point, texts)
+
+
+def test_values_are_in_the_units_of_the_controllers_panel(room):
+    screen = room.show(DASHBOARDS / "iteaq-coolrow5000.json")
+    assert screen.boxes(0) == [("u8 CRITICAL", "31.5 °C", RED)]
+    assert screen.boxes(1) == [("Water on the floor", "CRITICAL", RED)]
+    points = room.exporter.points("u8")
+    for point, text in {"discharge_pressure": "24.1 bar", "suction_pressure": "0.5 bar",
+                        "return_air_humidity": "45.6 %RH", "return_air_temperature": "31.5 °C"}.items():
+        assert screen.latest(points[point]["title"]["en"]) == [text]
+    hours = room.exporter.points("u2")["fan_run_time"]["title"]["en"]
+    assert room.show(DASHBOARDS / "airsys-cybercool.json").latest(hours) == ["12345 h"]
+
+
+def test_sections_come_in_a_technicians_order_and_air_shares_a_graph_with_its_setpoint(room):
+    screen = room.show(DASHBOARDS / "airsys-cybercool.json")
+    assert screen.headings == ["Alarms and state", "Air", "Refrigerant circuit", "Outputs and inputs", "Run hours",
+                               "Settings"]
+    points = room.exporter.points("u2")
+    graph = next(panel for panel in screen.panels if panel["type"] == "timeseries")
+    assert {points[name]["title"]["en"] for name in ("return_air_temperature", "temperature_setpoint")} <= {
+        item["name"] for item in graph["items"]}
+
+
+def test_a_silent_unit_shows_nothing_of_another_of_its_map(room):
+    screen = room.show(DASHBOARDS / "crac-v2-single.json", device="u9")
+    assert screen.options["device"] == ["u6", "u9"]
+    assert screen.boxes(0) == [("u9 NO REPLY", "LOST", PURPLE)]
+    assert screen.boxes(1) == [("Some alarms cannot be read", "UNKNOWN", PURPLE)]
+    assert [item for panel in screen.panels[2:] for item in panel["items"]] == []
+
+
+@pytest.mark.parametrize("file", ["fleet/wall.json", "fleet/bus.json"])
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_every_fleet_query_returns_data(room, file, language):
+    assert room.show(getattr(room, language) / file).empty_panels() == []
+
+
+def test_bus_health_names_the_silent_unit_and_the_reason(room):
+    address = room.exporter.address
+    screen = room.show(BUS, lambda shown: shown.latest(f"u9 @ {address}", "Failed requests, by unit") == ["100%"])
+    assert screen.named("u9", "Units") == [["NO REPLY", "cooling", address, "cooling-map-crac-v2-single"]]
+    assert screen.latest(f"u1 @ {address}", "Failed requests, by unit") == ["0%"]
+    assert screen.latest("crc") == ["0"] != screen.latest("gateway")
+    assert screen.latest(f"u9 @ {address}", "Age of data") == []
+    assert screen.latest(f"a @ {address}", "Buses")[0] in ("open", "OVERLOADED")
+
+
+def test_a_maps_text_stays_text(room):
+    one_line = TITLE.replace("\n", " ")
+    assert room.grafana.problems([room.en / "odd.json", room.en / "fleet/wall.json"]) == [[], []]
+    assert words(json.loads((room.en / "odd.json").read_text())["title"]) == f"{one_line} (odd)"
+    screen = room.show(room.en / "odd.json")
+    assert one_line in [words(panel["title"]) for panel in screen.panels]
+    assert screen.latest(one_line) == ["CRITICAL", "145.67 $job"]
+    assert screen.latest("Mode") == [TITLE]
+    assert screen.latest("Water") == ["7.2 m³/h"]
+    assert (f"u10: {TITLE}", "CRITICAL", RED) in room.show(room.en / "fleet/wall.json").boxes(6)
+
+
+def test_a_wall_made_without_a_sites_map_still_lists_its_alarm(room):
+    assert ("u10: odd/trouble", "CRITICAL", RED) in room.show(WALL).boxes(6)
+
+
+def test_a_map_without_a_main_temperature_is_not_a_fault(room):
+    room.simulator("clear 10 trouble")
+    try:
+        room.show(room.en / "odd.json", lambda screen: screen.boxes(0) == [("u10 answering", "--.- °C", GREEN)])
+    finally:
+        room.simulator("raise 10 trouble")
+        room.show(room.en / "odd.json", lambda screen: screen.latest(TITLE.replace("\n", " "))[0] == "CRITICAL")
+
+
+def test_an_alarm_between_two_steps_of_the_history_shows_and_an_outage_is_a_gap(room):
+    simulator = room.simulator
+    file, title = DASHBOARDS / "crac-v2-dual.json", room.exporter.points("u5")["smoke"]["title"]["en"]
+    start = int(time.time())
+    for command, text in (("raise 5 smoke", "CRITICAL"), ("clear 5 smoke", "clear")):
+        simulator(command)
+        room.show(file, lambda screen: screen.named(title)[-1][-2:] == [text, text], step=1)
+    end = int(time.time())
+    assert room.show(file, end=end, span=end - start, step=end - start).named(title) == [["clear", "CRITICAL"]]
+
+    for command, text in (("silence 5", None), ("resume 5", "clear")):
+        simulator(command)
+        screen = room.show(file, lambda screen: screen.latest(title) == [text], step=1, span=120)
+    air = room.exporter.points("u5")["return_air_temperature"]["title"]["en"]
+    for name in (title, air):
+        assert re.search(r"x-+x", "".join("x" if text else "-" for text in screen.named(name)[0]))

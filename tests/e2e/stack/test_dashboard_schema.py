@@ -1,0 +1,105 @@
+"""The dashboards against Grafana's schemas and registries, and that those checks can fail."""
+import json
+import re
+
+import pytest
+from grafana_library import DASHBOARDS, FOLDER, WALL, Grafana, npm
+from rig import run
+
+COMMITTED = sorted(DASHBOARDS.rglob("*.json"))
+
+# A text of a good dashboard, what replaces it, and part of the complaint.
+FAULTS = [
+    ('"type": "timeseries"', '"type": "timeserie"', "schema 13"),
+    ('"graphMode": "none"', '"graphMode": "nothing"', "schema 10"),
+    ('"textMode"', '"txtMode"', "txtMode"),
+    ('"spanNulls":false', '"spanNulls":"no"', "schema 13"),
+    ('"mergeValues"', '"mergedValues"', "mergedValues"),
+    ('"showHeader":true', '"showHeader":1', "schema 10"),
+    ('"legendFormat"', '"legend"', "schema 13"),
+    ('"type":"regex"', '"type":"regexp"', "schema 13"),
+    ('"fill":"dash"', '"fill":"dashes"', "schema 10"),
+    ('"type":"datasource"', '"type":"source"', "schema 13"),
+    ('"celsius"', '"celcius"', "unknown unit celcius"),
+    ('"#1F7A33"', '"greem"', "unknown colour greem"),
+    ('"palette-classic"', '"palette-plain"', "unknown colour mode"),
+    ('["last"]', '["latest"]', "unknown reducer"),
+    ('"sortBy"', '"sortedBy"', "unknown transformation"),
+    ('"byName"', '"byTitle"', "unknown matcher"),
+    ('"custom.lineStyle"', '"custom.lineType"', "custom.lineType"),
+    ("$device", "$unit", "unknown variable unit"),
+    ('"uid":"${datasource}"', '"uid":"abc"', "a fixed data source"),
+    ('"refId": "B"', '"refId": "A"', "two queries of one refId"),
+    ('"id": 3,', '"id": 2,', "a repeated id"),
+    ('"x":6,', '"x":5,', "overlaps panel 2"),
+    ('"w":18,', '"w":19,', "outside the grid"),
+    ('"cooling-map-et2017"', f'"{"x" * 41}"', "a bad UID"),
+]
+
+
+@pytest.fixture(scope="module")
+def grafana(module_rig):
+    return module_rig.own(Grafana(module_rig.base("grafana")))
+
+
+def generate(folder, *flags):
+    result = run("generate", "grafana", "--output", folder, *flags)
+    assert result.returncode == 0, result.stderr
+    return {path.relative_to(folder / "dashboards").as_posix(): path for path in folder.rglob("*.json")}
+
+
+def test_the_checker_passes_tsc_and_eslint(grafana):
+    npm("run", "lint")
+
+
+def test_the_lock_file_names_no_registry():
+    packages = json.loads((FOLDER / "package-lock.json").read_text())["packages"]
+    assert [name for name, package in packages.items() if "resolved" in package] == []
+
+
+def test_every_dashboard_passes_in_english_and_chinese(grafana, tmp_path):
+    files = COMMITTED + list(generate(tmp_path, "--language", "zh").values())
+    assert len(files) == 20
+    assert grafana.problems(files) == [[]] * 20
+
+
+def test_each_planted_fault_is_found(grafana, tmp_path):
+    good = (DASHBOARDS / "et2017.json").read_text()
+    files = [tmp_path / f"{index}.json" for index in range(len(FAULTS))]
+    for file, (right, wrong, _) in zip(files, FAULTS):
+        assert right in good
+        file.write_text(good.replace(right, wrong))
+    for (_, wrong, complaint), problems in zip(FAULTS, grafana.problems(files), strict=True):
+        assert complaint in "\n".join(problems), wrong
+
+
+def test_the_wall_fits_1080_pixels_with_room_for_grafanas_controls():
+    places = [panel["gridPos"] for panel in json.loads(WALL.read_text())["panels"]]
+    assert max(place["y"] + place["h"] for place in places) * 38 <= 1080 - 80
+
+
+def test_uids_are_those_that_links_were_made_to():
+    dashboards = {path.stem: json.loads(path.read_text()) for path in COMMITTED}
+    fleet = {"wall": "cooling-wall", "bus": "cooling-bus"}
+    for name, dashboard in dashboards.items():
+        assert dashboard["uid"] == fleet.get(name, f"cooling-map-{name}")
+        linked = {re.match(r"/d/([\w-]+)\?", link["url"])[1] for link in dashboard["links"] if "url" in link}
+        assert linked == set(fleet.values()) - {dashboard["uid"]}
+        assert [link["tags"] for link in dashboard["links"] if "tags" in link] == [["cooling-map"]]
+        assert ("cooling-map" in dashboard["tags"]) == (name not in fleet)
+
+
+def test_no_maps_name_takes_another_dashboards_file_uid_or_title(grafana, rig):
+    names = ["wall", "bus", "fleet", "provisioning", "x" * 27, "x" * 28, "x" * 63 + "a", "x" * 63 + "b"]
+    variant = f'format = 1\nextends = "et2017"\ntitle = {{ en = "{"é" * 250}", zh = "长" }}\n'
+    files = generate(rig.folder / "out", rig.maps(**dict.fromkeys(names, variant)))
+    dashboards = {name: json.loads(path.read_text()) for name, path in files.items()}
+    assert len(dashboards) == len(COMMITTED) + len(names)
+    assert dashboards["fleet/wall.json"]["uid"] == "cooling-wall"
+    assert dashboards["wall.json"]["uid"] == "cooling-map-wall"
+    for key, longest in (("uid", 40), ("title", 189)):
+        values = {dashboard[key] for dashboard in dashboards.values()}
+        assert len(values) == len(dashboards) and max(map(len, values)) <= longest
+    long_uid = dashboards["x" * 28 + ".json"]["uid"]
+    assert long_uid == "cooling-map-xxxxxxxxxxx-669f9ee2cd17ad15"
+    assert long_uid in files["fleet/bus.json"].read_text()

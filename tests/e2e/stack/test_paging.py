@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from paging import sped_up, start_alertmanager
-from rig import BINARY, ROOT, Process, Prometheus, answers, free_port, wait_for
+from rig import BINARY, ROOT, Process, Prometheus, answers, free_port, http, wait_for
 from rule_story import RULES
 
 UNITS = {1: "iteaq-coolrow5000", 2: "crac-v2-dual", 3: "airsys-chiller"}
@@ -26,7 +26,8 @@ class Site:
         self.prometheus = rig.prometheus(
             self.exporter, job={"job_name": "any name"}, rule_files=[f"{rules}/*.yml"],
             alerting={"alertmanagers": [{"static_configs": [{"targets": [self.alertmanager.address]}]}]})
-        wait_for(lambda: self.alertmanager.webhook.sent_to("/heartbeat"), "the heartbeat")
+        # An alert that fires before Prometheus has found Alertmanager is not sent again for a minute.
+        wait_for(lambda: http(self.prometheus.url + "/api/v1/alertmanagers").json["data"]["activeAlertmanagers"])
         wait_for(lambda: self.prometheus.query("cooling:alarm:raise_mark"), "the first scrape")
 
     def pages(self, receiver="on-call"):

@@ -1,0 +1,18 @@
+"""The status page's script passes its type checker and its linter, from the dashboards' Node.js packages."""
+import subprocess
+
+import pytest
+from grafana_library import FOLDER, install
+from rig import ROOT
+
+
+@pytest.mark.parametrize("command", [
+    "tsc --allowJs --checkJs --strict --noEmit --skipLibCheck --target es2022 --lib es2022,dom,dom.iterable",
+    f"eslint --max-warnings 0 --config {FOLDER}/eslint.config.js",
+], ids=["tsc", "eslint"])
+def test_the_script_passes(command):
+    install()
+    program, *flags = command.split()
+    result = subprocess.run([FOLDER / "node_modules/.bin" / program, *flags, "refresh.js"], text=True,
+                            cwd=ROOT / "exporter/web/status/assets", capture_output=True, timeout=600)
+    assert result.returncode == 0, result.stdout + result.stderr

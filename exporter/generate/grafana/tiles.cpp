@@ -13,19 +13,29 @@ struct Status {
   std::string_view colour;
 };
 
-// No-break spaces keep the words together where a tile's title wraps. Eleven capitals fit the narrowest tile.
+// Eleven capitals fit the narrowest tile.
 const std::vector<Status> statuses{
-    {"no_exporter", {"NO\u00A0EXPORTER", "采集器离线"}, colour::lost},
+    {"no_exporter", {"NO EXPORTER", "采集器离线"}, colour::lost},
     {"no_bus", {"BUS\u00A0DOWN", "总线断开"}, colour::lost},
-    {"no_reply", {"NO\u00A0REPLY", "无应答"}, colour::lost},
+    {"no_reply", {"NO REPLY", "无应答"}, colour::lost},
     {"critical", {"CRITICAL", "严重告警"}, colour::critical},
-    {"blind", {"BLIND\u00A0SPOT", "告警不可读"}, colour::warning},
+    {"blind", {"BLIND SPOT", "告警不可读"}, colour::warning},
     {"warning", {"WARNING", "一般告警"}, colour::warning},
-    {"no_reading", {"NO\u00A0READING", "无温度读数"}, colour::warning},
+    {"no_reading", {"NO READING", "无温度读数"}, colour::warning},
     {"stopped", {"stopped", "停机"}, colour::idle},
     {"running", {"running", "运行"}, colour::good},
     {"answering", {"answering", "在线"}, colour::good},
 };
+
+// A tile's title wraps, and would do so at any space or between any two Chinese characters.
+std::string unbroken(std::string_view words) {
+  std::string joined;
+  for (const char c : words) {
+    if (static_cast<unsigned char>(c) >= 0xC0 && !joined.empty()) joined += "\u2060";
+    joined += c == ' ' ? std::string("\u00A0") : std::string(1, c);
+  }
+  return joined;
+}
 
 std::string_view main_point(map::Equipment equipment) {
   return equipment == map::Equipment::chiller ? "supply_water_temperature" : "return_air_temperature";
@@ -87,7 +97,7 @@ std::vector<Mapping> status_mappings(const Input& input) {
   std::vector<Mapping> mappings;
   mappings.reserve(statuses.size());
   for (const auto& status : statuses)
-    mappings.push_back({std::string(status.name), input.text(status.words), status.colour});
+    mappings.push_back({std::string(status.name), unbroken(input.text(status.words)), status.colour});
   return mappings;
 }
 

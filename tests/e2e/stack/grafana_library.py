@@ -37,7 +37,8 @@ def words(text):
 class Screen:
     """What the panels of a dashboard would show."""
 
-    def __init__(self, shown):
+    def __init__(self, shown, end):
+        self.end = end
         self.options = shown["options"]
         self.all_panels = shown["panels"]
         self.panels = [panel for panel in self.all_panels if panel["type"] != "row"]
@@ -82,11 +83,13 @@ class Grafana(Process):
     def show(self, file, prometheus, end=None, span=20, step=2, **variables):
         end = end or int(time.time())
         session = {"prometheus": prometheus.url, "start": end - span, "end": end, "step": step, "variables": variables}
-        return Screen(self.ask(show=str(file), session=session))
+        return Screen(self.ask(show=str(file), session=session), end)
 
     def show_when(self, condition, file, prometheus, **options):
-        """The first screen that meets `condition`."""
+        """Waits for a screen that meets `condition`, twice: a scrape may land between the first one's queries."""
         def ready():
+            if not condition(self.show(file, prometheus, **options)):
+                return None
             screen = self.show(file, prometheus, **options)
             return condition(screen) and screen
         return wait_for(ready, f"a change in {file}", pause=0.5)

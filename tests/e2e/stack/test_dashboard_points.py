@@ -1,7 +1,6 @@
 """Every panel's queries against a real Prometheus that scrapes a simulated room, and what Grafana makes of them."""
 import json
 import re
-import time
 from datetime import datetime
 from types import SimpleNamespace
 
@@ -12,6 +11,8 @@ from rig import run, wait_for
 MAPS = ["airsys-chiller", "airsys-cybercool", "airsys-cybercool-water", "crac-v2-chilled-water", "crac-v2-dual",
         "crac-v2-single", "et2017", "iteaq-coolrow5000"]
 POLLING = 'interval = "500ms"\nsettings_interval = "2s"\n'
+# A time after several scrapes of which none timed out, as one may on a busy machine.
+CALM = "vector(time()) and on () min_over_time(up[8s]) == 1 and on () count_over_time(up[8s]) > 5"
 TITLE = 'a "b" \\ {{device}} $device ${job} $1 [[job]] <b>\ufffd\nz'
 QUOTED = json.dumps(TITLE)
 TEXT = f"en = {QUOTED}, zh = {QUOTED}"
@@ -44,13 +45,15 @@ def room(module_rig):
     exporter.wait_until_read(*(f"u{address}" for address in units if address != 9))
     exporter.wait_for_value(0, "cooling_device_up", device="u9")
     prometheus = module_rig.prometheus(exporter)
-    wait_for(lambda: prometheus.query("count_over_time(cooling_bus_up[1m]) > 3"), "a few scrapes")
+    calm = int(wait_for(lambda: prometheus.query(CALM), "a few good scrapes")[0][1]) - 2
     folders = {language: module_rig.folder / language / "dashboards" for language in ("en", "zh")}
     for language, folder in folders.items():
         assert run("generate", "grafana", "--output", folder.parent, "--language", language, maps).returncode == 0
 
-    def show(file, when=lambda screen: True, **options):
-        return grafana.show_when(when, file, prometheus, **options)
+    def show(file, when=None, **options):
+        if when:
+            return grafana.show_when(when, file, prometheus, **options)
+        return grafana.show(file, prometheus, **{"end": calm, **options})
 
     return SimpleNamespace(simulator=simulator, exporter=exporter, grafana=grafana, show=show, **folders)
 
@@ -149,17 +152,17 @@ def test_a_map_without_a_main_temperature_is_not_a_fault(room):
         room.show(room.en / "odd.json", lambda screen: screen.boxes(0) == [("u10 answering", "--.- °C", GREEN)])
     finally:
         room.simulator("raise 10 trouble")
-        room.show(room.en / "odd.json", lambda screen: screen.latest(TITLE.replace("\n", " "))[0] == "CRITICAL")
+        room.show(room.en / "odd.json", lambda screen: screen.boxes(1) == [(TITLE, "CRITICAL", RED)])
 
 
 def test_an_alarm_between_two_steps_of_the_history_shows_and_an_outage_is_a_gap(room):
     simulator = room.simulator
     file, title = DASHBOARDS / "crac-v2-dual.json", room.exporter.points("u5")["smoke"]["title"]["en"]
-    start = int(time.time())
+    start = room.show(file, lambda screen: screen.latest(title) == ["clear"]).end
     for command, text in (("raise 5 smoke", "CRITICAL"), ("clear 5 smoke", "clear")):
         simulator(command)
-        room.show(file, lambda screen: screen.named(title)[-1][-2:] == [text, text], step=1)
-    end = int(time.time())
+        screen = room.show(file, lambda shown: [text, text] in [row[-2:] for row in shown.named(title)], step=1)
+    end = screen.end
     assert room.show(file, end=end, span=end - start, step=end - start).named(title) == [["clear", "CRITICAL"]]
 
     for command, text in (("silence 5", None), ("resume 5", "clear")):

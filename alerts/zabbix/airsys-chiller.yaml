@@ -30,8 +30,7 @@ zabbix_export:
           value: "28"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -1070,9 +1069,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d54083829fef4d7f9fa1a72695ac5de4"
           name: "Channel 2 stopped by a fault: times raised"
           type: "DEPENDENT"
@@ -1089,9 +1085,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a041a66b92324df6ae53547b160525f3"
           name: "Channel 1 low temperature (LOW TEMP): times raised"
           type: "DEPENDENT"
@@ -1108,9 +1101,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6ffe362f9ac24352a5e0f0c841ced21a"
           name: "Channel 1 over temperature (OVER TEMP): times raised"
           type: "DEPENDENT"
@@ -1127,9 +1117,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3cbe605f24164687b324554039e91068"
           name: "Channel 1 high temperature cut-out (HIGH TEMP): times raised"
           type: "DEPENDENT"
@@ -1146,9 +1133,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "332df563328d4e758e3596beb5e6454b"
           name: "Channel 1 coolant empty (E. LEVEL): times raised"
           type: "DEPENDENT"
@@ -1165,9 +1149,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6a6c39bb643e4a6198433980ec60cd5f"
           name: "Channel 1 pump overload (PUMP LOAD): times raised"
           type: "DEPENDENT"
@@ -1184,9 +1165,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "956fdce851a742fa9b5701c843df6fcb"
           name: "Channel 1 pump fault (PUMP FAIL): times raised"
           type: "DEPENDENT"
@@ -1203,9 +1181,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "eb55d2eef3424be39a76370645d4ee32"
           name: "Channel 1 coolant leak (WATER LEAK): times raised"
           type: "DEPENDENT"
@@ -1222,9 +1197,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "43b490ccabc049a1a58fb5856f5193bc"
           name: "Channel 2 low temperature (LOW TEMP): times raised"
           type: "DEPENDENT"
@@ -1241,9 +1213,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "530c7aabd35f41b5a1beaa488a86f926"
           name: "Channel 2 over temperature (OVER TEMP): times raised"
           type: "DEPENDENT"
@@ -1260,9 +1229,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "33ffb0ec55d547c181905c7f06e73f19"
           name: "Channel 2 high temperature cut-out (HIGH TEMP): times raised"
           type: "DEPENDENT"
@@ -1279,9 +1245,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "babe30f57dca426d954579e85ce88087"
           name: "Channel 2 coolant empty (E. LEVEL): times raised"
           type: "DEPENDENT"
@@ -1298,9 +1261,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "96e5710f6c9a49dab5dd1052667edaed"
           name: "Channel 2 pump overload (PUMP LOAD): times raised"
           type: "DEPENDENT"
@@ -1317,9 +1277,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d8a57c36fb524efcb6fb253f5ea473f1"
           name: "Channel 2 pump fault (PUMP FAIL): times raised"
           type: "DEPENDENT"
@@ -1336,9 +1293,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2ee741831ca841489453c43227e39bf4"
           name: "Channel 2 coolant leak (WATER LEAK): times raised"
           type: "DEPENDENT"
@@ -1355,9 +1309,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2de5f0121382462b8d0fe3bf374258b1"
           name: "Channel 1 general alarm: times raised"
           type: "DEPENDENT"
@@ -1374,9 +1325,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "9e7737f208304a60b55cf7b687e84d2f"
           name: "Channel 2 general alarm: times raised"
           type: "DEPENDENT"
@@ -1393,9 +1341,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "2e8c2e200d8a4ab6afcb14d1db912ce4"
           name: "Contact"

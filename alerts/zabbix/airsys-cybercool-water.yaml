@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -5696,9 +5695,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "fcb54f86aaaf4da2835693e72a5a20a1"
           name: "Clock fault: times raised"
           type: "DEPENDENT"
@@ -5715,9 +5711,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f617085e760745169143c60ff768536c"
           name: "Compressor 1 pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -5734,9 +5727,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "36c77c8de8af4119b409f83bf73b63ea"
           name: "Compressor 2 pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -5753,9 +5743,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4229bf655e424b8babfb9263bbf912ba"
           name: "Custom alarm: times raised"
           type: "DEPENDENT"
@@ -5772,9 +5759,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4e7cafbaf23b41bba3e7f8264c05a657"
           name: "Supply fan overload: times raised"
           type: "DEPENDENT"
@@ -5791,9 +5775,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7d2c858ec33b49cb93c30a3957b31889"
           name: "Fire or smoke: times raised"
           type: "DEPENDENT"
@@ -5810,9 +5791,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3e6de41ec16348739f6b5c2e6bb0bddd"
           name: "High room humidity: times raised"
           type: "DEPENDENT"
@@ -5829,9 +5807,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f55ab91b6266479fb200b9dbfd89bd86"
           name: "High room temperature: times raised"
           type: "DEPENDENT"
@@ -5848,9 +5823,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7ca00b88a7a64483b5c61d5f94cf0977"
           name: "Heater protection tripped: times raised"
           type: "DEPENDENT"
@@ -5867,9 +5839,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "687c77ea3b0d4345b7c2901d72985758"
           name: "Compressor 1 high pressure: times raised"
           type: "DEPENDENT"
@@ -5886,9 +5855,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0b3a8075d4b44b5083219616efcccbd8"
           name: "Compressor 2 high pressure: times raised"
           type: "DEPENDENT"
@@ -5905,9 +5871,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e5a4d534431d4481ad0985a50f1e4105"
           name: "Compressor 1 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5924,9 +5887,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a4bfacb996a74d50be9e22e0c411a362"
           name: "Compressor 2 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5943,9 +5903,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "838382a3c60b4bb985acbf8497c088e0"
           name: "Supply fan maintenance due: times raised"
           type: "DEPENDENT"
@@ -5962,9 +5919,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7901c1afffd849d1a0932774ad565262"
           name: "Heater 1 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5981,9 +5935,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "65275a19a96944e4ab40de66cd451797"
           name: "Heater 2 maintenance due: times raised"
           type: "DEPENDENT"
@@ -6000,9 +5951,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "da6c607b669245e2902859b9511ace91"
           name: "Unit maintenance due: times raised"
           type: "DEPENDENT"
@@ -6019,9 +5967,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "48183a2c5a9f4569af99f482682a5613"
           name: "Humidifier power failure: times raised"
           type: "DEPENDENT"
@@ -6038,9 +5983,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "312fa9a4833645cb9cd6fb45730deb4f"
           name: "Low room humidity: times raised"
           type: "DEPENDENT"
@@ -6057,9 +5999,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2933b8eefbf847228003e941f6d1c452"
           name: "Low room temperature: times raised"
           type: "DEPENDENT"
@@ -6076,9 +6015,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "352cbf0dbbc24e2aacc1e8aee8b46482"
           name: "Unit overheated: times raised"
           type: "DEPENDENT"
@@ -6095,9 +6031,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "67ba6cfda7ae48989379b552c140f28d"
           name: "pLAN disconnected: times raised"
           type: "DEPENDENT"
@@ -6114,9 +6047,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "906b24dcdb8a4cf8a5214b54f59c3002"
           name: "Power failure (phase monitor): times raised"
           type: "DEPENDENT"
@@ -6133,9 +6063,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "146568550d7548d6b817ae258748259c"
           name: "Compressor 1 high pressure pre-alarm: times raised"
           type: "DEPENDENT"
@@ -6152,9 +6079,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3bcb41cad8904ca68dfe259bbf028267"
           name: "Compressor 2 high pressure pre-alarm: times raised"
           type: "DEPENDENT"
@@ -6171,9 +6095,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "9bab308f7dfa4896b252ff4a1c5c00c1"
           name: "Low airflow (air pressure switch): times raised"
           type: "DEPENDENT"
@@ -6190,9 +6111,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2784b06327ad4b4391824cf1c5117a8a"
           name: "Compressor 1 low pressure: times raised"
           type: "DEPENDENT"
@@ -6209,9 +6127,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4ed192c06d194735b054f1f0b8ce4ad0"
           name: "Compressor 2 low pressure: times raised"
           type: "DEPENDENT"
@@ -6228,9 +6143,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "70af77c4be5f410a8f4a784d51c73b5f"
           name: "Room humidity sensor fault: times raised"
           type: "DEPENDENT"
@@ -6247,9 +6159,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "743ee85a7c484d33a9a8f625606a4caa"
           name: "Room temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -6266,9 +6175,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c214527103884e35b91429d49186a3cc"
           name: "Supply air temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -6285,9 +6191,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "390d6a9825d041418b59a0ccb177fa3e"
           name: "Water on the floor: times raised"
           type: "DEPENDENT"
@@ -6304,9 +6207,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "214a3cfa3c02444eb61d10308151fbb0"
           name: "Humidifier water conductivity high: times raised"
           type: "DEPENDENT"
@@ -6323,9 +6223,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ad8ab962dff6469591663ebfddfb5cbc"
           name: "Humidifier current high: times raised"
           type: "DEPENDENT"
@@ -6342,9 +6239,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "045a69ef90694460b5e530bcdf9f3d4d"
           name: "Humidifier cylinder maintenance due: times raised"
           type: "DEPENDENT"
@@ -6361,9 +6255,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f7fb566c6825482a94d35c8190b87664"
           name: "Humidifier cylinder maintenance due soon: times raised"
           type: "DEPENDENT"
@@ -6380,9 +6271,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2bb6d34b598b48dd98b638d6ff4bd144"
           name: "Humidifier current low: times raised"
           type: "DEPENDENT"
@@ -6399,9 +6287,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f5c764cd807d47f3878bfc5303c6602d"
           name: "Humidifier lacks water: times raised"
           type: "DEPENDENT"
@@ -6418,9 +6303,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c06daeb2c8af4abeb6de2589455404cb"
           name: "Low steam production: times raised"
           type: "DEPENDENT"
@@ -6437,9 +6319,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "1963b1dc08c748a0bac8e3678e28bdb7"
           name: "Humidifier drain fault: times raised"
           type: "DEPENDENT"
@@ -6456,9 +6335,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ce057577300e4fafb47dcb9c58e2e828"
           name: "Humidifier cylinder full: times raised"
           type: "DEPENDENT"
@@ -6475,9 +6351,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e60e55f23df14bad83c8841fb77f6778"
           name: "Humidifier cylinder nearly exhausted: times raised"
           type: "DEPENDENT"
@@ -6494,9 +6367,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "82997a414c05417fa8c09b9c8f95e0fe"
           name: "Foam in the humidifier: times raised"
           type: "DEPENDENT"
@@ -6513,9 +6383,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "1bda99ea1b4b42adb56dc4bace9010d4"
           name: "Humidifier cylinder exhausted: times raised"
           type: "DEPENDENT"
@@ -6532,9 +6399,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "84b82f4014cc4a86b5d5c32b2b1d9d8a"
           name: "Humidifier water conductivity pre-alarm: times raised"
           type: "DEPENDENT"
@@ -6551,9 +6415,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2ba9185816bd4a719085383dbce5d58f"
           name: "Condenser pump overload: times raised"
           type: "DEPENDENT"
@@ -6570,9 +6431,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "5a55afe66bfd488c8477fcbea0cb3c70"
           name: "General alarm: times raised"
           type: "DEPENDENT"
@@ -6589,9 +6447,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "86c346c1705e4251be278f399eba90ae"
           name: "Contact"

@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -5463,9 +5462,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "325e2c368e2545a8842d05224e7b2c37"
           name: "Clock fault: times raised"
           type: "DEPENDENT"
@@ -5482,9 +5478,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a4c83edfaaef49f1b2854c3f7813dd83"
           name: "Compressor 1 pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -5501,9 +5494,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "78e0b522ebb044babde30c310cc5844e"
           name: "Compressor 2 pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -5520,9 +5510,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a037ec4cc89a4cb99c3cf64eaf4f406a"
           name: "Custom alarm: times raised"
           type: "DEPENDENT"
@@ -5539,9 +5526,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f83abe584842412eb5a76ac7f9892906"
           name: "Supply fan overload: times raised"
           type: "DEPENDENT"
@@ -5558,9 +5542,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a1a453488b804219985ae2fb8810a5e9"
           name: "Fire or smoke: times raised"
           type: "DEPENDENT"
@@ -5577,9 +5558,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ea9576231a6e4e208bed7507915c4ed8"
           name: "High room humidity: times raised"
           type: "DEPENDENT"
@@ -5596,9 +5574,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "feba1ef8c86d43f1b704ff1e7f7e1df8"
           name: "High room temperature: times raised"
           type: "DEPENDENT"
@@ -5615,9 +5590,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "63c56c165b1f49f7a6c7572388828926"
           name: "Heater protection tripped: times raised"
           type: "DEPENDENT"
@@ -5634,9 +5606,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a94f1881af6d4ffe81284ce37a4c8905"
           name: "Compressor 1 high pressure: times raised"
           type: "DEPENDENT"
@@ -5653,9 +5622,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d07eb7cd42554503a0406c0c20c6207e"
           name: "Compressor 2 high pressure: times raised"
           type: "DEPENDENT"
@@ -5672,9 +5638,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4f139fb6072d4f758f753bcf766c9099"
           name: "Compressor 1 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5691,9 +5654,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "5927aba48973455cbbbc84648b669ca3"
           name: "Compressor 2 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5710,9 +5670,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0a91745cdd284cf5a6135cc36f1b3ef1"
           name: "Supply fan maintenance due: times raised"
           type: "DEPENDENT"
@@ -5729,9 +5686,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d982e6f2fd584c98994cb3d8c7045fd2"
           name: "Heater 1 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5748,9 +5702,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "78d810e11fb2449ab1e5fa8a81b1f6fa"
           name: "Heater 2 maintenance due: times raised"
           type: "DEPENDENT"
@@ -5767,9 +5718,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "862c142024b246d1845cf28df1dab6f5"
           name: "Unit maintenance due: times raised"
           type: "DEPENDENT"
@@ -5786,9 +5734,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "cbcc6ddd516144198dd38990426f6918"
           name: "Humidifier power failure: times raised"
           type: "DEPENDENT"
@@ -5805,9 +5750,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3f45d815f819477a8849c4ef48302027"
           name: "Low room humidity: times raised"
           type: "DEPENDENT"
@@ -5824,9 +5766,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e647947a5f4b48c3b8f3c30c87b1dae1"
           name: "Low room temperature: times raised"
           type: "DEPENDENT"
@@ -5843,9 +5782,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "981e7a1d1d0548068afbcb2d2d517d21"
           name: "Unit overheated: times raised"
           type: "DEPENDENT"
@@ -5862,9 +5798,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "561527b30e484aa5b8a57915b39d6f45"
           name: "pLAN disconnected: times raised"
           type: "DEPENDENT"
@@ -5881,9 +5814,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e9a0e048482b4e0e87287dfc2a476e8c"
           name: "Power failure (phase monitor): times raised"
           type: "DEPENDENT"
@@ -5900,9 +5830,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d44c8522b7ff487b888e6f0f9140bfad"
           name: "Compressor 1 high pressure pre-alarm: times raised"
           type: "DEPENDENT"
@@ -5919,9 +5846,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "9a0140c9351e494c8977e8b30512727a"
           name: "Compressor 2 high pressure pre-alarm: times raised"
           type: "DEPENDENT"
@@ -5938,9 +5862,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ef0f1319737b487da6ff2945fea18cf8"
           name: "Low airflow (air pressure switch): times raised"
           type: "DEPENDENT"
@@ -5957,9 +5878,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "06d9cf9948884243bfde6957e3c1356b"
           name: "Compressor 1 low pressure: times raised"
           type: "DEPENDENT"
@@ -5976,9 +5894,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "950643a79ba14fdf8b989448c2087980"
           name: "Compressor 2 low pressure: times raised"
           type: "DEPENDENT"
@@ -5995,9 +5910,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "698165a0c0044b339a91b3208440a90e"
           name: "Room humidity sensor fault: times raised"
           type: "DEPENDENT"
@@ -6014,9 +5926,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "20dea906cbfe4557980449198ecfad9e"
           name: "Room temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -6033,9 +5942,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4bf85d7fcd5c415a95816eb532d8440e"
           name: "Supply air temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -6052,9 +5958,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "05e5c3a563ed4c278dbb3ffc0400d023"
           name: "Water on the floor: times raised"
           type: "DEPENDENT"
@@ -6071,9 +5974,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a14eaeb73ada409c9b26d9f934590bf3"
           name: "Humidifier water conductivity high: times raised"
           type: "DEPENDENT"
@@ -6090,9 +5990,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d30e9dae68c64558a22c23e8a2e2db9a"
           name: "Humidifier current high: times raised"
           type: "DEPENDENT"
@@ -6109,9 +6006,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0dbb185eb7614505b96b677591aa72d0"
           name: "Humidifier cylinder maintenance due: times raised"
           type: "DEPENDENT"
@@ -6128,9 +6022,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f5d2393a553f421e92c68f335860577e"
           name: "Humidifier cylinder maintenance due soon: times raised"
           type: "DEPENDENT"
@@ -6147,9 +6038,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c9c786c4bc024095a7a7a6856743cd14"
           name: "Humidifier current low: times raised"
           type: "DEPENDENT"
@@ -6166,9 +6054,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2d4b03c0fdc840fc9a39f705679a32f2"
           name: "Humidifier lacks water: times raised"
           type: "DEPENDENT"
@@ -6185,9 +6070,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "5a88949fd4334691b17bf35850816f57"
           name: "Low steam production: times raised"
           type: "DEPENDENT"
@@ -6204,9 +6086,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "33e0a086675c477b8991c984eeec61e8"
           name: "Humidifier drain fault: times raised"
           type: "DEPENDENT"
@@ -6223,9 +6102,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "b2b0d54b7b4648a6a234fc7d7c9d6db9"
           name: "Humidifier cylinder full: times raised"
           type: "DEPENDENT"
@@ -6242,9 +6118,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "cf090c1426d443499a72dfa3961c78f3"
           name: "Humidifier cylinder nearly exhausted: times raised"
           type: "DEPENDENT"
@@ -6261,9 +6134,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "afca3112142249928787a2fd195df99a"
           name: "Foam in the humidifier: times raised"
           type: "DEPENDENT"
@@ -6280,9 +6150,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0dcb725a4ada4d01a77bc85e9061fc71"
           name: "Humidifier cylinder exhausted: times raised"
           type: "DEPENDENT"
@@ -6299,9 +6166,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6c64094565c142fca5b79bf50661a05e"
           name: "Humidifier water conductivity pre-alarm: times raised"
           type: "DEPENDENT"
@@ -6318,9 +6182,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f0494c40255e4eef851b7863d0c73f9c"
           name: "General alarm: times raised"
           type: "DEPENDENT"
@@ -6337,9 +6198,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "5f767bf5ed144fbaa698f4ebffba5b75"
           name: "Contact"

@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -1771,9 +1770,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ad8b5646d5ba4e819e31e53180b139f7"
           name: "Humidity 1 high: times raised"
           type: "DEPENDENT"
@@ -1790,9 +1786,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0a4f0b7ebabc4f30adeacb9b3bdfd6cb"
           name: "Humidity 2 high: times raised"
           type: "DEPENDENT"
@@ -1809,9 +1802,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a868014ca80c4063be96e33141948582"
           name: "Temperature 1 high: times raised"
           type: "DEPENDENT"
@@ -1828,9 +1818,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0ba84940c71c45fdb99a32aca75b438c"
           name: "Temperature 2 high: times raised"
           type: "DEPENDENT"
@@ -1847,9 +1834,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "0686c2b1a669456fb9f9f45ab5aefde7"
           name: "Supply overvoltage: times raised"
           type: "DEPENDENT"
@@ -1866,9 +1850,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "5b70d5e3fb934e04875ff4f4760cf8cb"
           name: "Humidity 1 low: times raised"
           type: "DEPENDENT"
@@ -1885,9 +1866,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "733661edb0e94168a79af11edbba2178"
           name: "Humidity 2 low: times raised"
           type: "DEPENDENT"
@@ -1904,9 +1882,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "30f58dc15d0e4e8fbad08e0bfe5f8318"
           name: "Temperature 1 low: times raised"
           type: "DEPENDENT"
@@ -1923,9 +1898,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d7c8c45406db4fe0b4740c6fd6ea934b"
           name: "Temperature 2 low: times raised"
           type: "DEPENDENT"
@@ -1942,9 +1914,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f3ce6cc1b2be47aaaf6d611831f351e1"
           name: "Supply undervoltage: times raised"
           type: "DEPENDENT"
@@ -1961,9 +1930,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6ad5cf9b6a414e929cfe5fb5d8736f4c"
           name: "Fan fault: times raised"
           type: "DEPENDENT"
@@ -1980,9 +1946,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f1e52c35bbfd4508ab57ed68a296f7c5"
           name: "Low airflow: times raised"
           type: "DEPENDENT"
@@ -1999,9 +1962,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6bb50e3226484127b5a926fe1c1792ab"
           name: "Humidifier fault: times raised"
           type: "DEPENDENT"
@@ -2018,9 +1978,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "38b7c27a9d3e40aaafd868b83c1de931"
           name: "Heater fault: times raised"
           type: "DEPENDENT"
@@ -2037,9 +1994,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a4b364f694154ec8b096f413dd7e56aa"
           name: "Filter clogged: times raised"
           type: "DEPENDENT"
@@ -2056,9 +2010,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2076586266d248448712d97d0bf21ae9"
           name: "Fire: times raised"
           type: "DEPENDENT"
@@ -2075,9 +2026,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "39f1d5550b274898ad18a6438fd58f24"
           name: "Wrong variant? The unit may be a dual system: times raised"
           type: "DEPENDENT"
@@ -2094,9 +2042,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2c67eab1246f41339cd73312cb77b9d0"
           name: "Chilled water A alarm: times raised"
           type: "DEPENDENT"
@@ -2113,9 +2058,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c9e58fb30b5e43448591be6f6bc0e711"
           name: "Chilled water B alarm: times raised"
           type: "DEPENDENT"
@@ -2132,9 +2074,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "984eadf09bab4cf3b0badbc9696a0d0c"
           name: "Contact"

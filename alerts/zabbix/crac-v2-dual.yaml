@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -2103,9 +2102,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3d3e456a88214263b2665c0bcee82dc8"
           name: "Humidity 1 high: times raised"
           type: "DEPENDENT"
@@ -2122,9 +2118,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "40b49ceaf5c0448a8cc771ae1991975a"
           name: "Humidity 2 high: times raised"
           type: "DEPENDENT"
@@ -2141,9 +2134,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e89968dbbf3d4fc19b665d80b364dbfa"
           name: "Temperature 1 high: times raised"
           type: "DEPENDENT"
@@ -2160,9 +2150,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "5d77f90c2c2c4e36820d6e61e29f1196"
           name: "Temperature 2 high: times raised"
           type: "DEPENDENT"
@@ -2179,9 +2166,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d4a30d69ba8c416383d4eaef79691a41"
           name: "Supply overvoltage: times raised"
           type: "DEPENDENT"
@@ -2198,9 +2182,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "59fbdf13b8f54dfb9b2625e9efe882ff"
           name: "Humidity 1 low: times raised"
           type: "DEPENDENT"
@@ -2217,9 +2198,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "b4c0f8469dfd44088d4c55d9fe48e15f"
           name: "Humidity 2 low: times raised"
           type: "DEPENDENT"
@@ -2236,9 +2214,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "8f599af78a9f4d5f9d1d2f63d0b53d51"
           name: "Temperature 1 low: times raised"
           type: "DEPENDENT"
@@ -2255,9 +2230,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3d5f173b673e4fb7a961ae6ca8089d14"
           name: "Temperature 2 low: times raised"
           type: "DEPENDENT"
@@ -2274,9 +2246,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "50f6d3e3d45d498cae621d8e7300b502"
           name: "Supply undervoltage: times raised"
           type: "DEPENDENT"
@@ -2293,9 +2262,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d98a6095288f41b98a4fcbeeeea67980"
           name: "Fan fault: times raised"
           type: "DEPENDENT"
@@ -2312,9 +2278,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4b7b71628d324b76afc127afe9cc0168"
           name: "Low airflow: times raised"
           type: "DEPENDENT"
@@ -2331,9 +2294,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c115f8c1d60e458b919b52f2252fbbbc"
           name: "Humidifier fault: times raised"
           type: "DEPENDENT"
@@ -2350,9 +2310,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c659d81f49ed4bce88f6094aedf990f9"
           name: "Heater fault: times raised"
           type: "DEPENDENT"
@@ -2369,9 +2326,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "77a3e399db0b4617a20ceddf5141a123"
           name: "Filter clogged: times raised"
           type: "DEPENDENT"
@@ -2388,9 +2342,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "376454eacabf457c8ffaf7b3cb33f6dc"
           name: "Fire: times raised"
           type: "DEPENDENT"
@@ -2407,9 +2358,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "73a243ddc5834a179c2a2a56e6549a3b"
           name: "Custom alarm 1: times raised"
           type: "DEPENDENT"
@@ -2426,9 +2374,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "19f0aeb0b82f4457ac0c44d8042bcaaf"
           name: "Custom alarm 2: times raised"
           type: "DEPENDENT"
@@ -2445,9 +2390,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2c7f32cc92164850807c954cff88f640"
           name: "Compressor 1 high pressure: times raised"
           type: "DEPENDENT"
@@ -2464,9 +2406,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "abb02a249f7c4f948a7034e235454061"
           name: "Compressor 1 low pressure: times raised"
           type: "DEPENDENT"
@@ -2483,9 +2422,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3717797fa4254c8fb5aab159b44509be"
           name: "Compressor 1 overload: times raised"
           type: "DEPENDENT"
@@ -2502,9 +2438,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "beec5a522fd042249b7d39355a8e652b"
           name: "Compressor 2 high pressure: times raised"
           type: "DEPENDENT"
@@ -2521,9 +2454,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ae7fc81b61134a73b2b0a89c8296ac62"
           name: "Compressor 2 low pressure: times raised"
           type: "DEPENDENT"
@@ -2540,9 +2470,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "b0a2b47ee6554648b1f995940ba3d945"
           name: "Compressor 2 overload: times raised"
           type: "DEPENDENT"
@@ -2559,9 +2486,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "36c24c6e1ef9466d8d92fa8982ff047a"
           name: "Contact"

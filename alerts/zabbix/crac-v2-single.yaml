@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -1731,9 +1730,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4793f1114dcd4ecc900493ce9d018f56"
           name: "Humidity 1 high: times raised"
           type: "DEPENDENT"
@@ -1750,9 +1746,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "59074dc662934b09a29d9e2a187f5a84"
           name: "Humidity 2 high: times raised"
           type: "DEPENDENT"
@@ -1769,9 +1762,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "047ed045bc4349e5a164903076e2cda6"
           name: "Temperature 1 high: times raised"
           type: "DEPENDENT"
@@ -1788,9 +1778,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "af26cdefefe84623a1d481c8c7793b70"
           name: "Temperature 2 high: times raised"
           type: "DEPENDENT"
@@ -1807,9 +1794,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "6ff6911c395346d19786d78a5dacd9b5"
           name: "Supply overvoltage: times raised"
           type: "DEPENDENT"
@@ -1826,9 +1810,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "1631ea00fed7449b98510c08dc8450b4"
           name: "Humidity 1 low: times raised"
           type: "DEPENDENT"
@@ -1845,9 +1826,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "8083c729e1b2462cbf0242399ba96c99"
           name: "Humidity 2 low: times raised"
           type: "DEPENDENT"
@@ -1864,9 +1842,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "74d994de00a34e6fbe54240aebadabf5"
           name: "Temperature 1 low: times raised"
           type: "DEPENDENT"
@@ -1883,9 +1858,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "74a5b5fb33664fffad7f0345e77660c5"
           name: "Temperature 2 low: times raised"
           type: "DEPENDENT"
@@ -1902,9 +1874,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2e3c73e24fc3471e8d5c80f32b685213"
           name: "Supply undervoltage: times raised"
           type: "DEPENDENT"
@@ -1921,9 +1890,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "decce4da13b84894b8343c7a2fa48b79"
           name: "Fan fault: times raised"
           type: "DEPENDENT"
@@ -1940,9 +1906,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4547d42a20154b7d813415ab770559b9"
           name: "Low airflow: times raised"
           type: "DEPENDENT"
@@ -1959,9 +1922,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "a84d2c43fdc245748658429b2e0d64e8"
           name: "Compressor high pressure: times raised"
           type: "DEPENDENT"
@@ -1978,9 +1938,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7ac557ac479143cf90fe36fd5c97a383"
           name: "Compressor low pressure: times raised"
           type: "DEPENDENT"
@@ -1997,9 +1954,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "50f62c3da5f54f7fb6c1619e7ac9a993"
           name: "Humidifier fault: times raised"
           type: "DEPENDENT"
@@ -2016,9 +1970,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c96b59f787084edbbc41d9fa56931aba"
           name: "Heater fault: times raised"
           type: "DEPENDENT"
@@ -2035,9 +1986,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "29f4e23cd1174bcbad6e9a57fe2a604a"
           name: "Filter clogged: times raised"
           type: "DEPENDENT"
@@ -2054,9 +2002,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e3b8c587e068441cbda3269e00584634"
           name: "Fire: times raised"
           type: "DEPENDENT"
@@ -2073,9 +2018,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d516a0b6f8c146a79853f35b56168637"
           name: "Wrong variant? The unit may be a dual system: times raised"
           type: "DEPENDENT"
@@ -2092,9 +2034,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "fed6e782f2214fc183d0462f3065ee08"
           name: "Contact"

@@ -38,8 +38,7 @@ zabbix_export:
           value: "10s"
           description: "The longest wait for the exporter."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       valuemaps:
@@ -1136,14 +1135,14 @@ zabbix_export:
                 - type: "GRAPH_PROTOTYPE"
                   "y": "2"
                   width: "12"
-                  height: "15"
+                  height: "10"
                   fields:
                     - type: "INTEGER"
                       name: "columns"
                       value: "1"
                     - type: "INTEGER"
                       name: "rows"
-                      value: "3"
+                      value: "2"
                     - type: "GRAPH_PROTOTYPE"
                       name: "graphid"
                       value:
@@ -1153,14 +1152,14 @@ zabbix_export:
                   x: "12"
                   "y": "2"
                   width: "12"
-                  height: "15"
+                  height: "10"
                   fields:
                     - type: "INTEGER"
                       name: "columns"
                       value: "1"
                     - type: "INTEGER"
                       name: "rows"
-                      value: "3"
+                      value: "2"
                     - type: "GRAPH_PROTOTYPE"
                       name: "graphid"
                       value:

@@ -30,8 +30,7 @@ zabbix_export:
           value: "35"
           description: "Too hot above this, in °C."
         - macro: "{$COOLING.URL}"
-          value: "http://localhost:10160"
-          description: "The exporter, without a slash at the end."
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
         - macro: "{$COOLING.USER}"
           description: "A name in basic_auth_users."
       items:
@@ -2268,9 +2267,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "cb96451e6dbc4e5483ef488eb5f83eaf"
           name: "High pressure lockout: times raised"
           type: "DEPENDENT"
@@ -2287,9 +2283,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "8a186e23b9af43d89bfe4794dabef682"
           name: "Low pressure: times raised"
           type: "DEPENDENT"
@@ -2306,9 +2299,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "82d2127b88c7483fafcb7acbc4675be4"
           name: "Low pressure lockout: times raised"
           type: "DEPENDENT"
@@ -2325,9 +2315,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "08436c6b10bc4c8f84516d694966174c"
           name: "High discharge temperature: times raised"
           type: "DEPENDENT"
@@ -2344,9 +2331,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7295c2f9f7514d4190f7290f2690d55f"
           name: "High discharge temperature lockout: times raised"
           type: "DEPENDENT"
@@ -2363,9 +2347,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "19938976af5d4e38b6ec6150c079ca6a"
           name: "Low superheat: times raised"
           type: "DEPENDENT"
@@ -2382,9 +2363,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "48095489af194a0a8039d5a1710c6630"
           name: "Low superheat lockout: times raised"
           type: "DEPENDENT"
@@ -2401,9 +2379,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3e087edbc9124c208f2cc3a25f3483f9"
           name: "Low supply air temperature: times raised"
           type: "DEPENDENT"
@@ -2420,9 +2395,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "51d9ee91ad564b649dbec86ec8b9e3d6"
           name: "High supply air temperature: times raised"
           type: "DEPENDENT"
@@ -2439,9 +2411,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "db66829ae8d045af900b62145f7e5227"
           name: "High return air temperature: times raised"
           type: "DEPENDENT"
@@ -2458,9 +2427,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c1b16f737ae84381a4b841926a4e4f49"
           name: "High return air humidity: times raised"
           type: "DEPENDENT"
@@ -2477,9 +2443,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "efda465f94ae47c4be27f7d2e44b3fe5"
           name: "Low return air humidity: times raised"
           type: "DEPENDENT"
@@ -2496,9 +2459,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "8c54f685804d436088d88bb3da0584b8"
           name: "Suction pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -2515,9 +2475,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "92ecdb9a9b1b4c718395ddd35b9e2959"
           name: "Discharge pressure sensor fault: times raised"
           type: "DEPENDENT"
@@ -2534,9 +2491,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "ee5b0ab3abfe47f3ac0b35603a290de6"
           name: "Return air temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -2553,9 +2507,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "d6eac0a527fe486fa219c23e8397de2b"
           name: "Return air humidity sensor fault: times raised"
           type: "DEPENDENT"
@@ -2572,9 +2523,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "c6948fc0cc6345faa7ad91e54ef91b90"
           name: "Supply air temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -2591,9 +2539,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "569e5484d53748198d8bfce40783ba20"
           name: "Discharge temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -2610,9 +2555,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "813c2aade4e24c4087b9a9d77ee2fea5"
           name: "Suction temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -2629,9 +2571,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "35cd70e898954f89abe8051dd60eab1d"
           name: "Fan fault: times raised"
           type: "DEPENDENT"
@@ -2648,9 +2587,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f97d917daf76469ea45b87dee00110fa"
           name: "Expansion valve (EEV) communication fault: times raised"
           type: "DEPENDENT"
@@ -2667,9 +2603,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "1581c8d03c224440a3096497db639340"
           name: "Compressor drive communication fault: times raised"
           type: "DEPENDENT"
@@ -2686,9 +2619,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "86c6f95086ca4e36a2fc98cb938047da"
           name: "Water on the floor: times raised"
           type: "DEPENDENT"
@@ -2705,9 +2635,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4ec840f177bf4b1ea7b848431cd86f01"
           name: "Remote shutdown: times raised"
           type: "DEPENDENT"
@@ -2724,9 +2651,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "9bf8d4cda12c4afbb9763d6ff913b671"
           name: "Compressor drive fault: times raised"
           type: "DEPENDENT"
@@ -2743,9 +2667,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2ad3ae7bb59349368104dbc07c993d52"
           name: "Power loss: times raised"
           type: "DEPENDENT"
@@ -2762,9 +2683,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "2849526e033947ffadff699e845d9947"
           name: "Filter clogged: times raised"
           type: "DEPENDENT"
@@ -2781,9 +2699,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "eeb51bf3594a43f591872323cb2857c4"
           name: "Remote temperature sensor fault: times raised"
           type: "DEPENDENT"
@@ -2800,9 +2715,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "27bcc4f0b1904a7bbef71d8735071454"
           name: "Smoke detected: times raised"
           type: "DEPENDENT"
@@ -2819,9 +2731,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e053c3f3101048bb9a5eb6c010ef79c0"
           name: "Supply overvoltage: times raised"
           type: "DEPENDENT"
@@ -2838,9 +2747,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "b1bf041d75a94bfeb35a6e7ee449824d"
           name: "Supply undervoltage: times raised"
           type: "DEPENDENT"
@@ -2857,9 +2763,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "f64fedb3910749aea97120dc26b859ae"
           name: "Supply phase lost: times raised"
           type: "DEPENDENT"
@@ -2876,9 +2779,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "45f68afc47644964b8ed10da546aad7f"
           name: "Display communication fault: times raised"
           type: "DEPENDENT"
@@ -2895,9 +2795,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "110cb9844c8444d79cbeb06ef601defe"
           name: "Compressor drive fault lockout: times raised"
           type: "DEPENDENT"
@@ -2914,9 +2811,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "4a8895338e504b058aafcc4ced072d30"
           name: "Abnormal discharge pressure: times raised"
           type: "DEPENDENT"
@@ -2933,9 +2827,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "35e1453a32ac41e4b82797db14898a3d"
           name: "Digital input module communication fault: times raised"
           type: "DEPENDENT"
@@ -2952,9 +2843,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "73e9d4ae853d453ea44dda83f0a23b1a"
           name: "Heater fault: times raised"
           type: "DEPENDENT"
@@ -2971,9 +2859,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "3477e39cc13f44d1bd92918ce418aeca"
           name: "Supply phases reversed: times raised"
           type: "DEPENDENT"
@@ -2990,9 +2875,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "8045828b4b4f4906beeff1e5f464a054"
           name: "Supply frequency out of range: times raised"
           type: "DEPENDENT"
@@ -3009,9 +2891,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "76feca8633484ee2ac7a88ac8bfdb9c8"
           name: "High condensate level: times raised"
           type: "DEPENDENT"
@@ -3028,9 +2907,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7f0608253fa4442b9df447b1f6068e22"
           name: "Drain fault: times raised"
           type: "DEPENDENT"
@@ -3047,9 +2923,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7390d5e759bd4f348969d0b45de7f5c8"
           name: "Humidifier current high: times raised"
           type: "DEPENDENT"
@@ -3066,9 +2939,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "661189c5ac7a4321bbd2cc2e5a26be5f"
           name: "Humidifier current low: times raised"
           type: "DEPENDENT"
@@ -3085,9 +2955,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "7ac5b061a73043bca8b5d55b8444835c"
           name: "Humidifier maintenance due: times raised"
           type: "DEPENDENT"
@@ -3104,9 +2971,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "9acdb5b968a943728d8c1ca23e4de17b"
           name: "Humidifier board fault: times raised"
           type: "DEPENDENT"
@@ -3123,9 +2987,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
         - uuid: "e868b03fc5384125bac2658c57a45c25"
           name: "Group network fault: times raised"
           type: "DEPENDENT"
@@ -3142,9 +3003,6 @@ zabbix_export:
               error_handler: "DISCARD_VALUE"
           master_item:
             key: "cooling.page"
-          tags:
-            - tag: "component"
-              value: "counter"
       valuemaps:
         - uuid: "b9988859aebc462283b634f244f8a05f"
           name: "Contact"

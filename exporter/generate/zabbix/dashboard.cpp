@@ -133,8 +133,8 @@ Json exporter_widgets(const Template& exporter, const Pairs& tiles, const std::v
   const auto width = columns / prototypes.size();
   for (std::size_t i = 0; i < prototypes.size(); ++i) {
     const auto graph = field("GRAPH_PROTOTYPE", "graphid", {{"name", prototypes[i].name}, {"host", exporter.name()}});
-    widgets.push_back(widget("GRAPH_PROTOTYPE", {i * width, tile_height, width, 3 * graph_height},
-                             Json::array({field("INTEGER", "columns", "1"), field("INTEGER", "rows", "3"), graph})));
+    widgets.push_back(widget("GRAPH_PROTOTYPE", {i * width, tile_height, width, 2 * graph_height},
+                             Json::array({field("INTEGER", "columns", "1"), field("INTEGER", "rows", "2"), graph})));
   }
   return widgets;
 }

@@ -78,13 +78,12 @@ Item item_of(Template& unit, const Point& point) {
   return item;
 }
 
-// Every value is stored, so that `change` falls back to 0 at the next poll.
+// Every value is stored, so that `change` falls back to 0 at the next poll. A tag would show on every problem.
 Item counter_of(const Template& unit, const Point& alarm) {
   return {.key = raised_key(alarm),
           .name = literal(unit.say(alarm.title), longest_name - 20) + unit.say({": times raised", "：发生次数"}),
           .value_type = "UNSIGNED",
           .steps = {{"PROMETHEUS_PATTERN", {selector("cooling_alarm_raised_total", alarm), "value", ""}}},
-          .tags = {{"component", "counter"}},
           .trends = false};
 }
 

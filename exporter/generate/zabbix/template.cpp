@@ -100,8 +100,9 @@ std::string stays(const std::string& key, int value) {
 }
 
 Template::Template(std::string name, Language language) : name_(std::move(name)), language_(language) {
-  add_macro("URL", "http://localhost:10160",
-            {"The exporter, without a slash at the end.", "采集器地址，末尾不带斜杠。"});
+  add_macro("URL", "",
+            {"Such as http://hall-a.example.net:10160, without a slash at the end.",
+             "采集器地址，如 http://hall-a.example.net:10160，末尾不带斜杠。"});
   add_macro("USER", "", {"A name in basic_auth_users.", "basic_auth_users 中的用户名。"});
   add_macro("PASSWORD", "", {"That user's password.", "该用户的密码。"});
   add_macro("INTERVAL", "30s", {"The time between polls.", "轮询间隔。"});

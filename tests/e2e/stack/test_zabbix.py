@@ -1,0 +1,341 @@
+"""The templates on a real Zabbix server, fed by the real exporter."""
+import json
+import re
+import subprocess
+
+import pytest
+from rig import ROOT, free_port, run, wait_for
+from zabbix_host import ExporterHost
+from zabbix_server import Zabbix, unordered
+
+SHIPPED = ROOT / "alerts/zabbix"
+FAST = 'interval = "200ms"\ntimeout = "1s"'
+COOLROW = "iteaq-coolrow5000"
+LEAK = "Water on the floor"
+UNIT_DOWN = "The unit does not answer"
+BUS_DOWN = "Bus a: the port or gateway cannot be opened"
+EXPORTER_DOWN = "The exporter does not answer, so its units are not watched"
+ODD = '"\'\\n {$COOLING.URL} {HOST.HOST} {#MAP} {{ $1 &%41\n机房 🧊'
+
+
+@pytest.fixture(scope="module")
+def zabbix(module_rig):
+    server = Zabbix(module_rig)
+    server.import_files(SHIPPED.glob("*.yaml"))
+    return server
+
+
+@pytest.fixture
+def watch(zabbix, rig):
+    """Makes the host of an exporter, and at the end deletes it with its units."""
+    hosts = []
+
+    def make(url, macros=None):
+        hosts.append(ExporterHost(zabbix, f"exporter-{len(hosts)}", {"URL": url, **(macros or {})}))
+        return hosts[-1]
+    yield make
+    if hosts:
+        zabbix.call("host.delete", *[host.id for host in hosts])
+
+
+class Room:
+    """One simulated bus and its exporter, watched by Zabbix. `unit` is the host of the unit at address 1."""
+
+    def __init__(self, rig, watch, maps, macros=None):
+        self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400")
+        self.config = self.simulator.bus(keys=FAST + "\nbaud = 38400")
+        self.exporter = rig.exporter(self.config, listen=f"127.0.0.1:{free_port()}")
+        self.exporter.wait_until_read()
+        self.host = watch(self.exporter.url, macros)
+        self.units = self.host.units(len(maps))
+        self.unit = self.units["u1"]
+
+
+def point(name):
+    return f"cooling.point[{name}]"
+
+
+def seen(text):
+    """What a reader sees of it."""
+    return text.replace("\u2060", "")
+
+
+def test_all_templates_import_and_import_again_without_change(zabbix):
+    maps = {path.stem for path in (ROOT / "maps").glob("*.toml")} - {"vocabulary"}
+    templates = zabbix.call("template.get", output=["host"])
+    assert {one["host"] for one in templates} == {"Cooling exporter", *(f"Cooling unit {name}" for name in maps)}
+
+    def everything():
+        ids = [zabbix.call(f"{kind}.get", output=[field], sortfield=field) for kind, field in
+               [("item", "itemid"), ("itemprototype", "itemid"), ("trigger", "triggerid"), ("graph", "graphid")]]
+        options = {"templates": [one["templateid"] for one in templates]}
+        exported = json.loads(zabbix.call("configuration.export", format="json", options=options))["zabbix_export"]
+        return ids, unordered({**exported, "date": None})
+    before = everything()
+    assert all(before[0])
+    for path in SHIPPED.glob("*.yaml"):
+        assert zabbix.changes_of_import(path) == []
+    zabbix.import_files(SHIPPED.glob("*.yaml"))
+    assert everything() == before
+
+
+def test_one_host_discovers_the_demos_five_makes_with_their_values(zabbix, rig, watch):
+    demo = rig.demo()
+    chosen = [("crac-1", "discharge_pressure", 23.7, "!bar"), ("crac-1", "return_air_humidity", 45.6, "!%RH"),
+              ("crac-1", "unit_state", "standby", ""), ("crac-2", "return_air_temperature", 24.3, "!°C"),
+              ("crac-2", "compressor_run_time_1", 12480, "!h"), ("crac-3", "discharge_pressure_2", 18.1, "!bar"),
+              ("chiller-1", "flow_1", 14.2, "!L/min"), ("cabinet-1", "return_air_temperature", -5.5, "!°C")]
+    for device, name, value, _ in chosen:
+        demo.tell(f"set {device} {name} {value}")
+    demo.wait_until_read()
+    host = watch(demo.url, {"INTERVAL": "2s"})
+    units = host.units(5)
+    linked = {device: [template["host"] for template in unit.get("template")] for device, unit in units.items()}
+    assert linked == {"crac-1": [f"Cooling unit {COOLROW}"], "crac-2": ["Cooling unit airsys-cybercool"],
+                      "crac-3": ["Cooling unit crac-v2-dual"], "chiller-1": ["Cooling unit airsys-chiller"],
+                      "cabinet-1": ["Cooling unit et2017"]}
+    assert units["crac-1"].tags() == {"device": "crac-1", "map": COOLROW, "bus": "hall-a", "room": "A",
+                                      "instance": demo.address}
+    for device, name, value, symbol in chosen:
+        units[device].wait_for_value(point(name), value)
+        assert units[device].item(point(name))["units"] == symbol
+    states = units["crac-1"].item(point("unit_state"))["valuemap"]
+    mappings = zabbix.call("valuemap.get", valuemapids=states["valuemapid"], selectMappings="extend")[0]["mappings"]
+    assert {"type": "0", "value": "standby", "newvalue": "Standby"} in mappings
+
+    for device, unit in units.items():
+        served = {point(labels["point"]) for _, labels, _ in demo.metrics(f"?device={device}").samples
+                  if "point" in labels}
+        wait_for(lambda: served <= {item["key_"] for item in unit.get("item", output=["key_", "lastclock", "lastvalue"])
+                                    if item["lastclock"] != "0" and item["lastvalue"] != "-1"}, device, pause=1)
+        assert len(unit.get("item", filter={"type": 19})) == 1, "one HTTP agent item"
+    host.wait_for_polls("cooling.bus.load[hall-a]")
+    assert [item["key_"] for item in host.get("item") if item["lastclock"] == "0"] == ["cooling.exporter.page"]
+    assert zabbix.unsupported() == []
+    assert zabbix.call("trigger.get", monitored=True, filter={"state": 1}, output=["error"]) == []
+    assert zabbix.problems() == []
+
+
+def test_a_leak_stays_open_while_its_unit_is_silent_and_closes_once_a_0_is_read(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW])
+    room.simulator("raise 1 water_leak")
+    zabbix.wait_for_problems(LEAK)
+    assert zabbix.call("problem.get")[0]["severity"] == "4"
+    room.unit.wait_for_value("cooling.alarms.active", 1)
+
+    room.simulator("silence 1")
+    zabbix.wait_for_problems(LEAK, UNIT_DOWN)
+    room.simulator("clear 1 water_leak")
+    readings = room.unit.history(point("return_air_temperature"))
+    room.unit.wait_for_polls()
+    assert zabbix.problems() == sorted([LEAK, UNIT_DOWN])
+    assert room.unit.history(point("return_air_temperature")) == readings != []
+    assert room.unit.history(point("water_leak"))[-1] == room.unit.history("cooling.alarms.active")[-1] == -1
+    assert room.unit.history(point("unit_state"))[-2:] == ["on", "-1"]
+    assert room.unit.get("host", selectHostDiscovery=["ts_delete"])[0]["hostDiscovery"]["ts_delete"] == "0"
+    assert zabbix.unsupported() == []
+
+    room.simulator("resume 1")
+    zabbix.wait_for_problems()
+    assert room.unit.problems_so_far() == [LEAK, UNIT_DOWN]
+
+
+def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"})
+    room.unit.wait_until_polled()
+
+    for command, value in [("raise", 1), ("clear", 0)]:
+        room.simulator(f"{command} 1 water_leak")
+        room.exporter.wait_for_value(value, "cooling_alarm", point="water_leak")
+    room.host.set_macros({"INTERVAL": "1s"})
+    wait_for(lambda: room.unit.problems_so_far() == [LEAK], "the problem", pause=0.3)
+    zabbix.wait_for_problems()
+    assert set(room.unit.history(point("water_leak"))) == {0}
+
+
+def test_an_unplugged_bus_is_one_problem_and_so_is_a_dead_exporter(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW, "et2017"])
+    room.host.wait_for_value("cooling.bus.up[a]", 1)
+    room.simulator("unplug")
+    zabbix.wait_for_problems(BUS_DOWN)
+    room.unit.wait_for_polls()
+    assert room.unit.history("cooling.contact")[-1] == 2
+    assert zabbix.problems() == [BUS_DOWN]
+    assert zabbix.unsupported() == []
+    room.simulator("plug")
+    zabbix.wait_for_problems()
+
+    room.simulator("raise 1 water_leak")
+    zabbix.wait_for_problems(LEAK)
+    room.exporter.kill()
+    zabbix.wait_for_problems(EXPORTER_DOWN, LEAK)
+    room.unit.wait_for_polls()
+    assert room.unit.history("cooling.contact")[-1] == 3
+    assert zabbix.problems() == [EXPORTER_DOWN, LEAK]
+    assert [error.split(":")[0] for error in zabbix.unsupported()] == ["cooling.units"]
+    assert room.host.get("item", filter={"key_": "cooling.bus.up[a]"},
+                         selectItemDiscovery=["ts_delete"])[0]["itemDiscovery"]["ts_delete"] == "0"
+
+
+def test_heat_is_judged_by_a_macro_and_a_missing_probe_is_no_reading(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW], {f'TOO_HOT.ROOM:"{COOLROW}"': "30"})
+    air = point("return_air_temperature")
+    hot = "Return air temperature is above 30 °C"
+    room.simulator("set 1 return_air_temperature 30.1")
+    zabbix.wait_for_problems(hot)
+
+    room.simulator("raw 1 return_air_temperature 0x7FFF")
+    room.exporter.wait_for_value(None, "cooling_temperature_celsius", point="return_air_temperature")
+    room.unit.wait_for_polls()
+    readings = room.unit.history(air)
+    room.unit.wait_for_polls()
+    assert room.unit.history(air) == readings
+    assert (zabbix.problems(), zabbix.unsupported()) == ([hot], [])
+
+    room.simulator("set 1 return_air_temperature 28.9")
+    zabbix.wait_for_problems()
+
+
+def test_unreadable_alarms_a_refused_reload_and_a_bad_line_are_warned_of(zabbix, rig, watch):
+    room = Room(rig, watch, ["airsys-chiller", COOLROW], {"BUS.PERIOD": "3s"})
+    room.simulator("refuse 2 water_leak")
+    assert not room.exporter.reload("nonsense")
+    zabbix.wait_for_problems("Some alarms cannot be read",
+                             "The new configuration was refused, and a restart would fail")
+    room.simulator("heal 2")
+    assert room.exporter.reload(room.config)
+    zabbix.wait_for_problems()
+
+    def warned(what):
+        wait_for(lambda: any(what in name for name in room.host.problems_so_far()), what, pause=0.3)
+    room.simulator("fault 1 corrupt 1000")
+    warned("Bus a: replies are damaged")
+    room.simulator("heal 1")
+    assert room.exporter.reload(room.config.replace('interval = "200ms"', 'interval = "10ms"'))
+    warned("Bus a: too slow")
+    assert room.exporter.reload(room.config.replace('interval = "200ms"', 'interval = "2s"'))
+    room.simulator("intruder on")
+    warned("Bus a: another master")
+
+
+def test_a_summary_alarm_gives_way_to_the_alarm_behind_it(zabbix, rig, watch):
+    room = Room(rig, watch, ["airsys-chiller"])
+    room.simulator("raise 1 water_leak_1")
+    leak = room.unit.item(point("water_leak_1"))["name"]
+    zabbix.wait_for_problems(leak)
+    room.simulator("raise 1 general_alarm_1")
+    room.simulator("raise 1 general_alarm_2")
+    room.unit.wait_for_value(point("general_alarm_1"), 1)
+    zabbix.wait_for_problems(leak, "Channel 2 general alarm")
+
+
+def test_two_exporters_with_one_device_name_do_not_collide(zabbix, rig, watch):
+    rooms = [Room(rig, watch, ["et2017"]), Room(rig, watch, ["et2017"], {"NAME": "hall-b"})]
+    names = [room.unit.get("host")[0]["name"] for room in rooms]
+    assert names == [f"u1 ({rooms[0].exporter.address})", "u1 (hall-b)"]
+    for room, value in zip(rooms, [21.5, 27.5]):
+        room.simulator(f"set 1 return_air_temperature {value}")
+    for room, value in zip(rooms, [21.5, 27.5]):
+        room.unit.wait_for_value(point("return_air_temperature"), value)
+
+
+def test_tls_needs_a_trusted_certificate_and_the_password(zabbix, rig, watch):
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-days", "1", "-keyout", "server.key",
+                    "-out", "server.crt", "-subj", "/CN=hall-a", "-addext", "subjectAltName=IP:127.0.0.1"],
+                   cwd=rig.folder, check=True, capture_output=True)
+    password = "s3cret: '密码'"
+    hashed = subprocess.check_output(["php", "-r", "echo password_hash($argv[1], PASSWORD_BCRYPT, ['cost' => 4]);",
+                                      password], text=True)
+    web = rig.secret("web.yml", json.dumps({"tls_server_config": {"cert_file": "server.crt", "key_file": "server.key"},
+                                            "basic_auth_users": {"zabbix": hashed}}))
+    exporter = rig.exporter(rig.simulator({1: "et2017"}).bus(), f"--web.config.file={web}")
+    assert exporter.url.startswith("https://")
+    host = watch(exporter.url, {"USER": "zabbix", "PASSWORD": "wrong"})
+    wait_for(lambda: "certificate" in host.discovery()["error"], "the certificate to be refused", pause=0.3)
+    zabbix.wait_for_problems(EXPORTER_DOWN)
+
+    (zabbix.authorities / "hall-a.crt").write_text((rig.folder / "server.crt").read_text())
+    subprocess.run(["openssl", "rehash", zabbix.authorities], check=True)
+    wait_for(lambda: "401" in host.discovery()["error"], "the password to be refused", pause=0.3)
+
+    host.set_macros({"PASSWORD": password})
+    unit = host.units(1)["u1"]
+    unit.wait_for_value(point("return_air_temperature"), 26.5)
+    zabbix.wait_for_problems()
+    secret, = unit.get("usermacro", filter={"macro": "{$COOLING.PASSWORD}"})
+    assert secret["type"] == "1" and "value" not in secret
+
+
+@pytest.fixture
+def import_generated(zabbix, rig):
+    """Generates templates and imports a map's and the exporter's. At the end the shipped ones are back."""
+    names = ["exporter.template"]
+
+    def run_and_import(map_name, flag):
+        assert run("generate", "zabbix", "--output", rig.folder, flag).returncode == 0
+        names.append(map_name)
+        paths = [rig.folder / f"alerts/zabbix/{name}.yaml" for name in names]
+        assert zabbix.changes_of_import(paths[0]) != []
+        zabbix.import_files(paths)
+    yield run_and_import
+    zabbix.import_files(path for path in SHIPPED.glob("*.yaml") if path.stem in names)
+    if extra := zabbix.call("template.get", filter={"host": "Cooling unit exporter"}):
+        zabbix.call("template.delete", extra[0]["templateid"])
+
+
+def test_a_chinese_import_renames_items_and_keeps_their_history(zabbix, rig, import_generated, watch):
+    room = Room(rig, watch, [COOLROW])
+    air = point("return_air_temperature")
+    room.unit.wait_for_value(air, 29.5)
+    room.simulator("set 1 return_air_temperature 25")
+    room.unit.wait_for_value(air, 25)
+    import_generated(COOLROW, "--language=zh")
+    assert room.unit.item(air)["name"] == "回风温度"
+    assert room.unit.history(air)[0] == 29.5
+    room.simulator("raise 1 water_leak")
+    zabbix.wait_for_problems("地板溢水")
+
+
+def test_odd_names_titles_and_labels_stay_text(zabbix, rig, import_generated, watch):
+    odd, long = json.dumps(ODD, ensure_ascii=False), "{" * 200
+    site_map = f"""format = 1
+title = {{ en = {odd}, zh = "-" }}
+dialect = {{ numbering = 0 }}
+states.mode.idle = {{ code = 0, en = {odd}, zh = "-" }}
+[points]
+return_air_temperature = {{ register = 0, kind = "measurement", unit = "°C", en = {odd}, zh = "-", typical = 40 }}
+{"l" * 100} = {{ register = 1, kind = "state", states = "mode", en = "{long}", zh = "-" }}
+level = {{ register = 2, kind = "measurement", unit = "{{$X}} $1", en = "Level", zh = "-" }}
+leak = {{ register = 3, kind = "alarm", severity = "info", en = {odd}, zh = "-", check = {{ en = {odd}, zh = "-" }} }}
+"""
+    maps = rig.maps(exporter=site_map)
+    simulator = rig.simulator({1: "exporter", 2: "et2017", 3: "et2017"}, maps)
+    labels = {f"l{n}": odd for n in range(31)} | {"long": f'"{long}"'}
+    config = simulator.bus(keys=FAST, devices={1: "\n".join(f"labels.{key} = {text}" for key, text in labels.items())})
+    for plain, name in [('"a"', odd), ('"u1"', odd), ('"u2"', f'"{"x" * 199}a"'), ('"u3"', f'"{"x" * 199}b"')]:
+        config = config.replace(f"name = {plain}", f"name = {name}", 1)
+    exporter = rig.exporter(config, maps)
+    host = watch(exporter.url)
+    zabbix.wait_for_problems("Some units are not watched: their map has no template")
+    import_generated("exporter", maps)
+
+    shown = ODD.replace("\n", " ")
+    units = host.units(3)
+    assert all(re.fullmatch(r"cooling-[A-Za-z0-9-]+", unit.get("host")[0]["host"]) for unit in units.values())
+    unit, = [unit for device, unit in units.items() if seen(device) == shown]
+    assert seen(unit.get("host")[0]["name"]).startswith(shown + " (")
+    assert set(unit.tags()) == {"device", "bus", "map", "instance", *labels}
+    simulator("raise 1 leak")
+    wanted = [shown, shown + " is above 35 °C"]
+    wait_for(lambda: [seen(name) for name in zabbix.problems()] == wanted, "the alarm and the heat", pause=0.3)
+    tags = {tag["tag"]: seen(tag["value"]) for tag in zabbix.call("problem.get", selectTags="extend")[0]["tags"]}
+    assert tags["device"] == tags["bus"] == tags["l30"] == shown
+    assert seen(unit.item(point("leak"))["name"]) == shown
+    unit.wait_for_value(point("l" * 100), "idle")
+    assert zabbix.unsupported() == [] and host.discovery()["error"] == ""
+
+    rig.maps(exporter=site_map + 'smoke = { register = 9, kind = "alarm", severity = "info", en = "-", zh = "-" }')
+    assert exporter.reload()
+    wait_for(lambda: "The template's alarms differ from the exporter's map" in zabbix.problems(), pause=0.3)
+    simulator("unplug")
+    wait_for(lambda: f"Bus {shown}: the port or gateway cannot be opened" in map(seen, zabbix.problems()), pause=0.3)

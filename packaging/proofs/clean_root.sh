@@ -29,6 +29,7 @@ bootable_root() {
     mv "$base.new" "$base"
   fi
   cp -a "$base" "$1"
+  echo "127.0.0.1 localhost $HOSTNAME" >"$1/etc/hosts"
 }
 
 # wait_for WHAT COMMAND…

@@ -118,7 +118,7 @@ upgrade() {
   dpkg-deb --raw-extract "$package" "$next"
   sed -i 's/^Version: .*/&+next/' "$next/DEBIAN/control"
   echo '# A new comment.' >>"$next$config"
-  dpkg-deb --build "$next" >/dev/null
+  dpkg-deb -Znone --build "$next" >/dev/null
   pid=$(property MainPID)
   edited=$(cat "$root$config")
   # An empty answer to dpkg's question takes its default.

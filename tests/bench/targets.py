@@ -1,0 +1,61 @@
+"""Holds the figures against the project's targets."""
+from dataclasses import dataclass
+
+import coolrow
+from figures import Figures
+from our_exporter import Exporter
+from peer_collectd import Collectd
+from peer_zabbix import ZabbixAgent
+from race import DEAD, FAST, PLAIN, Scenario
+
+
+@dataclass(frozen=True)
+class Target:
+    work: str
+    wanted: str
+    found: str
+    met: bool
+
+
+def _bus_targets(figures: Figures) -> list[Target]:
+    def seconds(scenario: Scenario, reader: str = Exporter.name) -> float:
+        return figures.median(scenario.name, reader, "seconds")
+
+    plain, fast = (coolrow.wire_limit(scenario.baud) / seconds(scenario) for scenario in (PLAIN, FAST))
+    collectd, agent = (seconds(PLAIN, peer) / seconds(PLAIN) for peer in (Collectd.name, ZabbixAgent.name))
+    slowing = seconds(DEAD) / seconds(PLAIN) - 1
+    # The dead unit's own turn falls free, which would flatter the figure above.
+    per_live_unit = (slowing + 1) * coolrow.UNITS / len(DEAD.live_units) - 1
+    polls, reads = (figures.samples["write", quantity] for quantity in ("polls", "reads"))
+    direct = sum(pair == (0, 1) for pair in zip(polls, reads))
+    return [
+        Target("refresh 16 CoolRows, 9600 baud", "at least 97 % of the wire limit", f"{plain * 100:.1f} %",
+               plain >= 0.97),
+        Target("the same at 38400 baud", "at least 95 %", f"{fast * 100:.1f} %", fast >= 0.95),
+        Target("beside collectd, 9600 baud", "at least 7 times as often", f"{collectd:.2f} times", collectd >= 7),
+        Target("beside Zabbix agent 2", "more often", f"{agent:.2f} times", agent > 1),
+        Target("one of the 16 dead", "the others slow by at most 10 %",
+               f"{slowing * 100:+.1f} %; {per_live_unit * 100:+.1f} % against a bus of 15", per_live_unit <= 0.1),
+        Target("a write on a full bus", "next after the exchange in progress and its own fresh read",
+               f"{direct} of {len(polls)} writes", direct == len(polls)),
+    ]
+
+
+def _cost_targets(figures: Figures) -> list[Target]:
+    scrape, series, memory = (figures.median(PLAIN.name, Exporter.name, quantity)
+                              for quantity in ("milliseconds", "series", "resident"))
+    large_scrape, large_memory = figures.median("1000", "milliseconds"), figures.median("1000", "peak")
+    growth = {name: figures.median("1000", quantity) / figures.median("100", quantity)
+              for name, quantity in (("CPU", "cpu"), ("scrape", "milliseconds"), ("memory", "peak"))}
+    return [
+        Target(f"scrape of {series:,.0f} series", "under 1 ms", f"{scrape:.2f} ms", scrape < 1),
+        Target("memory at 16 units", "at most 12 MiB resident", f"{memory:.1f} MiB", memory <= 12),
+        Target("memory at 1,000 units on 64 buses", "at most 100 MiB", f"{large_memory:.0f} MiB", large_memory <= 100),
+        Target("scrape of 1,000 units", "under 50 ms", f"{large_scrape:.1f} ms", large_scrape < 50),
+        Target("from 100 units to 1,000", "cost in step: at most 12 times",
+               ", ".join(f"{name} {factor:.1f} times" for name, factor in growth.items()), max(growth.values()) <= 12),
+    ]
+
+
+def targets(figures: Figures) -> list[Target]:
+    return _bus_targets(figures) + _cost_targets(figures)

@@ -25,12 +25,12 @@ Reply Master::exchange(const Request& request, const Quirks& quirks, Duration ti
     return {.outcome = *obstacle, .sent = false};
   }
   overheard_.clear();
-  last_sent_ = rtu() ? rtu_frame(message(request)) : mbap_frame(++transaction_, message(request));
+  const auto frame = rtu() ? rtu_frame(message(request)) : mbap_frame(++transaction_, message(request));
   const auto sent_at = link_.now();
-  if (tap_) tap_(Direction::sent, sent_at, last_sent_);
+  if (tap_) tap_(Direction::sent, sent_at, frame);
   Reply reply{.outcome = Outcome::link};
-  if (link_.send(last_sent_)) {
-    last_sound_ = sent_at + settings_.line.wire_time(last_sent_.size());
+  if (link_.send(frame)) {
+    last_sound_ = sent_at + settings_.line.wire_time(frame.size());
     reply = await_reply(request, quirks, last_sound_ + timeout + settings_.line.wire_time(reply_size(request) + 2));
   }
   const auto ended = link_.now();
@@ -80,7 +80,7 @@ Heard Master::overhear(TimePoint deadline) {
     auto length = rtu_reply_length(rest);
     if (length != 0) {
       foreign_reply_due_ = {};
-    } else if (length = rtu_request_length(rest); length != 0 && !std::ranges::equal(rest.first(length), last_sent_)) {
+    } else if (length = rtu_request_length(rest); length != 0) {
       ++traffic_.foreign_requests;
       foreign_reply_due_ = last_sound_ + settings_.timeout;
     }

@@ -62,7 +62,6 @@ class Master {
   TimePoint paused_until_;
   TimePoint foreign_reply_due_;  // another master waits for an answer until then
   Bytes overheard_;
-  Bytes last_sent_;
 };
 
 }  // namespace cooling::modbus

@@ -246,7 +246,7 @@ TEST(LinkLoss, AGatewayThatAcceptsAndHangsUpIsDownAndIsNotHammered) {
   for (const auto end = room.link.now() + 1min; room.link.now() < end; room.poller().step()) room.link.hangs_up = true;
   EXPECT_FALSE(room.device(1).up);
   EXPECT_LT(room.link.opens, 40);
-  EXPECT_EQ(log.lines_with("bus \"bus\" is down"), 1);
+  EXPECT_EQ(log.lines_with("hung up"), 1);
 }
 
 }  // namespace

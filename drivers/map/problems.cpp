@@ -72,7 +72,7 @@ std::string suggestion(std::string_view given, const std::vector<std::string>& n
   auto least = 2 * (std::max<std::size_t>(2, wanted.size() / 3) + 1);
   for (std::size_t i = 0; i < std::min(names.size(), most_compared); ++i) {
     const auto name = lower_case(std::string_view(names[i]).substr(0, 100));
-    // People leave off a prefix ("coolrow500") or add a suffix ("baudrate"); a whole name that is near wins.
+    // People leave off a prefix (a map's make) or add a suffix ("baudrate"); a whole name that is near wins.
     auto distance = 2 * edit_distance(wanted, name);
     if (wanted.size() >= 4) distance = std::min(distance, 2 * edit_distance(wanted, ending(name, wanted.size())) + 1);
     if (std::min(wanted.size(), name.size()) >= 4 && (wanted.starts_with(name) || name.starts_with(wanted))) {

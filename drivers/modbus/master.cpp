@@ -136,6 +136,10 @@ void Master::finish(const Finding& finding, const Quirks& quirks, Bytes& heard) 
   if (!finding.found && !heard.empty()) paused_until_ = std::max(paused_until_, last_sound_ + burst_allowance());
   traffic_.discarded_bytes += heard.size() - finding.used - sync_heard;
   traffic_.foreign_requests += finding.foreign_requests;
+  // An echo that was not expected may be another master asking the same; either way a second reply may be on its way.
+  if (finding.foreign_requests > 0 || (finding.echo && !settings_.echo && !traffic_.echo_heard)) {
+    foreign_reply_due_ = last_sound_ + settings_.timeout;
+  }
   // A clean read tells whether this adapter echoes; it may have been swapped for one that does not.
   if (finding.echo || (finding.found && finding.end == finding.used && !finding.reply.data.empty())) {
     traffic_.echo_heard = finding.echo;

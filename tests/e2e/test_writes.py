@@ -35,7 +35,7 @@ FRAMES = {
                           ("supply_air_temperature_setpoint", 22.3, "01 06 00 1D 00 DF 58 54")],
     "airsys-cybercool": [("power", False, "01 05 00 52 00 00 6C 1B"), ("power", True, "01 05 00 52 FF 00 2D EB"),
                          ("temperature_setpoint", 23.5, "01 06 00 26 00 EB 28 4E"),
-                         ("forced_start_enabled", True, "01 05 00 53 FF 00 7C 2B"),
+                         ("setpoint_schedule_enabled", True, "01 05 00 56 FF 00 6C 2A"),
                          ("rotation_mode", "running_hours", "01 06 00 A9 00 02 D8 2B")],
     "airsys-chiller": [("power_2", False, "01 06 00 09 00 00 59 C8"), ("power_2", True, "01 06 00 09 00 01 98 08"),
                        ("power_1", False, "01 06 00 00 00 00 89 CA"),
@@ -89,11 +89,11 @@ extends = "airsys-cybercool"
 dialect = { write_function = 16, coil_write_function = 15 }
 points.big = { register = 40300, kind = "setting", type = "int32", word_order = "cdab", write = { range = [0, 1e6] }, \
 en = "Big", zh = "大" }""")
-    simulator, exporter = start(rig, "wide", ["temperature_setpoint", "forced_start_enabled", "big"], flag,
+    simulator, exporter = start(rig, "wide", ["temperature_setpoint", "setpoint_schedule_enabled", "big"], flag,
                                 device="limits = { temperature_setpoint = [-30, 30] }")
-    for point, value in (("temperature_setpoint", -22.3), ("forced_start_enabled", "on"), ("big", 0x12345)):
+    for point, value in (("temperature_setpoint", -22.3), ("setpoint_schedule_enabled", "on"), ("big", 0x12345)):
         assert outcome(exporter.put("u1", point, value)) == (200, "verified")
-    assert simulator.writes() == ["01 10 00 26 00 01 02 FF 21 20 BE", "01 0F 00 53 00 01 01 01 6B 5B",
+    assert simulator.writes() == ["01 10 00 26 00 01 02 FF 21 20 BE", "01 0F 00 56 00 01 01 01 A7 5B",
                                   "01 10 01 2B 00 02 04 23 45 00 01 66 05"]
 
 

@@ -9,6 +9,8 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
 option(BUILD_TESTING "Build the unit tests" ON)
 option(COOLING_WERROR "Treat compiler warnings as errors" OFF)
 option(COOLING_FUZZ "Build the libFuzzer targets (needs clang)" OFF)

@@ -24,10 +24,11 @@ constexpr Family setting_pascals{"cooling_setting_pascals", "A pressure setting.
 constexpr Family setting_seconds{"cooling_setting_seconds", "A time setting.", true};
 constexpr Family setting_value{"cooling_setting_value",
                                "A setting of another or an unstated unit, as the panel shows it."};
-constexpr Family status{"cooling_status", "1 while a component runs, an input is closed or an option is on."};
-constexpr Family state{"cooling_state", "1 for the state that the point is in, 0 for its other states."};
-constexpr Family alarm{"cooling_alarm", "1 while the unit raises the alarm."};
-constexpr Family clock{"cooling_clock_timestamp_seconds", "The controller's clock, read in the host's time zone."};
+constexpr Family status_family{"cooling_status", "1 while a component runs, an input is closed or an option is on."};
+constexpr Family state_family{"cooling_state", "1 for the state that the point is in, 0 for its other states."};
+constexpr Family alarm_family{"cooling_alarm", "1 while the unit raises the alarm."};
+constexpr Family clock_family{"cooling_clock_timestamp_seconds",
+                              "The controller's clock, read in the host's time zone."};
 
 const Family& setting_family(Quantity quantity) {
   switch (quantity) {
@@ -46,10 +47,10 @@ const Family& family_of(const Point& point) {
   switch (point.kind) {
     case Kind::measurement: return measurements.at(static_cast<std::size_t>(point.unit.quantity));
     case Kind::setting: return setting_family(point.unit.quantity);
-    case Kind::state: return state;
-    case Kind::alarm: return alarm;
-    case Kind::clock: return clock;
-    default: return status;
+    case Kind::state: return state_family;
+    case Kind::alarm: return alarm_family;
+    case Kind::clock: return clock_family;
+    default: return status_family;
   }
 }
 

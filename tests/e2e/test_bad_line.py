@@ -69,7 +69,7 @@ def test_a_dead_unit_behind_a_live_gateway_has_its_own_reason(rig):
     exporter = rig.exporter(QUICK + simulator.bus(keys='timeout = "10s"\nguard = "0s"'))
     exporter.wait_for_log("is down: exception 11")
     metrics = exporter.metrics()
-    assert metrics.total("cooling_request_errors_total") == metrics.value("cooling_request_errors_total", reason="gateway")
+    assert [labels["reason"] for labels, count in metrics.find("cooling_request_errors_total") if count] == ["gateway"]
     assert (metrics.value("cooling_bus_up"), metrics.value("cooling_device_up")) == (1, 0)
 
 
@@ -154,8 +154,8 @@ def test_the_port_gets_its_baud_rate_parity_and_stop_bits(rig):
     input_flags, _, control, _, speed, _, _ = termios.tcgetattr(terminal)
     os.close(terminal)
     # A pseudo-terminal drops PARENB, and keeps the flags that go with it.
-    assert (speed, bool(control & termios.CSTOPB), bool(control & termios.PARODD), bool(input_flags & termios.INPCK)) == \
-        (termios.B230400, True, True, True)
+    assert speed == termios.B230400
+    assert control & termios.CSTOPB and control & termios.PARODD and input_flags & termios.INPCK
 
 
 def test_a_port_without_the_kernels_rs485_mode_says_so(rig):

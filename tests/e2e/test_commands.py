@@ -28,7 +28,8 @@ def test_version_help_and_usage_errors():
     for word in ("--config.file", "--web.listen-address", "--maps.dir", "--log.format", "demo", "check", "simulate"):
         assert word in usage.stdout
     for args in ([], ["--nonsense"], ["check"], ["--log.format=xml", "--config.file=x"], ["maps", "nonsense"],
-                 ["--maps.dir=x", "maps"], ["simulate", "--unit=0=et2017"], ["simulate", "--unit=1=et2017", "--baud=9800"]):
+                 ["--maps.dir=x", "maps"], ["simulate", "--unit=0=et2017"],
+                 ["simulate", "--unit=1=et2017", "--baud=9800"]):
         result = run(*args)
         assert (result.returncode, bool(result.stderr)) == (2, True), args
 
@@ -90,6 +91,6 @@ def test_the_demo_prints_commands_that_work_and_cleans_up(rig):
 def test_no_generated_file_is_stale(tmp_path):
     written = [Path(line).relative_to(tmp_path) for line in run("generate", "--output", tmp_path).stdout.splitlines()]
     assert len(written) >= 32
-    stale = [str(path) for path in written if not (ROOT / path).exists() or not filecmp.cmp(ROOT / path, tmp_path / path)]
-    assert not stale, "refresh them with ./run generate"
-    assert {path.name for path in (ROOT / "docs/maps").iterdir()} == {path.name for path in tmp_path.glob("docs/maps/*")}
+    _, stale, missing = filecmp.cmpfiles(ROOT, tmp_path, written, shallow=False)
+    assert not stale + missing, "refresh them with ./run generate"
+    assert filecmp.dircmp(ROOT / "docs/maps", tmp_path / "docs/maps").left_only == []

@@ -70,7 +70,7 @@ def test_prometheus_gets_the_values_that_the_manuals_imply(rig, kind):
     assert not absent & served.keys()
     assert exporter.metrics().total("cooling_request_errors_total", reason="exception") == 0
     for unit in units:
-        raised = [point for point in exporter.points(f"u{unit}").values() if point["kind"] == "alarm" and point["value"]]
+        raised = [point for point in exporter.points(f"u{unit}").values() if point["severity"] and point["value"]]
         assert {f"{point['bit']}:{point['register']}" for point in raised} == RAISED[unit]
     if kind == "pymodbus-rtu":
         prometheus = rig.prometheus(exporter)

@@ -3,8 +3,6 @@ import contextlib
 import socket
 import threading
 
-import pytest
-
 from rig import wait_for
 
 
@@ -37,9 +35,14 @@ def test_a_thousand_reconnects_leak_nothing(rig):
                 connections.release()
 
     threading.Thread(target=answer_once_and_hang_up, daemon=True).start()
-    exporter = rig.exporter(f'[[bus]]\nname = "a"\nport = "tcp://localhost:{listener.getsockname()[1]}"\ninterval = "0s"\n'
-                            'guard = "0s"\ntimeout = "1s"\n[[bus.device]]\nname = "u"\naddress = 1\nmap = "et2017"')
-    assert_flat(exporter, lambda times: [connections.acquire(timeout=60) or pytest.fail("stalled") for _ in range(times)])
+    exporter = rig.exporter(f'[[bus]]\nname = "a"\nport = "tcp://localhost:{listener.getsockname()[1]}"\n'
+                            'interval = "0s"\nguard = "0s"\ntimeout = "1s"\n'
+                            '[[bus.device]]\nname = "u"\naddress = 1\nmap = "et2017"')
+
+    def reconnect(times):
+        assert all(connections.acquire(timeout=60) for _ in range(times))
+
+    assert_flat(exporter, reconnect)
 
 
 def test_a_thousand_reloads_that_reopen_the_port_leak_nothing(rig):

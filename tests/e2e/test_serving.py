@@ -102,9 +102,8 @@ def test_other_requests_get_json_errors(room):
 def test_hundreds_of_idle_and_slow_clients_do_not_hold_up_a_scrape(room, rig):
     _, exporter = room
     host, port = exporter.address.split(":")
-    for number in range(600):
-        client = rig.enter_context(socket.create_connection((host, int(port))))
-        client.sendall([b"", b"GET /metrics HTTP/1.1\r\nHo", b"PUT / HTTP/1.1\r\nContent-Length: 9\r\n\r\n1"][number % 3])
+    for beginning in [b"", b"GET /metrics HTTP/1.1\r\nHo", b"PUT / HTTP/1.1\r\nContent-Length: 9\r\n\r\n1"] * 200:
+        rig.enter_context(socket.create_connection((host, int(port)))).sendall(beginning)
     metrics = exporter.metrics()
     assert metrics.total("cooling_device_up") == 8
     assert metrics.value("process_open_fds") > 600

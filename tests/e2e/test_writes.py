@@ -67,7 +67,8 @@ def test_every_writable_row_can_be_written(rig, map_name):
     listed = [line.split() for line in run("maps", map_name).stdout.splitlines() if " yes " in line]
     points = [point for point in exporter.points("u1").values()
               if point["kind"] not in ("command", "clock") and any(point["name"] == row[1] for row in listed)]
-    limits = ", ".join(f"{point['name']} = [1, 9]" for point in points if point["kind"] == "setting" and point["min"] is None)
+    limits = ", ".join(f"{point['name']} = [1, 9]" for point in points
+                       if point["kind"] == "setting" and point["min"] is None)
     assert exporter.reload(config + f"writable = {json.dumps([point['name'] for point in points])}\n"
                            f"limits = {{ {limits} }}\n" + rig.writes())
     exporter.wait_for_value(1, "cooling_device_up")
@@ -121,7 +122,8 @@ def test_each_acknowledgement_of_the_et2017_counts_and_its_off_is_always_sent(ri
 
 
 def test_what_a_fresh_read_shows_already_is_not_sent(rig):
-    simulator, exporter = start(rig, "airsys-cybercool", ["power", "temperature_setpoint"], keys=f'{PATIENT}\ninterval = "1h"')
+    simulator, exporter = start(rig, "airsys-cybercool", ["power", "temperature_setpoint"],
+                                keys=f'{PATIENT}\ninterval = "1h"')
     exporter.wait_until_read()
     simulator("set 1 temperature_setpoint 25.5")
     simulator("set 1 power off")
@@ -142,8 +144,8 @@ def test_a_chiller_stopped_by_a_fault_still_gets_its_off(rig):
 
 
 def test_the_crac_v2s_own_second_byte_does_not_confirm_an_off(rig):
-    flag = rig.maps(brief='format = 1\nextends = "crac-v2-single"\npoints.power.write = { confirm = "unit_state", on = 1, '
-                          'off = 0, confirm_command = true, hold = "1s", deadline = "2s" }')
+    flag = rig.maps(brief='format = 1\nextends = "crac-v2-single"\npoints.power.write = { confirm = "unit_state", '
+                          'on = 1, off = 0, confirm_command = true, hold = "1s", deadline = "2s" }')
     simulator, exporter = start(rig, "brief", ["power"], flag)
     simulator("writes 1 ignore")
     reply = exporter.put("u1", "power", False)
@@ -154,7 +156,8 @@ def test_the_crac_v2s_own_second_byte_does_not_confirm_an_off(rig):
 @pytest.mark.parametrize("habit, point, expected", [
     ("refuse", "humidity_setpoint", (502, "refused")), ("ignore", "humidity_setpoint", (502, "mismatch")),
     ("lose", "humidity_setpoint", (502, "mismatch")), ("mute", "humidity_setpoint", (200, "verified")),
-    ("obey", "reset", (200, "acknowledged")), ("refuse", "reset", (502, "refused")), ("lose", "reset", (504, "unknown"))])
+    ("obey", "reset", (200, "acknowledged")), ("refuse", "reset", (502, "refused")),
+    ("lose", "reset", (504, "unknown"))])
 def test_the_read_back_decides_and_nothing_is_sent_twice(rig, habit, point, expected):
     simulator, exporter = start(rig, "hasty", [point], rig.maps(hasty=HASTY), keys='timeout = "2s"\nguard = "0s"')
     simulator(f"writes 1 {habit}")

@@ -12,6 +12,10 @@ foreach(folder IN LISTS folders)
   if(folder MATCHES "^(bus|control|metrics|cli)$")
     target_link_libraries(${folder}_test PRIVATE cooling_sim)
   endif()
+  if(NOT folder STREQUAL "bus")
+    # Only the chaos test runs for longer than it takes to optimize.
+    target_compile_options(${folder}_test PRIVATE -O0)
+  endif()
   target_compile_definitions(${folder}_test PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${folder} ENVIRONMENT RC_PARAMS=seed=1)

@@ -17,23 +17,23 @@ using namespace std::chrono_literals;
 using testing::HasSubstr;
 using testing::Optional;
 
-const Bytes asked = hex("01 03 61 00 00 02 DB F7");
+const Bytes request_bytes = hex("01 03 61 00 00 02 DB F7");
 // It holds the bytes that a terminal would translate or swallow unless it is raw.
-const Bytes answer = hex("01 03 04 0D 0A 11 13 7F FF");
+const Bytes reply_bytes = hex("01 03 04 0D 0A 11 13 7F FF");
 
 TimePoint generous() { return std::chrono::steady_clock::now() + 30s; }
 
 void expect_both_ways(Link& link, const Descriptor& peer) {
-  ASSERT_TRUE(link.send(asked));
+  ASSERT_TRUE(link.send(request_bytes));
   Bytes heard;
   std::array<pollfd, 1> watched{{{peer.get(), POLLIN, 0}}};
-  for (std::uint8_t byte = 0; heard.size() < asked.size(); heard.push_back(byte)) {
+  for (std::uint8_t byte = 0; heard.size() < request_bytes.size(); heard.push_back(byte)) {
     ASSERT_TRUE(poll_until(watched, generous()) && read(peer.get(), &byte, 1) == 1);
   }
-  EXPECT_EQ(heard, asked);
-  ASSERT_EQ(write(peer.get(), answer.data(), answer.size()), std::ssize(answer));
-  for (heard.clear(); heard.size() < answer.size();) ASSERT_EQ(link.receive(heard, generous()), Heard::bytes);
-  EXPECT_EQ(heard, answer);
+  EXPECT_EQ(heard, request_bytes);
+  ASSERT_EQ(write(peer.get(), reply_bytes.data(), reply_bytes.size()), std::ssize(reply_bytes));
+  for (heard.clear(); heard.size() < reply_bytes.size();) ASSERT_EQ(link.receive(heard, generous()), Heard::bytes);
+  EXPECT_EQ(heard, reply_bytes);
 }
 
 struct Terminal {
@@ -91,7 +91,7 @@ TEST(SerialLink, AHangUpIsALossAndTheClosedLinkJustWaits) {
   terminal.peer = {};
   Bytes heard;
   EXPECT_EQ(link.receive(heard, generous()), Heard::lost);
-  EXPECT_FALSE(link.send(asked));
+  EXPECT_FALSE(link.send(request_bytes));
   link.close();
   EXPECT_EQ(link.receive(heard, link.now() + 1ms), Heard::nothing);
 }
@@ -160,7 +160,7 @@ TEST(TcpLink, ARefusalIsNamedAndALaterTrySucceeds) {
   const Gateway gateway("127.0.0.1");
   TcpLink link(gateway.port);
   EXPECT_EQ(link.open(), "cannot connect to " + gateway.port.endpoint() + ": Connection refused");
-  EXPECT_FALSE(link.send(asked));
+  EXPECT_FALSE(link.send(request_bytes));
   gateway.listen();
   EXPECT_EQ(link.open(), std::nullopt);
 }

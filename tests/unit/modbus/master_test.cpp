@@ -58,11 +58,11 @@ class ScriptedLink final : public Link {
   std::multimap<Duration, std::string> pending_;
 };
 
-const Request read_two = read_request(1, {Table::holding, 0x6100, 2});
-const std::string asked = "01 03 61 00 00 02 DB F7";
-const std::string answer = "01 03 04 00 85 02 01 2B 7A";
-const Request write_one{1, Function::write_register, 9, 1, {0, 1}};
-const std::string written = "01 06 00 09 00 01 98 08";
+const Request two_word_read = read_request(1, {Table::holding, 0x6100, 2});
+const std::string read_frame = "01 03 61 00 00 02 DB F7";
+const std::string reply_frame = "01 03 04 00 85 02 01 2B 7A";
+const Request one_word_write{1, Function::write_register, 9, 1, {0, 1}};
+const std::string write_frame = "01 06 00 09 00 01 98 08";
 
 double milliseconds(Duration duration) { return seconds(duration) * 1000; }
 
@@ -70,7 +70,7 @@ struct Line {
   explicit Line(std::deque<Script> answers, const MasterSettings& settings = {}) : master(link, settings) {
     link.answers = std::move(answers);
   }
-  Reply ask(const Quirks& quirks = {}, const Request& request = read_two) {
+  Reply ask(const Quirks& quirks = {}, const Request& request = two_word_read) {
     return master.exchange(request, quirks, 500ms);
   }
   // Milliseconds from one request to the next.
@@ -91,25 +91,25 @@ TEST(Master, KeepsThreeAndAHalfCharactersOrAFixedGapAtHighRates) {
                                       {{19200}, 1.823},
                                       {{38400}, 1.75},
                                       {{230400}, 1.75}}) {
-    Line line({{{200ms, answer}}}, {.line = settings});
+    Line line({{{200ms, reply_frame}}}, {.line = settings});
     EXPECT_NEAR(line.ask_twice(), 200 + gap, 0.001) << settings.baud;
   }
 }
 
 TEST(Master, KeepsAMapsOwnSilenceOnEveryTransport) {
-  EXPECT_NEAR(Line({{{30ms, answer}}}).ask_twice({.silence = 100ms}), 130, 0.001);
+  EXPECT_NEAR(Line({{{30ms, reply_frame}}}).ask_twice({.silence = 100ms}), 130, 0.001);
   Line gateway({{{30ms, "40 01 00 00 00 07 01 03 04 00 85 02 01"}}}, {.transport = Transport::tcp});
   EXPECT_NEAR(gateway.ask_twice({.silence = 100ms}), 130, 0.001);
 }
 
 TEST(Master, WaitsOutSyncBytesAndDoesNotCountThemAsJunk) {
-  Line line({{{30ms, answer}, {32ms, "01 83"}, {46ms, "02 C0 F1"}}, {{30ms, answer + " 00 00 00 00 00"}}});
+  Line line({{{30ms, reply_frame}, {32ms, "01 83"}, {46ms, "02 C0 F1"}}, {{30ms, reply_frame + " 00 00 00 00 00"}}});
   EXPECT_NEAR(line.ask_twice({.sync_bytes = 5}), 46 + 3.646, 0.001);
   EXPECT_EQ(line.master.traffic().discarded_bytes, 0U);
 }
 
 TEST(Master, AcceptsAReplyWhoseSyncBytesAreMissingWithoutWaitingForTheTimeout) {
-  const auto reply = Line({{{30ms, answer}}}).ask({.sync_bytes = 5});
+  const auto reply = Line({{{30ms, reply_frame}}}).ask({.sync_bytes = 5});
   EXPECT_EQ(reply.outcome, Outcome::ok);
   EXPECT_NEAR(milliseconds(reply.duration), 30 + 5.208 + 20, 0.001);
 }
@@ -139,7 +139,7 @@ TEST(Master, PausesAndWakeUpsInsideAReplyDoNotBreakIt) {
 TEST(Master, PausesAfterATimeoutOnly) {
   const MasterSettings settings{.pause_after_timeout = 200ms};
   EXPECT_NEAR(Line({}, settings).ask_twice(), 8.333 + 500 + 9.375 + 200, 0.001);
-  EXPECT_NEAR(Line({{{30ms, answer}}}, settings).ask_twice(), 33.646, 0.001);
+  EXPECT_NEAR(Line({{{30ms, reply_frame}}}, settings).ask_twice(), 33.646, 0.001);
 }
 
 TEST(Master, ABadCrcOrBareErrorBytesEndTheWaitEarly) {
@@ -154,7 +154,7 @@ TEST(Master, ABadCrcOrBareErrorBytesEndTheWaitEarly) {
 
 TEST(Master, AReplyHeardBeforeTheRequestIsNotTakenForItsAnswer) {
   Line line({});
-  line.link.play({{1ms, answer}});
+  line.link.play({{1ms, reply_frame}});
   EXPECT_EQ(line.ask().outcome, Outcome::timeout);
   EXPECT_EQ(line.master.traffic().idle_bytes, 9U);
 }
@@ -168,7 +168,7 @@ TEST(Master, NeverSpeaksOverTrafficThatComesInBursts) {
 
 TEST(Master, LetsAnotherMasterHaveItsAnswerAndCountsItsRequest) {
   Line line({});
-  line.link.play({{1ms, "01 03 00 00"}, {5ms, "00 10 44 06"}, {300ms, answer}});
+  line.link.play({{1ms, "01 03 00 00"}, {5ms, "00 10 44 06"}, {300ms, reply_frame}});
   line.ask();
   EXPECT_NEAR(milliseconds(line.link.sent_at.at(0)), 320, 0.001);
   EXPECT_EQ(line.master.traffic().foreign_requests, 1U);
@@ -190,7 +190,7 @@ TEST(Master, StopsCollectingAFloodOfJunk) {
 
 TEST(Master, DoesNotSendAfterTheRequestsLastMoment) {
   Line line({});
-  EXPECT_FALSE(line.master.exchange(write_one, {.silence = 100ms}, 500ms, TimePoint(50ms)).sent);
+  EXPECT_FALSE(line.master.exchange(one_word_write, {.silence = 100ms}, 500ms, TimePoint(50ms)).sent);
   EXPECT_TRUE(line.link.sent.empty());
 }
 
@@ -204,18 +204,18 @@ TEST(Master, SaysWhetherALostLinkHadTakenTheRequest) {
 }
 
 TEST(Master, StripsAnEchoThatIsSplitOrJoinedToTheReply) {
-  Line line({{{4ms, "01 06 00"}, {20ms, "09 00 01 98 08 01 06"}, {40ms, "00 09 00 01 98 08"}}, {{9ms, written}}},
+  Line line({{{4ms, "01 06 00"}, {20ms, "09 00 01 98 08 01 06"}, {40ms, "00 09 00 01 98 08"}}, {{9ms, write_frame}}},
             {.echo = true});
-  EXPECT_EQ(line.ask({}, write_one).outcome, Outcome::ok);
-  EXPECT_EQ(line.ask({}, write_one).outcome, Outcome::timeout);
+  EXPECT_EQ(line.ask({}, one_word_write).outcome, Outcome::ok);
+  EXPECT_EQ(line.ask({}, one_word_write).outcome, Outcome::timeout);
   EXPECT_EQ(line.master.traffic().discarded_bytes, 0U);
 }
 
 TEST(Master, OnceReadsShowAnEchoAWritesEchoIsNoAcknowledgement) {
-  Line line({{{9ms, asked}, {30ms, answer}}, {{9ms, written}}, {{30ms, answer}}});
+  Line line({{{9ms, read_frame}, {30ms, reply_frame}}, {{9ms, write_frame}}, {{30ms, reply_frame}}});
   EXPECT_EQ(line.ask().outcome, Outcome::ok);
   EXPECT_TRUE(line.master.traffic().echo_heard);
-  EXPECT_EQ(line.ask({}, write_one).outcome, Outcome::timeout);
+  EXPECT_EQ(line.ask({}, one_word_write).outcome, Outcome::timeout);
   line.ask();
   EXPECT_FALSE(line.master.traffic().echo_heard);
 }

@@ -315,7 +315,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 0x0006."
+          description: "Register 0x0006. Assumed: The bits are not documented and may mean that cooling is lost, so this is critical."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -362,7 +362,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 0x0007."
+          description: "Register 0x0007. Assumed: The bits are not documented and may mean that cooling is lost, so this is critical."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1154,7 +1154,7 @@ zabbix_export:
       recovery_expression: "last(/Cooling unit et2017/cooling.point[temperature_alarm])=0"
       name: "Temperature alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
-      priority: "WARNING"
+      priority: "HIGH"
       description: "Compare the cabinet's temperature with its alarm limits, and look at the coil probes."
       manual_close: "YES"
       tags:
@@ -1168,7 +1168,7 @@ zabbix_export:
       recovery_expression: "last(/Cooling unit et2017/cooling.point[system_alarm])=0"
       name: "System alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
-      priority: "WARNING"
+      priority: "HIGH"
       description: "Check that the compressor and both fans run, and quote the alarm word to the vendor."
       manual_close: "YES"
       tags:

@@ -118,12 +118,13 @@ void add_points(Template& unit, const map::Map& map, Contents& contents) {
   add_value_map(unit, "Alarm", {{"0", unit.say({"Clear", "正常"})}, {"1", unit.say({"Raised", "告警"})}});
   add_value_map(unit, "Status", {{"0", unit.say({"Off", "关"})}, {"1", unit.say({"On", "开"})}});
   std::vector<const Point*> alarms;
+  std::vector<const Point*> summaries;
   for (const auto& point : map.points) {
     if (point.write_only) continue;
     contents.items.push_back(item_of(unit, point));
-    if (point.kind == Kind::alarm) alarms.push_back(&point);
+    if (point.kind == Kind::alarm) (point.summary ? summaries : alarms).push_back(&point);
   }
-  std::ranges::stable_partition(alarms, [](const Point* alarm) { return !alarm->summary; });
+  alarms.insert(alarms.end(), summaries.begin(), summaries.end());
   for (const auto* alarm : alarms) {
     contents.items.push_back(counter_of(unit, *alarm));
     auto& trigger = contents.triggers.emplace_back(trigger_of(unit, *alarm));

@@ -46,6 +46,19 @@ void Worker::stop() {
   poller_.shut();
 }
 
+BusSnapshot Worker::snapshot() const {
+  auto bus = poller_.snapshot();
+  if (!is_stuck()) return bus;
+  for (auto& device : bus.devices) {
+    auto blank = std::make_shared<DeviceSnapshot>(*device);
+    blank->up = false;
+    blank->reason = "polling has stalled";
+    std::ranges::fill(blank->values, std::nullopt);
+    device = std::move(blank);
+  }
+  return bus;
+}
+
 ErrandResult Worker::run(Errand errand) {
   const auto promise = std::make_shared<std::promise<ErrandResult>>();
   auto result = promise->get_future();

@@ -19,7 +19,8 @@ class Worker {
   bool is_stopped() const { return stopped_; }
 
   const BusSettings& settings() const { return poller_.settings(); }
-  BusSnapshot snapshot() const { return poller_.snapshot(); }
+  // While the worker is stuck its devices are down, since nothing refreshes their values.
+  BusSnapshot snapshot() const;
   // Waits for the result, which comes soon after the errand expires at the latest.
   ErrandResult run(Errand errand);
   void release_line() { poller_.release_line(); }

@@ -52,10 +52,8 @@ class Attempt {
     if (order_.switches_on()) expires_ = now() + patience_;
     if (auto early = pass_guards()) return std::move(*early);
     auto outcome = send(clearance);
-    if (order_.point().is_power() && (order_.switches_off() || outcome.result == Result::verified)) {
-      // After an "off" of unknown effect the unit may yet stop, so reads settle it only a deadline later.
-      const auto earlier = account_.sent ? TimePoint{} : stopping_before_;
-      ledger_.set_stopping(target_, outcome.result == Result::unknown ? now() + rule_.deadline : earlier);
+    if (order_.switches_off() || (order_.switches_on() && outcome.result == Result::verified)) {
+      ledger_.set_stopping(target_, stopping_until(outcome.result));
     }
     return outcome;
   }
@@ -63,6 +61,13 @@ class Attempt {
  private:
   static Verdict not_sent(const std::string& cause) {
     return verdict(Result::unavailable, "nothing was sent: " + cause);
+  }
+
+  // A unit that took an "off" and was not seen to stop may yet do so, and reads settle that only a deadline later.
+  TimePoint stopping_until(Result result) const {
+    if (!account_.sent || result == Result::refused) return stopping_before_;
+    const bool seen = rule_.confirm && result != Result::unknown;
+    return order_.switches_on() || seen ? TimePoint{} : now() + rule_.deadline;
   }
 
   bus::ErrandResult read(const std::vector<std::size_t>& points, TimePoint expires, bool before_writing) {

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from rig import BINARY, assert_no_sanitizer_report, wait_for
+from rig import BINARY, Metrics, assert_no_sanitizer_report, free_port, http, wait_for
 
 STUCK = {"STATUS": "a bus worker is stuck"}
 
@@ -106,21 +106,24 @@ def test_a_worker_blocked_on_a_full_log_starves_the_watchdog_until_it_moves_agai
     config, log = rig.folder / "config.toml", rig.folder / "log"
     config.write_text('interval = "200ms"\n' + simulator.bus())
     os.mkfifo(log)
+    address = f"127.0.0.1:{free_port()}"
     pipe = os.open(log, os.O_RDWR | os.O_NONBLOCK)
     rig.callback(os.close, pipe)
     with open(log, "wb") as blocking_end:
-        daemon = subprocess.Popen([BINARY, f"--config.file={config}", "--web.listen-address=127.0.0.1:0"],
+        daemon = subprocess.Popen([BINARY, f"--config.file={config}", f"--web.listen-address={address}"],
                                   stderr=blocking_end, env=systemd.environment(WATCHDOG_USEC="2000000"))
     rig.callback(daemon.wait)
     rig.callback(daemon.kill)
     assert "READY" in systemd.message()
-    wait_for(lambda: simulator.stats()["requests"] > 0, "a poll")
+    wait_for(lambda: "cooling_alarm{" in http(f"http://{address}/metrics").text, "a poll")
 
     fill(pipe)
     simulator("silence 1")
     wait_for(lambda: systemd.message() == STUCK, "the stuck worker to be reported")
     # The heartbeat goes on and says why, so it is not blocked on the log itself.
     assert [systemd.message() for _ in range(3)] == [STUCK] * 3
+    metrics = Metrics(http(f"http://{address}/metrics").text)
+    assert (metrics.value("cooling_device_up"), metrics.find("cooling_alarm")) == (0, [])
 
     text = drain(pipe)
     wait_for(lambda: systemd.message() == {"WATCHDOG": "1", "STATUS": "polling 1 devices on 1 buses"}, "a heartbeat")

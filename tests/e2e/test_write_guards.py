@@ -111,6 +111,17 @@ def test_an_off_of_unknown_effect_counts_as_stopped_across_a_reload_until_reads_
     wait_for(lambda: exporter.put("u2", "power", False, "?dry_run=true").status == 200, pause=0.5)
 
 
+def test_an_off_that_is_only_acknowledged_counts_as_stopped_while_the_unit_still_runs(rig):
+    flag = rig.maps(blind='format = 1\nextends = "iteaq-coolrow5000"\npoints.power.write = {}')
+    simulator = rig.simulator({1: "blind", 2: "blind"}, flag)
+    config = simulator.bus(keys=PATIENT, devices={1: WRITABLE, 2: WRITABLE}) + rig.writes() + interlock("u1", "u2")
+    exporter = rig.exporter(config, flag)
+    exporter.wait_until_read()
+    assert outcome(exporter.put("u1", "power", False)) == (200, "acknowledged")
+    assert outcome(exporter.put("u2", "power", False)) == (409, "interlock")
+    assert len(simulator.writes()) == 1
+
+
 def test_the_thirteenth_write_of_an_hour_is_refused_even_after_a_reload_but_never_an_on(rig):
     simulator = rig.simulator({1: COOLROW})
     config = simulator.bus(keys=PATIENT, devices={1: WRITABLE})

@@ -25,6 +25,7 @@ constexpr auto translations = std::to_array<Translation>({
     {"cannot lock", "无法锁定网关端口。"},
     {"hung up", "连接已断开。请检查适配器或网关。"},
     {"the link failed", "连接已断开。请检查适配器或网关。"},
+    {"polling has stalled", "轮询停滞。请重启采集器。"},
     {"no answer", "机组无应答。请检查电源、地址、波特率和接线。"},
     {"garbled replies", "应答校验错误。请检查校验位、终端电阻，以及是否有两台机组地址相同。"},
     {"cut short", "应答不完整，或与请求不符。"},

@@ -80,9 +80,9 @@ TEST(PrintedFrames, CracV2ReadsTwoWordsAtByteAddresses) {
 }
 
 TEST(PrintedFrames, WritesAreSentAndAcknowledgedAsPrinted) {
-  using Case = std::tuple<const char*, const char*, double, const char*>;
+  using PrintedWrite = std::tuple<const char*, const char*, double, const char*>;
   for (const auto& [map, point, value, frame] :
-       {Case{"crac-v2-dual", "power", 0, "01 06 61 80 00 00 97 DE"},
+       {PrintedWrite{"crac-v2-dual", "power", 0, "01 06 61 80 00 00 97 DE"},
         {"crac-v2-dual", "power", 1, "01 06 61 80 01 00 96 4E"},
         {"crac-v2-dual", "temperature_setpoint", 24.8, "01 06 62 04 00 F8 D6 31"},
         {"airsys-chiller", "power_2", 1, "01 06 00 09 00 01 98 08"},

@@ -6,6 +6,7 @@
 
 #include "drivers/map/codec.hpp"
 #include "drivers/map/load_dialect.hpp"
+#include "drivers/map/load_fingerprint.hpp"
 #include "drivers/map/load_point.hpp"
 #include "drivers/map/overlap.hpp"
 
@@ -112,6 +113,7 @@ std::optional<Map> load_map(const std::string& name, const Node& tree, Problems&
     StateTables states;
     for (const auto& table : fields["states"].entries()) states[table.node().key] = load_state_table(table);
     load_points(fields.require("points"), states, map);
+    map.fingerprint = load_fingerprint(fields["fingerprint"], map, *tree.file);
   }
   return problems.error_count() == errors_before ? std::optional(std::move(map)) : std::nullopt;
 }

@@ -153,6 +153,18 @@ struct Dialect {
   unsigned largest_read(modbus::Table of) const { return modbus::holds_bits(of) ? max_read_bits : max_read; }
 };
 
+// What `scan` knows a model by.
+struct Fingerprint {
+  struct Mark {
+    std::size_t point = 0;
+    Range range;
+  };
+  std::vector<std::size_t> answers;
+  std::vector<Mark> values;
+  std::vector<Mark> hints;
+  std::vector<Location> refuses;
+};
+
 struct Map {
   std::string name;
   std::string extends;
@@ -164,6 +176,7 @@ struct Map {
   std::vector<std::string> notes;
   Dialect dialect;
   std::vector<Point> points;  // in the file's order, a parent's first
+  Fingerprint fingerprint;
   std::map<std::string, std::size_t, std::less<>> index;
   std::size_t digest = 0;  // of its text and its ancestors', so that a reload can tell a change
 

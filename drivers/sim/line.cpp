@@ -64,6 +64,7 @@ void Line::serve(const modbus::Request& request, std::size_t frame_size, std::ui
   ++tally_.requests;
   tally_.writes += is_write(request.function) ? 1 : 0;
   const auto end = now + settings_.wire_time(frame_size);
+  if (replay && replay->play(request, transaction, now, wire_)) return;
   const auto idle = now - wire_.silent_since(now);
   tally_.spoken_over += idle < Duration::zero() ? 1 : 0;
   const bool lost = wire_.is_busy(now, end);

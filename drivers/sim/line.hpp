@@ -7,6 +7,7 @@
 #include <random>
 
 #include "drivers/modbus/port.hpp"
+#include "drivers/sim/replay.hpp"
 #include "drivers/sim/unit.hpp"
 #include "drivers/sim/wire.hpp"
 
@@ -57,7 +58,8 @@ class Line {
   void reset();
 
   bool echo = false;
-  double fault_rate = 0;  // the share of replies that meet a random fault
+  double fault_rate = 0;         // the share of replies that meet a random fault
+  std::optional<Replay> replay;  // answers for the unit of its capture
   std::mt19937 random;
   std::function<void(TimePoint, modbus::ByteView)> on_request;
 

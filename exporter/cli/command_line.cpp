@@ -6,7 +6,9 @@
 #include "exporter/cli/demo.hpp"
 #include "exporter/cli/generate.hpp"
 #include "exporter/cli/list_maps.hpp"
+#include "exporter/cli/read/read.hpp"
 #include "exporter/cli/report.hpp"
+#include "exporter/cli/scan/scan.hpp"
 #include "exporter/cli/set.hpp"
 #include "exporter/cli/simulate.hpp"
 #include "exporter/metrics/own_series.hpp"
@@ -63,7 +65,9 @@ void add_line(CLI::App& app, modbus::LineSettings& line) {
   app.add_option("--stop-bits", line.stop_bits, "The stop bits")->check(CLI::Range(1, 2))->capture_default_str();
 }
 
-void add_duration(CLI::App& app, const char* name, Duration& duration, const char* about) {
+// `Target` is a duration, or an optional one.
+template <class Target>
+void add_duration(CLI::App& app, const char* name, Target& duration, const char* about) {
   const auto set = [&duration, name](const std::string& text) {
     const auto parsed = map::parse_duration(text);
     if (!parsed || *parsed > std::chrono::hours(1))
@@ -72,7 +76,7 @@ void add_duration(CLI::App& app, const char* name, Duration& duration, const cha
   };
   app.add_option_function<std::string>(name, set, about)
       ->type_name("DURATION")
-      ->default_str(map::duration_text(duration));
+      ->default_str(map::duration_text(std::optional<Duration>(duration).value_or(Duration{})));
 }
 
 void add_language(CLI::App& app, std::string& language, const char* about) {
@@ -103,6 +107,62 @@ void add_check(CLI::App& app, Action& action) {
 void add_maps(CLI::App& app, Action& action) {
   auto [command, options] = add_command(app, action, "maps", "List the maps, or the points of one", run_maps);
   command.add_option("map", options.map, "The map whose points to list");
+  add_maps_folder(command, options.maps_folder);
+}
+
+void add_connection(CLI::App& app, ConnectionOptions& options, const char* default_timeout) {
+  app.add_option("--port", options.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT")
+      ->type_name("PORT")
+      ->required();
+  add_line(app, options.line);
+  app.add_flag("--rs485", options.line.rs485, "Use the kernel's RS-485 mode; USB adapters need none");
+  add_duration(app, "--timeout", options.timeout, "A unit's time to start answering");
+  app.get_option("--timeout")->default_str(default_timeout);
+  add_duration(app, "--listen", options.listen, "How long to listen for another master before sending");
+  app.get_option("--listen")->default_str("500ms, or 3s on rtu+tcp://");
+  app.add_flag("--trace", options.trace, "Show each frame with its time, on standard error");
+}
+
+void add_scan(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "scan", "Find the units on a bus and print a configuration; never writes", run_scan);
+  add_connection(command, options.connection, "300ms, or 1s on tcp://");
+  command.add_option("--addresses", options.addresses, "The unit addresses to try, such as 1-32 or 1,5-8")
+      ->type_name("LIST")
+      ->capture_default_str();
+  command.add_flag("--try-settings", options.try_settings,
+                   "Try the usual baud rates and parities until a unit answers");
+  command.add_option("--name", options.name, "The bus's name; its devices are NAME-ADDRESS")->capture_default_str();
+  add_maps_folder(command, options.maps_folder);
+}
+
+void add_read(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "read", "Show one unit's values, or its raw registers; never writes", run_read);
+  add_connection(command, options.connection, "500ms");
+  command.add_option("--address", options.address, "The unit's address")->type_name("1-255")->capture_default_str();
+  auto* map = command.add_option("--map", options.map, "The unit's map")->type_name("MAP");
+  auto* raw =
+      command.add_option("--registers", options.raw.registers, "Without a map: such as 0-15,0x20 or 40001-40010")
+          ->type_name("LIST")
+          ->excludes(map);
+  command.add_option("--numbering", options.raw.numbering, "How --registers spells wire address 0; 0 by default")
+      ->check(CLI::IsMember({0, 1, 40000, 40001, 400000, 400001}))
+      ->needs(raw);
+  command.add_option("--table", options.raw.table, "The table of --registers; holding by default")
+      ->transform(CLI::IsMember({"coil", "discrete", "input", "holding"}, CLI::ignore_case))
+      ->needs(raw);
+  command.add_flag("--byte-addressed", options.raw.byte_addressed, "The addresses of --registers count bytes")
+      ->needs(raw);
+  add_language(command, options.language, "The language of the table");
+  command.add_flag("--json", options.json, "Print JSON, one object a reading");
+  auto* watch = command.add_flag("--watch", options.watch, "Read until Ctrl-C, and print what changes");
+  add_duration(command, "--interval", options.interval, "Between the readings of --watch");
+  command
+      .add_flag("--verify", options.verify, "Compare block reads with single reads; list what to check on the panel")
+      ->needs(map)
+      ->excludes(watch);
+  command.add_option("--capture", options.capture, "Save the exchanges in this new file")->type_name("FILE");
   add_maps_folder(command, options.maps_folder);
 }
 
@@ -139,8 +199,9 @@ void add_simulate(CLI::App& app, Action& action) {
       add_command(app, action, "simulate", "Play units on a pseudo-terminal or as a gateway; type help while it runs",
                   run_simulate);
   command.add_option("--unit", options.units, "A unit or a run of them, such as 1=MAP or 1-16=MAP; may be repeated")
-      ->type_name("ADDRESS=MAP")
-      ->required();
+      ->type_name("ADDRESS=MAP");
+  command.add_option("--replay", options.replay, "Play the unit of a capture, at the capture's line settings")
+      ->type_name("FILE");
   command
       .add_option("--port", options.port,
                   "A link to make to the terminal, or tcp://HOST:PORT or rtu+tcp://HOST:PORT to listen on")
@@ -164,7 +225,8 @@ int run_command_line(int argc, char** argv) {
   add_files(app, serving.files);
   add_serving(app, serving);
   Action action = [&serving] { return serve(serving); };
-  for (const auto add : {add_demo, add_check, add_maps, add_set, add_generate, add_simulate}) add(app, action);
+  for (const auto add : {add_demo, add_check, add_maps, add_scan, add_read, add_set, add_generate, add_simulate})
+    add(app, action);
   app.require_subcommand(0, 1);
   try {
     app.parse(argc, argv);

@@ -35,6 +35,17 @@ void add_units(sim::Line& line, const SimulateOptions& options) {
   }
 }
 
+sim::Capture capture_for(const modbus::Port& port, const std::string& path) {
+  map::Problems problems;
+  auto capture = sim::load_capture(path, problems);
+  if (!print_problems(problems) || !capture) throw std::runtime_error(fmt::format("cannot replay {}", path));
+  if (capture->mbap != (port.transport == modbus::Transport::tcp)) {
+    throw UsageError(fmt::format("{} holds {} frames, so --port must be {}", path, capture->mbap ? "Modbus TCP" : "RTU",
+                                 capture->mbap ? "tcp://HOST:PORT" : "a path or rtu+tcp://HOST:PORT"));
+  }
+  return std::move(*capture);
+}
+
 void log_requests(sim::Line& line, const std::string& path) {
   const auto file = std::make_shared<std::ofstream>(path);
   if (!*file) throw std::runtime_error(fmt::format("cannot write {}: {}", path, error_text()));
@@ -48,7 +59,11 @@ void log_requests(sim::Line& line, const std::string& path) {
 int run_simulate(const SimulateOptions& options) {
   hold_signals();
   const auto port = listening_port(options.port);
-  auto line = std::make_unique<sim::Line>(options.line, port.transport, options.turnaround);
+  if (options.units.empty() && options.replay.empty()) throw UsageError("give --unit ADDRESS=MAP or --replay FILE");
+  const auto capture = options.replay.empty() ? std::nullopt : std::optional(capture_for(port, options.replay));
+  const auto settings = capture ? capture->line : options.line;
+  auto line = std::make_unique<sim::Line>(settings, port.transport, options.turnaround);
+  if (capture) line->replay.emplace(*capture);
   line->random.seed(options.seed);
   add_units(*line, options);
   if (!options.log.empty()) log_requests(*line, options.log);
@@ -57,8 +72,7 @@ int run_simulate(const SimulateOptions& options) {
   fmt::print("{}\n", simulator.port().text());
   const Console console(simulator, options.control);
   std::fflush(stdout);
-  fmt::print(stderr, "Simulating on that port at {} baud. Type help for the commands; Ctrl-C stops.\n",
-             options.line.baud);
+  fmt::print(stderr, "Simulating on that port at {} baud. Type help for the commands; Ctrl-C stops.\n", settings.baud);
   while (!wait_for_signal(std::chrono::hours(1))) {
   }
   return 0;

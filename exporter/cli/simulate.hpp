@@ -7,6 +7,7 @@ namespace cooling::cli {
 
 struct SimulateOptions {
   std::vector<std::string> units;  // "1=MAP" or "1-16=MAP"
+  std::string replay;
   std::string port;
   modbus::LineSettings line;
   Duration turnaround = std::chrono::milliseconds(5);

@@ -1,0 +1,214 @@
+#include "exporter/cli/read/point_sheet.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "drivers/map/clock.hpp"
+#include "exporter/control/value_json.hpp"
+
+namespace cooling::cli {
+namespace {
+
+using control::Json;
+using map::Kind;
+using map::Text;
+
+std::string register_of(const map::Point& point) {
+  return point.location.spelling + (point.bit ? fmt::format(" bit {}", *point.bit) : "");
+}
+
+// With the register's decimals, as a panel shows it: 26.0.
+std::string panel_number(const map::Point& point, double value) {
+  const auto decimals = std::log10(point.divide);
+  const auto fixed = fmt::format("{:.{}f}", value, static_cast<int>(std::lround(decimals)));
+  const auto shortest = map::number_text(value);
+  return fixed.starts_with(shortest) ? fixed : shortest;
+}
+
+class Writer {
+ public:
+  Writer(const map::Map& map, const Survey& survey, bool chinese) : map_(map), survey_(survey), chinese_(chinese) {}
+
+  std::string say(const Text& text) const { return chinese_ ? text.zh : text.en; }
+
+  std::string heading(std::uint8_t address) const {
+    std::size_t raised = 0;
+    std::size_t unknown = 0;
+    for (std::size_t i = 0; i < map_.points.size(); ++i) {
+      if (map_.points[i].kind != Kind::alarm) continue;
+      raised += survey_.points[i].value == 1 ? 1 : 0;
+      unknown += survey_.points[i].value ? 0 : 1;
+    }
+    const auto line = say({fmt::format("{} ({}) at address {}. Alarms raised: {}{}.", map_.title.en, map_.name, address,
+                                       raised, unknown > 0 ? fmt::format("; NOT KNOWN: {}", unknown) : ""),
+                           fmt::format("{}（{}），地址 {}。当前告警：{}{}。", map_.title.zh, map_.name, address, raised,
+                                       unknown > 0 ? fmt::format("；状态未知：{}", unknown) : "")});
+    return text_table({{line}});
+  }
+
+  // Raised alarms by severity, then alarms that are not known, then the other points, then the alarms that are clear.
+  Rows rows() const {
+    std::vector<std::size_t> order;
+    for (std::size_t i = 0; i < map_.points.size(); ++i) {
+      if (!map_.points[i].write_only) order.push_back(i);
+    }
+    std::ranges::stable_sort(order, {}, [&](std::size_t i) {
+      const auto& point = map_.points[i];
+      const auto& value = survey_.points[i].value;
+      if (point.kind != Kind::alarm) return point.kind == Kind::measurement ? 4 : 5;
+      return value == 1 ? static_cast<int>(point.severity) : (value ? 6 : 3);
+    });
+    Rows rows;
+    for (const auto i : order) {
+      const auto& point = map_.points[i];
+      const auto& reading = survey_.points[i];
+      rows.push_back({say(point.title) + (point.assumed.empty() ? "" : " *"), register_of(point),
+                      reading.raw ? map::number_text(*reading.raw) : "", value_text(point, reading.value), point.name,
+                      say(reading.remark)});
+    }
+    return rows;
+  }
+
+  std::string legend() const {
+    const auto marked = [](const map::Point& point) { return !point.write_only && !point.assumed.empty(); };
+    if (std::ranges::none_of(map_.points, marked)) return "";
+    return say({"\n* The manual leaves something open, and the map assumes it; --verify lists what.\n",
+                "\n* 手册未写明，点表作了假定；--verify 会列出。\n"});
+  }
+
+  std::string verdict(std::size_t compared) const {
+    auto text = section({fmt::format("Of {} points read both in a block and alone, these differ", compared),
+                         fmt::format("{} 个点已成块并单独读取，结果不一致的有", compared)},
+                        flagged(&PointReading::inconsistent));
+    if (std::ranges::any_of(survey_.points, &PointReading::inconsistent)) {
+      text += say(
+          {"  The unit may leave out a register that it lacks, which shifts the later ones. Drop the first of "
+           "these points in a map of your own, and verify again.\n",
+           "  机组可能略过了它没有的寄存器，使其后的值错位。请在自己的点表中删去（drop）其中第一个点，再验证一次。\n"});
+    }
+    text += section({"Implausible values", "不合理的值"}, flagged(&PointReading::implausible));
+    text += section({"Points that could not be read", "未能读取的点"}, flagged(&PointReading::unread));
+    return text + section({"Assumptions to confirm on the panel (*)", "请在面板上核对的假定（*）"}, assumptions());
+  }
+
+ private:
+  std::string value_text(const map::Point& point, std::optional<double> value) const {
+    if (!value) return "?";
+    if (point.kind == Kind::clock) return map::time_text(static_cast<std::time_t>(*value));
+    if (point.kind == Kind::alarm) {
+      constexpr std::array severities{"严重", "警告", "提示"};
+      if (*value == 0) return say({"clear", "正常"});
+      return say({fmt::format("RAISED ({})", name(point.severity)),
+                  fmt::format("告警（{}）", severities.at(static_cast<std::size_t>(point.severity)))});
+    }
+    if (point.is_boolean()) return say(*value != 0 ? Text{"on", "开"} : Text{"off", "关"});
+    if (point.is_number())
+      return panel_number(point, *value) + (point.unit.symbol.empty() ? "" : " " + point.unit.symbol);
+    const auto* state = point.state_with_code(*value);
+    return say(state != nullptr ? state->title : Text{"unknown", "未知"});
+  }
+
+  std::string section(const Text& title, const Rows& rows) const {
+    return "\n" + say(title) + say(rows.empty() ? Text{": none.\n", "：无。\n"} : Text{":\n", "：\n"}) +
+           text_table(rows);
+  }
+
+  Rows flagged(bool PointReading::*flag) const {
+    Rows rows;
+    for (std::size_t i = 0; i < map_.points.size(); ++i) {
+      const auto& point = map_.points[i];
+      if (survey_.points[i].*flag) rows.push_back({"", register_of(point), point.name, say(survey_.points[i].remark)});
+    }
+    return rows;
+  }
+
+  // Each once, with the registers that it is about.
+  Rows assumptions() const {
+    constexpr std::size_t most_named = 8;
+    std::vector<std::string> order;
+    std::map<std::string, std::vector<std::string>> registers;
+    for (const auto& point : map_.points) {
+      if (point.assumed.empty()) continue;
+      if (!registers.contains(point.assumed)) order.push_back(point.assumed);
+      registers[point.assumed].push_back(register_of(point));
+    }
+    Rows rows;
+    for (const auto& assumption : order) {
+      auto& named = registers[assumption];
+      if (const auto all = named.size(); all > most_named) {
+        named.resize(most_named);
+        named.back() = fmt::format("… ({})", all);
+      }
+      rows.push_back({"", fmt::format("{}: {}", fmt::join(named, ", "), assumption)});
+    }
+    return rows;
+  }
+
+  const map::Map& map_;
+  const Survey& survey_;
+  bool chinese_;
+};
+
+Json point_json(const map::Point& point, const PointReading& reading) {
+  const auto text_or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
+  return {{"name", point.name},
+          {"kind", name(point.kind)},
+          {"title", {{"en", point.title.en}, {"zh", point.title.zh}}},
+          {"register", point.location.spelling},
+          {"table", name(point.location.table)},
+          {"address", point.location.address},
+          {"bit", point.bit ? Json(*point.bit) : Json()},
+          {"unit", text_or_null(point.unit.symbol)},
+          {"severity", point.kind == Kind::alarm ? Json(name(point.severity)) : Json()},
+          {"raw", reading.raw ? control::number_json(*reading.raw) : Json()},
+          {"value", control::value_json(point, reading.value)},
+          {"remark", text_or_null(reading.remark.en)},
+          {"assumed", text_or_null(point.assumed)}};
+}
+
+std::string survey_json(const map::Map& map, std::uint8_t address, const Survey& survey,
+                        std::optional<std::size_t> compared) {
+  Json json{{"time", map::time_text(std::time(nullptr))}, {"address", address}, {"map", map.name}, {"up", survey.up}};
+  if (!survey.up) json["reason"] = survey.failure;
+  auto& points = json["points"];
+  for (std::size_t i = 0; i < map.points.size(); ++i) points.push_back(point_json(map.points[i], survey.points[i]));
+  const auto names = [&](bool PointReading::*flag) {
+    auto list = Json::array();
+    for (std::size_t i = 0; i < map.points.size(); ++i) {
+      if (survey.points[i].*flag) list.push_back(map.points[i].name);
+    }
+    return list;
+  };
+  if (compared) {
+    json["verify"] = {{"compared", *compared},
+                      {"inconsistent", names(&PointReading::inconsistent)},
+                      {"implausible", names(&PointReading::implausible)},
+                      {"unread", names(&PointReading::unread)}};
+  }
+  return control::json_text(json);
+}
+
+}  // namespace
+
+Sheet point_sheet(const map::Map& map, std::uint8_t address, const Survey& survey, bool chinese,
+                  std::optional<std::size_t> compared) {
+  Sheet sheet{.json = survey_json(map, address, survey, compared)};
+  if (!survey.up) {
+    sheet.failure = survey.failure;
+    return sheet;
+  }
+  const Writer writer(map, survey, chinese);
+  sheet.heading = writer.heading(address);
+  sheet.columns = chinese ? std::vector<std::string>{"名称", "寄存器", "原始值", "值", "点名", "备注"}
+                          : std::vector<std::string>{"TITLE", "REGISTER", "RAW", "VALUE", "POINT", "REMARK"};
+  sheet.rows = writer.rows();
+  sheet.footer = compared ? writer.verdict(*compared) : writer.legend();
+  sheet.good = std::ranges::none_of(survey.points, [&](const PointReading& reading) {
+    return reading.unread || reading.inconsistent || (compared && reading.implausible);
+  });
+  return sheet;
+}
+
+}  // namespace cooling::cli

@@ -1,0 +1,25 @@
+// `read`: one unit's values or raw registers, once or until Ctrl-C.
+#pragma once
+
+#include "exporter/cli/read/connection.hpp"
+#include "exporter/cli/read/raw_registers.hpp"
+
+namespace cooling::cli {
+
+struct ReadOptions {
+  ConnectionOptions connection;
+  std::string address = "1";
+  std::string map;
+  RawOptions raw;
+  std::string language = "en";
+  bool json = false;
+  bool watch = false;
+  Duration interval = std::chrono::seconds(1);
+  bool verify = false;
+  std::string capture;
+  std::string maps_folder;
+};
+
+int run_read(const ReadOptions& options);
+
+}  // namespace cooling::cli

@@ -11,6 +11,8 @@ from programs import Stage
 from scrape import fetch
 
 INTERVALS = ("0s", "5s")
+# To connect, send a PUT and have it queued. A poll that begins meanwhile is the exchange in progress.
+PUT_ARRIVAL = 0.01
 
 
 def _start(stage: Stage, interval: str, writes: bool = False) -> tuple[Line, Exporter]:
@@ -56,7 +58,9 @@ def measure_writes(figures: Figures) -> None:
             requests = line.requests(began)
             write = next(request for request in requests if request.is_write)
             before = requests[:requests.index(write)]
-            polls = sum(request.frame[5] == coolrow.BLOCK for request in before)
-            figures.add("write", milliseconds=(write.time - began) * 1000, polls=polls, reads=len(before) - polls)
+            if before[0].frame[5] == coolrow.BLOCK and before[0].time < began + PUT_ARRIVAL:
+                del before[0]
+            direct = [(request.unit, request.frame[5]) for request in before] == [(unit, 1)]
+            figures.add("write", milliseconds=(write.time - began) * 1000, direct=direct)
         if line.share_of_silences_cut():
             raise exporter.program.failure("a silence was cut around a write")

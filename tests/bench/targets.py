@@ -26,8 +26,7 @@ def _bus_targets(figures: Figures) -> list[Target]:
     slowing = seconds(DEAD) / seconds(PLAIN) - 1
     # The dead unit's own turn falls free, which would flatter the figure above.
     per_live_unit = (slowing + 1) * coolrow.UNITS / len(DEAD.live_units) - 1
-    polls, reads = (figures.samples["write", quantity] for quantity in ("polls", "reads"))
-    direct = sum(pair == (0, 1) for pair in zip(polls, reads))
+    direct = figures.samples["write", "direct"]
     return [
         Target("refresh 16 CoolRows, 9600 baud", "at least 97 % of the wire limit", f"{plain * 100:.1f} %",
                plain >= 0.97),
@@ -37,7 +36,7 @@ def _bus_targets(figures: Figures) -> list[Target]:
         Target("one of the 16 dead", "the others slow by at most 10 %",
                f"{slowing * 100:+.1f} %; {per_live_unit * 100:+.1f} % against a bus of 15", per_live_unit <= 0.1),
         Target("a write on a full bus", "next after the exchange in progress and its own fresh read",
-               f"{direct} of {len(polls)} writes", direct == len(polls)),
+               f"{sum(direct)} of {len(direct)} writes", all(direct)),
     ]
 
 

@@ -41,7 +41,7 @@ struct Call {
     const char* last = word.data() + word.size();
     const auto format = hex ? std::chars_format::hex : std::chars_format::general;
     if (std::from_chars(word.data() + (hex ? 2 : 0), last, value, format).ptr != last ||
-        !(value >= min && value <= max)) {
+        !map::Range{min, max}.holds(value)) {
       refuse("\"{}\" is not a number from {} to {}", word, min, max);
     }
     return value;

@@ -28,6 +28,8 @@ enum class Function : std::uint8_t {
 
 // Set in a reply's function code when the unit refuses.
 constexpr std::uint8_t exception_flag = 0x80;
+constexpr std::size_t mbap_header_size = 6;
+constexpr std::size_t largest_frame = 260;
 
 // A run of registers or bits in one table.
 struct Read {

@@ -8,7 +8,6 @@ namespace {
 constexpr std::size_t crc_size = 2;
 constexpr std::size_t exception_frame_size = 5;
 constexpr std::size_t status_frame_size = 7;
-constexpr std::size_t mbap_header_size = 6;
 
 bool begins_with(ByteView bytes, ByteView prefix) {
   return bytes.size() >= prefix.size() && std::ranges::equal(bytes.first(prefix.size()), prefix);

@@ -7,7 +7,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t largest_frame = 260;
 constexpr std::size_t most_bytes_in_one_wait = 4 * largest_frame;
 constexpr auto longest_wait_for_silence = 3s;
 

@@ -14,7 +14,6 @@ namespace {
 
 constexpr std::string_view signature = "cooling_exporter-capture";
 constexpr double longest_capture_seconds = 1e7;
-constexpr std::size_t mbap_header_size = 6;
 // For people and for the test of a folder of captures; a replay does not need them.
 constexpr std::array remarks{"time", "origin", "map", "address", "expect"};
 
@@ -93,8 +92,8 @@ class Parser {
 
   modbus::Request request_in(modbus::ByteView frame) const {
     std::optional<modbus::Request> request;
-    if (capture.mbap && frame.size() > mbap_header_size)
-      request = modbus::parse_request(frame.subspan(mbap_header_size));
+    if (capture.mbap && frame.size() > modbus::mbap_header_size)
+      request = modbus::parse_request(frame.subspan(modbus::mbap_header_size));
     if (!capture.mbap && modbus::crc_fits(frame)) request = modbus::parse_request(frame.first(frame.size() - 2));
     if (!request || is_write(request->function)) {
       throw std::invalid_argument(

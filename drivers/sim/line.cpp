@@ -8,8 +8,6 @@ namespace {
 using namespace std::chrono_literals;
 using modbus::Bytes;
 
-constexpr std::size_t largest_frame = 260;
-constexpr std::size_t mbap_header_size = 6;
 constexpr Duration gateway_timeout = 200ms;
 
 Answer exception(const modbus::Request& request, std::uint8_t code) {
@@ -40,7 +38,7 @@ void Line::hear(modbus::ByteView bytes, TimePoint now) {
     at += std::max<std::size_t>(length, 1);
     if (length != 0) understood = at;
   }
-  if (heard_.size() - understood > largest_frame) understood = heard_.size() - largest_frame;
+  if (heard_.size() - understood > modbus::largest_frame) understood = heard_.size() - modbus::largest_frame;
   heard_.erase(heard_.begin(), heard_.begin() + static_cast<std::ptrdiff_t>(understood));
 }
 
@@ -50,9 +48,9 @@ std::size_t Line::take_request(modbus::ByteView bytes, TimePoint now) {
   if (rtu_) {
     length = modbus::rtu_request_length(bytes);
     if (length != 0) request = modbus::parse_request(bytes.first(length - 2));
-  } else if (bytes.size() > mbap_header_size && modbus::word_at(bytes, 2) == 0) {
-    length = mbap_header_size + modbus::word_at(bytes, 4);
-    if (bytes.size() >= length) request = modbus::parse_request(bytes.first(length).subspan(mbap_header_size));
+  } else if (bytes.size() > modbus::mbap_header_size && modbus::word_at(bytes, 2) == 0) {
+    length = modbus::mbap_header_size + modbus::word_at(bytes, 4);
+    if (bytes.size() >= length) request = modbus::parse_request(bytes.first(length).subspan(modbus::mbap_header_size));
   }
   if (!request) return 0;
   if (on_request) on_request(now, bytes.first(length));

@@ -18,7 +18,7 @@ namespace {
 using control::Json;
 
 // Above twice the longest deadline that a map may set, with the waits in queues.
-constexpr auto patience = std::chrono::minutes(15);
+constexpr auto answer_timeout = std::chrono::minutes(15);
 
 std::string read_token(const SetOptions& options) {
   std::optional<std::string> token;
@@ -77,7 +77,7 @@ web::ClientResponse send(const SetOptions& options, const std::string& token, co
                                           web::percent_encode(options.point), options.dry_run ? "?dry_run=true" : ""),
                        .headers = {{"Authorization", "Bearer " + token}, {"Content-Type", "application/json"}},
                        .body = control::json_text({{"value", value}}),
-                       .timeout = patience,
+                       .timeout = answer_timeout,
                        .ca_file = options.ca_file,
                        .cert_file = options.cert_file,
                        .key_file = options.key_file});

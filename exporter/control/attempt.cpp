@@ -106,7 +106,7 @@ class Attempt {
     }
     if (auto failure = read_before()) return failure;
     stopping_before_ = ledger_.stopping_until(target_);
-    const bool unchanged = before_.confirms && !(rule_.always_send_off && order_.wanted.value == 0);
+    const bool unchanged = before_.confirms && (!rule_.always_send_off || order_.wanted.value != 0);
     if (unchanged && order_.switches_on() && stopping_before_ > now())
       account_.warning = "an earlier \"off\" of unknown effect may still stop the unit";
     if (unchanged && !order_.dry_run) {

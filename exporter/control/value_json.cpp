@@ -52,6 +52,21 @@ Json value_json(const map::Point& point, std::optional<double> value) {
   return state != nullptr ? state->name : std::string(map::unknown_state);
 }
 
+Json point_json(const map::Point& point, std::optional<double> value) {
+  const auto text_or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
+  return {{"name", point.name},
+          {"kind", name(point.kind)},
+          {"title", {{"en", point.title.en}, {"zh", point.title.zh}}},
+          {"register", point.location.spelling},
+          {"table", name(point.location.table)},
+          {"address", point.location.address},
+          {"bit", point.bit ? Json(*point.bit) : Json()},
+          {"unit", text_or_null(point.unit.symbol)},
+          {"severity", point.kind == Kind::alarm ? Json(name(point.severity)) : Json()},
+          {"value", value_json(point, value)},
+          {"assumed", text_or_null(point.assumed)}};
+}
+
 std::string json_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
 std::variant<Wanted, Verdict> parse_wanted(const std::string& body, const map::Point& point,

@@ -15,6 +15,8 @@ using Json = nlohmann::ordered_json;
 Json number_json(double number);
 // Takes what `Sample::value` holds; null for nothing.
 Json value_json(const map::Point& point, std::optional<double> value);
+// What the map says of a point, with its value.
+Json point_json(const map::Point& point, std::optional<double> value);
 // One line. Text that is not UTF-8 is replaced, not thrown at.
 std::string json_text(const Json& json);
 

@@ -151,21 +151,11 @@ class Writer {
   bool chinese_;
 };
 
-Json point_json(const map::Point& point, const PointReading& reading) {
-  const auto text_or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
-  return {{"name", point.name},
-          {"kind", name(point.kind)},
-          {"title", {{"en", point.title.en}, {"zh", point.title.zh}}},
-          {"register", point.location.spelling},
-          {"table", name(point.location.table)},
-          {"address", point.location.address},
-          {"bit", point.bit ? Json(*point.bit) : Json()},
-          {"unit", text_or_null(point.unit.symbol)},
-          {"severity", point.kind == Kind::alarm ? Json(name(point.severity)) : Json()},
-          {"raw", reading.raw ? control::number_json(*reading.raw) : Json()},
-          {"value", control::value_json(point, reading.value)},
-          {"remark", text_or_null(reading.remark.en)},
-          {"assumed", text_or_null(point.assumed)}};
+Json reading_json(const map::Point& point, const PointReading& reading) {
+  auto json = control::point_json(point, reading.value);
+  json["raw"] = reading.raw ? control::number_json(*reading.raw) : Json();
+  json["remark"] = reading.remark.en.empty() ? Json() : Json(reading.remark.en);
+  return json;
 }
 
 std::string survey_json(const map::Map& map, std::uint8_t address, const Survey& survey,
@@ -173,7 +163,7 @@ std::string survey_json(const map::Map& map, std::uint8_t address, const Survey&
   Json json{{"time", map::time_text(std::time(nullptr))}, {"address", address}, {"map", map.name}, {"up", survey.up}};
   if (!survey.up) json["reason"] = survey.failure;
   auto& points = json["points"];
-  for (std::size_t i = 0; i < map.points.size(); ++i) points.push_back(point_json(map.points[i], survey.points[i]));
+  for (std::size_t i = 0; i < map.points.size(); ++i) points.push_back(reading_json(map.points[i], survey.points[i]));
   const auto names = [&](bool PointReading::*flag) {
     auto list = Json::array();
     for (std::size_t i = 0; i < map.points.size(); ++i) {

@@ -19,7 +19,7 @@ constexpr std::size_t most_registers = 10000;
 // Short enough for the units that cut long reads.
 constexpr unsigned largest_block = 32;
 // Enough for a block to be halved down to its first register.
-constexpr unsigned most_unanswered_reads = 6;
+constexpr unsigned most_unanswered_blocks = 6;
 
 map::Location location_of(const std::string& spelling, const map::Dialect& dialect,
                           std::optional<modbus::Table> table) {
@@ -51,7 +51,7 @@ class Fetcher {
   // With no map to say what exists, a read that is ignored is halved like one that is refused.
   void fetch(const Read& read) {
     const auto stride = dialect_.stride(read.table);
-    if (up || unanswered_ < most_unanswered_reads) {
+    if (up || unanswered_ < most_unanswered_blocks) {
       last = unit_.ask(read, read.count > 1 ? 1 : 2);
       up = up || last.answered();
       ++unanswered_;

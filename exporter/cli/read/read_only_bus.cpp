@@ -8,8 +8,7 @@ namespace {
 using modbus::Outcome;
 using modbus::Transport;
 
-constexpr std::size_t largest_frame = 260;
-constexpr std::size_t most_kept = 8 * largest_frame;
+constexpr std::size_t most_kept = 8 * modbus::largest_frame;
 constexpr std::uint8_t first_gateway_exception = 10;
 constexpr unsigned most_losses_in_a_row = 3;
 
@@ -72,7 +71,7 @@ void ReadOnlyBus::hear(modbus::Direction direction, modbus::ByteView bytes) {
     heard_.insert(heard_.end(), bytes.begin(), bytes.end());
     if (settings_.transport != Transport::tcp) account_for_replies();
     if (heard_.size() <= most_kept) return;
-    const auto excess = heard_.size() - largest_frame;
+    const auto excess = heard_.size() - modbus::largest_frame;
     heard_.erase(heard_.begin(), heard_.begin() + static_cast<std::ptrdiff_t>(excess));
     accounted_ -= std::min(accounted_, excess);
     return;
@@ -81,7 +80,8 @@ void ReadOnlyBus::hear(modbus::Direction direction, modbus::ByteView bytes) {
   heard_.clear();
   accounted_ = 0;
   if (settings_.transport == Transport::tcp) return;
-  awaited_ = reply_prefix(*modbus::parse_request(bytes.first(bytes.size() - 2)));
+  const auto prefix = reply_prefix(*modbus::parse_request(bytes.first(bytes.size() - 2)));
+  awaited_ = {prefix[0], prefix[1], prefix[2]};
   ++owed_[awaited_];
 }
 
@@ -97,7 +97,7 @@ void ReadOnlyBus::account_for_replies() {
     if (length != 0) accounted_ = at;
     if (length == 0 || echo) continue;
     const auto unit = rest[0];
-    const modbus::Bytes start(rest.begin(), rest.begin() + 3);
+    const Start start{rest[0], rest[1], rest[2]};
     const bool exception = (rest[1] & modbus::exception_flag) != 0;
     if (!exception || rest[2] < first_gateway_exception) ++replies_[unit];
     if (exception) {

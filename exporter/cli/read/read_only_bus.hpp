@@ -38,6 +38,7 @@ class ReadOnlyBus {
   unsigned replies(std::uint8_t unit) const;
 
  private:
+  using Start = std::array<std::uint8_t, 3>;  // of a reply: unit, function and length
   void hear(modbus::Direction direction, modbus::ByteView bytes);
   void account_for_replies();
   void give_way();
@@ -49,8 +50,8 @@ class ReadOnlyBus {
   modbus::Bytes sent_;
   modbus::Bytes heard_;
   std::size_t accounted_ = 0;                // of `heard_`
-  modbus::Bytes awaited_;                    // how the last request's reply begins
-  std::map<modbus::Bytes, unsigned> owed_;   // replies not heard yet, by how they begin
+  Start awaited_{};                          // how the last request's reply begins
+  std::map<Start, unsigned> owed_;           // replies not heard yet, by how they begin
   std::map<std::uint8_t, unsigned> second_;  // by unit
   std::map<std::uint8_t, unsigned> replies_;
   TimePoint last_sound_;

@@ -9,8 +9,6 @@ namespace {
 
 using control::Json;
 
-Json text_or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
-
 Json summary(const config::Config& config, const config::Device& device, const bus::DeviceSnapshot& snapshot) {
   Json json{{"name", device.name},       {"map", device.map->name}, {"bus", config.buses[device.bus].settings.name},
             {"address", device.address}, {"up", snapshot.up},       {"labels", device.labels}};
@@ -18,29 +16,20 @@ Json summary(const config::Config& config, const config::Device& device, const b
   return json;
 }
 
-Json point_json(const config::Config& config, const config::Device& device, std::size_t index,
-                const std::optional<map::Sample>& sample) {
+Json device_point_json(const config::Config& config, const config::Device& device, std::size_t index,
+                       const std::optional<map::Sample>& sample) {
   const auto& point = device.map->points[index];
   const auto permission = device.writable.find(index);
   const bool listed = permission != device.writable.end();
   const auto range = listed ? permission->second : (point.write ? point.write->range : std::nullopt);
   Json states;
   for (const auto& state : point.states) states.push_back(state.name);
-  return {{"name", point.name},
-          {"kind", name(point.kind)},
-          {"title", {{"en", point.title.en}, {"zh", point.title.zh}}},
-          {"register", point.location.spelling},
-          {"table", name(point.location.table)},
-          {"address", point.location.address},
-          {"bit", point.bit ? Json(*point.bit) : Json()},
-          {"unit", text_or_null(point.unit.symbol)},
-          {"severity", point.kind == map::Kind::alarm ? Json(name(point.severity)) : Json()},
-          {"value", control::value_json(point, sample ? std::optional(sample->value) : std::nullopt)},
-          {"writable", listed && config.writes},
-          {"min", range ? control::number_json(range->min) : Json()},
-          {"max", range ? control::number_json(range->max) : Json()},
-          {"states", std::move(states)},
-          {"assumed", text_or_null(point.assumed)}};
+  auto json = control::point_json(point, sample ? std::optional(sample->value) : std::nullopt);
+  json["writable"] = listed && config.writes;
+  json["min"] = range ? control::number_json(range->min) : Json();
+  json["max"] = range ? control::number_json(range->max) : Json();
+  json["states"] = std::move(states);
+  return json;
 }
 
 }  // namespace
@@ -58,7 +47,7 @@ std::string device_json(const config::Site& site, const config::Device& device) 
   auto json = summary(site.config(), device, *snapshot);
   auto& points = json["points"];
   for (std::size_t i = 0; i < device.map->points.size(); ++i)
-    points.push_back(point_json(site.config(), device, i, snapshot->values[i]));
+    points.push_back(device_point_json(site.config(), device, i, snapshot->values[i]));
   return control::json_text(json);
 }
 

@@ -21,7 +21,8 @@ Json device_point_json(const config::Config& config, const config::Device& devic
   const auto& point = device.map->points[index];
   const auto permission = device.writable.find(index);
   const bool listed = permission != device.writable.end();
-  const auto range = listed ? permission->second : (point.write ? point.write->range : std::nullopt);
+  static const std::optional<map::Range> no_range;
+  const auto& range = listed ? permission->second : (point.write ? point.write->range : no_range);
   Json states;
   for (const auto& state : point.states) states.push_back(state.name);
   auto json = control::point_json(point, sample ? std::optional(sample->value) : std::nullopt);

@@ -36,7 +36,8 @@ inside apt-get -qq install -y --no-install-recommends "${packages[@]}" >/dev/nul
 step "build"
 inside cmake -S /source -B /build -G Ninja --log-level=WARNING -DCOOLING_WERROR=ON -DCMAKE_SYSTEM_NAME=Linux \
   -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
-  -DPKG_CONFIG_EXECUTABLE=aarch64-linux-gnu-pkg-config -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64 "${@:2}"
+  -DPKG_CONFIG_EXECUTABLE=aarch64-linux-gnu-pkg-config -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64 \
+  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 "${@:2}"
 inside ninja -C /build -j "${JOBS:-$(nproc)}" -k 0
 
 step "tests"

@@ -10,7 +10,8 @@ _cooling_exporter() {
 
   # What the help shows after the previous flag, such as FILE or TEXT:{en,zh}; nothing when that takes no value.
   local value
-  value=$(awk -v flag="$prev" '/^  -/ && index("," $1 ",", "," flag ",") && !index($0, $1 "  ") { print $2 }' <<<"$help")
+  value=$(awk -v flag="$prev" '/^  -/ && index("," $1 ",", "," flag ",") && !index($0, $1 "  ") &&
+    $2 !~ /^(Needs|Excludes):/ { print $2 }' <<<"$help")
   if [[ $prev == --map || ($prev == maps && $cur != -*) ]]; then
     choices=$("$1" maps 2>/dev/null | awk 'NR > 1 { print $1 }')
   elif [[ $value =~ \{(.*)\} ]]; then

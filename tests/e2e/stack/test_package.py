@@ -145,6 +145,7 @@ def test_completion_offers_every_command_and_flag(root, flags):
 @pytest.mark.parametrize("line, offered", [
     ("--log.format ", {"logfmt", "json"}), ("demo --log.level=d", {"debug"}), ("maps et", {"et2017"}),
     ("generate zab", {"zabbix"}), (f"check --config.file {ETC}/c", {f"{ETC}/config.toml"}),
-    (f"--maps.dir={ETC}/", {f"{ETC}/maps"}), ("set --dry-run --y", {"--yes"}), ("set --url ", set())])
+    (f"--maps.dir={ETC}/", {f"{ETC}/maps"}), ("set --dry-run --y", {"--yes"}), ("set --url ", set()),
+    ("read --verify --js", {"--json"}), ("read --map et", {"et2017"})])
 def test_completion_offers_a_flag_s_values(root, line, offered):
     assert complete(root, line) == offered

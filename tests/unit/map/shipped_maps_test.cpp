@@ -186,8 +186,9 @@ TEST(ShippedMaps, NoTemperatureEverShowsAsThreeThousandDegrees) {
 
 TEST(ShippedMaps, WhatTheManualsLeaveOpenIsMarkedAssumed) {
   const auto assumed = [](const Point& point) { return !point.assumed.empty(); };
-  EXPECT_THAT(registers_where("et2017", assumed), ElementsAre("0x0000", "0x0001", "0x0002", "0x0020", "0x0021",
-                                                              "0x0022", "0x0023", "0x0024", "0x0025", "0x0026"));
+  EXPECT_THAT(registers_where("et2017", assumed),
+              ElementsAre("0x0000", "0x0001", "0x0002", "0x0006", "0x0007", "0x0020", "0x0021", "0x0022", "0x0023",
+                          "0x0024", "0x0025", "0x0026"));
   EXPECT_THAT(registers_where("crac-v2-chilled-water", assumed), ElementsAre("0x2370", "0x6180", "0x6E38", "0x6E39"));
   for (const auto& point : shipped("airsys-cybercool-water").points) {
     const bool written = point.write && !point.write->is_protected;

@@ -101,8 +101,8 @@ def test_the_page_is_read_only_uncached_and_loads_only_its_own_files(quiet):
 
 
 def test_the_gravest_unit_and_alarm_come_first_and_no_search_hides_them(rig):
-    simulator, exporter = room(rig, {1: "et2017", 2: "et2017", 3: "airsys-chiller"})
-    for command in ("raise 2 system_alarm", "raise 3 low_temperature_1", "raise 3 water_leak_2"):
+    simulator, exporter = room(rig, {1: "et2017", 2: COOLROW, 3: "airsys-chiller"})
+    for command in ("raise 2 filter_clogged", "raise 3 low_temperature_1", "raise 3 water_leak_2"):
         simulator(command)
     wait_for_card(exporter, r"Critical Channel 2 coolant leak.* Warning Channel 1 low temperature")
     wait_for_card(exporter, "u2 Warning")

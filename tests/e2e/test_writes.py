@@ -36,7 +36,7 @@ FRAMES = {
     "airsys-cybercool": [("power", False, "01 05 00 52 00 00 6C 1B"), ("power", True, "01 05 00 52 FF 00 2D EB"),
                          ("temperature_setpoint", 23.5, "01 06 00 26 00 EB 28 4E"),
                          ("setpoint_schedule_enabled", True, "01 05 00 56 FF 00 6C 2A"),
-                         ("rotation_mode", "running_hours", "01 06 00 A9 00 02 D8 2B")],
+                         ("rotation_mode", "run_time", "01 06 00 A9 00 02 D8 2B")],
     "airsys-chiller": [("power_2", False, "01 06 00 09 00 00 59 C8"), ("power_2", True, "01 06 00 09 00 01 98 08"),
                        ("power_1", False, "01 06 00 00 00 00 89 CA"),
                        ("temperature_setpoint_1", 30, "01 06 00 01 01 2C D8 47")],

@@ -20,7 +20,7 @@ inside() {
 }
 
 step "packages"
-packages=(g++-aarch64-linux-gnu cmake ninja-build pkgconf:arm64 qemu-user tzdata)
+packages=(g++-aarch64-linux-gnu cmake ninja-build pkgconf:arm64 qemu-user tzdata curl openssl)
 inside apt-get -qq update
 mapfile -t libraries < <(sed -n '/^build_packages=/,/)/p; /^test_packages=/,/)/p' run | grep -oE '[a-z0-9.+-]+-dev\b')
 for library in "${libraries[@]}"; do

@@ -18,6 +18,7 @@ make_root() {
   mkdir -p "$(dirname "$1")"
   mmdebstrap --quiet --variant=apt --aptopt="$(apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date)" \
     --dpkgopt=force-unsafe-io "${@:2}" bookworm "$1" - <<<"$sources"
+  echo "127.0.0.1 localhost $HOSTNAME" >"$1/etc/hosts"
 }
 
 # bootable_root ROOT: a minimal system with systemd, sudo and git. It is made once, and kept beside ROOT.
@@ -29,7 +30,6 @@ bootable_root() {
     mv "$base.new" "$base"
   fi
   cp -a "$base" "$1"
-  echo "127.0.0.1 localhost $HOSTNAME" >"$1/etc/hosts"
 }
 
 # wait_for WHAT COMMAND…

@@ -11,7 +11,7 @@ using Values = std::vector<std::optional<map::Sample>>;
 
 struct DeviceSnapshot {
   bool up = false;
-  bool tried = false;  // its first cycle is over
+  bool tried = false;                    // its first cycle is over
   std::string reason = "not tried yet";  // why it is not up
   std::optional<std::chrono::system_clock::time_point> last_success;
   Values values;

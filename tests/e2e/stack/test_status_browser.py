@@ -158,7 +158,7 @@ def test_it_works_with_a_password_behind_a_prefix_and_a_proxys_error_counts_as_l
     page.wait_for("Baud rate")
     simulator("raise 1 system_alarm")
     page.find("input[type=search]").send_keys("alarm")
-    page.wait_for("System alarm", ".card.warning")
+    page.wait_for("System alarm", ".card.critical")
     assert "Baud rate" not in page.text() and page.driver.get_log("browser") == []
     exporter.kill()
     page.wait_for(LOST)

@@ -16,3 +16,8 @@ def module_rig(tmp_path_factory):
     from rig import Rig
     with Rig(tmp_path_factory.mktemp("module")) as started:
         yield started
+
+
+def pytest_collection_modifyitems(items):
+    """Zabbix takes longest, mostly waiting, so it starts first and the others run beside it."""
+    items.sort(key=lambda item: "zabbix" not in item.path.name)

@@ -66,8 +66,9 @@ class Attempt {
   // A unit that took an "off" and was not seen to stop may yet do so, and reads settle that only a deadline later.
   TimePoint stopping_until(Result result) const {
     if (!account_.sent || result == Result::refused) return stopping_before_;
-    const bool seen = rule_.confirm && result != Result::unknown;
-    return order_.switches_on() || seen ? TimePoint{} : now() + rule_.deadline;
+    if (order_.switches_on()) return {};
+    if (!rule_.confirm || result == Result::unknown) return now() + rule_.deadline;
+    return result == Result::verified ? TimePoint{} : now();
   }
 
   bus::ErrandResult read(const std::vector<std::size_t>& points, TimePoint expires, bool before_writing) {

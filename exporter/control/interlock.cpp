@@ -14,13 +14,20 @@ std::string_view why_not_running(const config::Site& site, const config::Member&
                                  TimePoint expires) {
   const auto& device = site.config().devices[member.device];
   // The mark is looked at before the read: it may be lifted during it, once the unit has stopped.
-  if (ledger.stopping_until({site.config(), device, member.power}) > std::chrono::steady_clock::now())
-    return "being switched off";
+  const auto stopping_until = ledger.stopping_until({site.config(), device, member.power});
+  if (stopping_until > std::chrono::steady_clock::now()) return "being switched off";
   auto& worker = site.worker(device.bus);
   if (!worker.snapshot().devices[device.position]->up) return "down";
-  const auto read = worker.run({.device = device.position, .points = {member.running}, .expires = expires});
-  if (!read.done || !read.values[member.running]) return "unknown";
-  return read.values[member.running]->value != 0 ? "" : "not running";
+  std::vector points{member.running};
+  // A unit that has stored our "off" will stop, though its fan may run on past any deadline.
+  const auto& rule = device.map->points[member.power].write;
+  if (stopping_until != TimePoint{} && rule && rule->confirm_command) points.push_back(member.power);
+  const auto read = worker.run({.device = device.position, .points = points, .expires = expires});
+  for (const auto point : points) {
+    if (!read.done || !read.values[point]) return "unknown";
+    if (read.values[point]->value == 0) return point == member.running ? "not running" : "still commanded off";
+  }
+  return "";
 }
 
 }  // namespace

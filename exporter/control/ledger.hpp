@@ -29,7 +29,8 @@ class Ledger {
   Duration wait_for_rate(const Target& target, std::size_t per_hour, TimePoint now);
   void count_sent(const Target& target, TimePoint now);
 
-  // The unit counts as stopped until then, whatever it reads.
+  // The unit counts as stopped until then, whatever it reads. A time that has passed still tells that an "off" was
+  // never seen to act; `TimePoint{}` lifts the mark.
   void set_stopping(const Target& target, TimePoint until);
   TimePoint stopping_until(const Target& target);
 

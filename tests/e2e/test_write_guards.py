@@ -111,6 +111,22 @@ def test_an_off_of_unknown_effect_counts_as_stopped_across_a_reload_until_reads_
     wait_for(lambda: exporter.put("u2", "power", False, "?dry_run=true").status == 200, pause=0.5)
 
 
+def test_a_unit_that_stored_an_off_and_runs_on_past_the_deadline_does_not_count_as_running(rig):
+    flag = rig.maps(slow='format = 1\nextends = "airsys-chiller"\npoints.power_1.write = '
+                         '{ confirm = "running_1", on = 1, off = 0, confirm_command = true, deadline = "1s" }')
+    simulator = rig.simulator({1: "slow"}, flag)
+    config = simulator.bus(keys=PATIENT, devices={1: 'writable = ["power_1", "power_2"]'})
+    exporter = rig.exporter(config + rig.writes() + interlock("u1/power_1", "u1/power_2"), flag)
+    exporter.wait_until_read()
+    simulator("writes 1 ignore")
+    assert outcome(exporter.put("u1", "power_1", False)) == (502, "mismatch")
+    simulator("set 1 power_1 off")
+    assert exporter.put("u1", "power_2", False).json["message"].endswith('"u1/power_1" is still commanded off')
+    assert len(simulator.writes()) == 1
+    simulator("set 1 power_1 on")
+    assert outcome(exporter.put("u1", "power_2", False, "?dry_run=true")) == (200, "dry_run")
+
+
 def test_an_off_that_is_only_acknowledged_counts_as_stopped_while_the_unit_still_runs(rig):
     flag = rig.maps(blind='format = 1\nextends = "iteaq-coolrow5000"\npoints.power.write = {}')
     simulator = rig.simulator({1: "blind", 2: "blind"}, flag)

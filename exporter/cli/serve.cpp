@@ -25,7 +25,10 @@ void raise_descriptor_limit() {
 }
 
 std::string size_of(const config::Config& config) {
-  return fmt::format("{} devices on {} buses", config.devices.size(), config.buses.size());
+  const auto devices = config.devices.size();
+  const auto buses = config.buses.size();
+  return fmt::format("{} {} on {} {}", devices, devices == 1 ? "device" : "devices", buses,
+                     buses == 1 ? "bus" : "buses");
 }
 
 // The heartbeat comes from the thread that reloads, so a reload that hangs trips the watchdog too.

@@ -38,10 +38,10 @@ def systemd(tmp_path_factory):
 def test_start_reloads_and_stop_are_announced_in_order(rig, systemd):
     config = rig.simulator({1: "et2017", 2: "et2017"}).bus()
     exporter = rig.exporter(config, env=systemd.environment())
-    assert systemd.message() == {"READY": "1", "STATUS": "polling 2 devices on 1 buses"}
+    assert systemd.message() == {"READY": "1", "STATUS": "polling 2 devices on 1 bus"}
     assert exporter.get("/-/healthy").status == 200
 
-    for text, status in [("broken", "polling 2 devices on 1 buses; the last reload failed"),
+    for text, status in [("broken", "polling 2 devices on 1 bus; the last reload failed"),
                          (config + rig.simulator({1: "et2017"}).bus("b").replace("u1", "v1"),
                           "polling 3 devices on 2 buses")]:
         before = time.monotonic_ns() // 1000
@@ -126,7 +126,7 @@ def test_a_worker_blocked_on_a_full_log_starves_the_watchdog_until_it_moves_agai
     assert (metrics.value("cooling_device_up"), metrics.find("cooling_alarm")) == (0, [])
 
     text = drain(pipe)
-    wait_for(lambda: systemd.message() == {"WATCHDOG": "1", "STATUS": "polling 1 devices on 1 buses"}, "a heartbeat")
+    wait_for(lambda: systemd.message() == {"WATCHDOG": "1", "STATUS": "polling 1 device on 1 bus"}, "a heartbeat")
     daemon.send_signal(signal.SIGTERM)
     assert daemon.wait(60) == 0
     assert_no_sanitizer_report(text + drain(pipe))

@@ -10,6 +10,8 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+# As Debian hardens its own packages. Some compilers define the macro themselves.
+string(APPEND CMAKE_CXX_FLAGS_RELEASE " -fstack-protector-strong -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2")
 
 option(BUILD_TESTING "Build the unit tests" ON)
 option(COOLING_WERROR "Treat compiler warnings as errors" OFF)

@@ -28,6 +28,8 @@ def install():
             npm("ci", "--include=dev")
             installed.write_bytes(wanted)
         npm("run", "build")
+        # Another test's Node may be reading the program.
+        (FOLDER / "node_modules/.cache/next.cjs").replace(FOLDER / "node_modules/.cache/main.cjs")
 
 
 def words(text):

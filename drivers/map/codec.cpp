@@ -109,8 +109,9 @@ void append_number(std::string& text, double number) {
   char* const first = buffer.data();
   char* const last = first + buffer.size();
   const bool whole = std::abs(number) < 1e15 && number == std::trunc(number);
-  text.append(first, whole ? std::to_chars(first, last, static_cast<std::int64_t>(number)).ptr
-                           : std::to_chars(first, last, number).ptr);
+  const auto written =
+      whole ? std::to_chars(first, last, static_cast<std::int64_t>(number)) : std::to_chars(first, last, number);
+  text.append(first, static_cast<std::size_t>(written.ptr - first));
 }
 
 std::string number_text(double number) {

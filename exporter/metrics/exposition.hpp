@@ -15,13 +15,18 @@ std::string label(std::string_view name, std::string_view value);
 class FamilyWriter {
  public:
   FamilyWriter(std::string& page, std::string_view name, std::string_view help)
-      : page_(page), name_(name), help_(help) {}
+      : page_(page), name_(name), help_(help), start_(std::string(name) + '{') {}
 
   // Both are runs of `label`; the first must not be empty.
   void add(std::string_view labels, std::string_view more_labels, double value) {
     if (!std::exchange(begun_, true)) add_header();
-    page_.append(name_).append(1, '{').append(labels.substr(1)).append(more_labels).append("} ");
-    map::append_number(page_, value);
+    page_.append(start_).append(labels.substr(1)).append(more_labels);
+    // Most of a page is alarms that are clear.
+    if (value == 0) {
+      page_.append("} 0\n");
+      return;
+    }
+    map::append_number(page_.append("} "), value);
     page_ += '\n';
   }
 
@@ -31,6 +36,7 @@ class FamilyWriter {
   std::string& page_;
   std::string_view name_;
   std::string_view help_;
+  std::string start_;
   bool begun_ = false;
 };
 

@@ -1,17 +1,15 @@
 #include "exporter/metrics/own_series.hpp"
 
 #include <dirent.h>
-#include <prometheus/counter.h>
-#include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
-#include <prometheus/registry.h>
+#include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <charconv>
 #include <fstream>
-#include <iterator>
-#include <sstream>
+#include <optional>
 
 namespace cooling::metrics {
 namespace {
@@ -25,42 +23,47 @@ double open_descriptors() {
   return count;
 }
 
-// The fields of /proc/self/stat after the program's name, of which the first is number 3 in proc(5).
-std::vector<std::string> process_status() {
-  std::string text;
-  std::getline(std::ifstream("/proc/self/stat"), text, '\0');
-  std::istringstream fields(text.substr(text.rfind(')') + 1));
-  return {std::istream_iterator<std::string>(fields), {}};
+// `number` is that of proc(5), where the program's name, which may hold spaces, is field 2.
+std::optional<double> status_field(std::string_view status, int number) {
+  auto at = status.rfind(')');
+  for (int field = 2; field < number && at != std::string_view::npos; ++field) at = status.find(' ', at + 1);
+  if (at == std::string_view::npos) return std::nullopt;
+  double value = 0;
+  const auto parsed = std::from_chars(status.data() + at + 1, status.data() + status.size(), value);
+  return parsed.ec == std::errc{} ? std::optional(value) : std::nullopt;
 }
 
-void add_gauge(prometheus::Registry& registry, const char* name, const char* help, double value,
-               const prometheus::Labels& labels = {}) {
-  prometheus::BuildGauge().Name(name).Help(help).Register(registry).Add(labels).Set(value);
+// Each value is looked up at the scrape, so there is nothing for a registry to hold.
+using Families = std::vector<prometheus::MetricFamily>;
+
+void add_gauge(Families& families, const char* name, const char* help, std::optional<double> value,
+               std::vector<prometheus::ClientMetric::Label> labels = {}) {
+  if (value)
+    families.push_back({name, help, prometheus::MetricType::Gauge, {{.label = std::move(labels), .gauge = {*value}}}});
 }
 
-void add_process(prometheus::Registry& registry) {
+void add_process(Families& families) {
   const auto since_epoch = std::chrono::duration<double>(started.time_since_epoch()).count();
-  add_gauge(registry, "process_start_time_seconds", "Start time of the process since the Unix epoch.", since_epoch);
+  add_gauge(families, "process_start_time_seconds", "Start time of the process since the Unix epoch.", since_epoch);
   timespec cpu{};
   clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu);
-  prometheus::BuildCounter()
-      .Name("process_cpu_seconds_total")
-      .Help("User and system CPU time spent.")
-      .Register(registry)
-      .Add({})
-      .Increment(static_cast<double>(cpu.tv_sec) + static_cast<double>(cpu.tv_nsec) / 1e9);
+  families.push_back({"process_cpu_seconds_total",
+                      "User and system CPU time spent.",
+                      prometheus::MetricType::Counter,
+                      {{.counter = {static_cast<double>(cpu.tv_sec) + static_cast<double>(cpu.tv_nsec) / 1e9}}}});
   if (rlimit limit{}; getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-    add_gauge(registry, "process_max_fds", "Limit of open file descriptors.", static_cast<double>(limit.rlim_cur));
+    add_gauge(families, "process_max_fds", "Limit of open file descriptors.", static_cast<double>(limit.rlim_cur));
   }
   if (const auto count = open_descriptors(); count >= 0)
-    add_gauge(registry, "process_open_fds", "Open file descriptors.", count);
-  const auto status = process_status();
-  if (status.size() < 22) return;
-  const auto field = [&](std::size_t number) { return std::stod(status[number - 3]); };
-  add_gauge(registry, "process_threads", "Threads of the process.", field(20));
-  add_gauge(registry, "process_virtual_memory_bytes", "Virtual memory size.", field(23));
-  add_gauge(registry, "process_resident_memory_bytes", "Resident memory size.",
-            field(24) * static_cast<double>(sysconf(_SC_PAGESIZE)));
+    add_gauge(families, "process_open_fds", "Open file descriptors.", count);
+  std::string status;
+  std::getline(std::ifstream("/proc/self/stat"), status, '\0');
+  add_gauge(families, "process_threads", "Threads of the process.", status_field(status, 20));
+  add_gauge(families, "process_virtual_memory_bytes", "Virtual memory size.", status_field(status, 23));
+  if (const auto pages = status_field(status, 24)) {
+    add_gauge(families, "process_resident_memory_bytes", "Resident memory size.",
+              *pages * static_cast<double>(sysconf(_SC_PAGESIZE)));
+  }
 }
 
 prometheus::MetricFamily latency_family(const config::Site& site) {
@@ -82,14 +85,13 @@ prometheus::MetricFamily latency_family(const config::Site& site) {
 std::string_view version() { return COOLING_VERSION; }
 
 void append_own_series(std::string& page, const config::Site& site, bool last_reload_successful) {
-  prometheus::Registry registry;
-  add_gauge(registry, "cooling_exporter_build_info", "The exporter's version; always 1.", 1,
+  Families families;
+  add_gauge(families, "cooling_exporter_build_info", "The exporter's version; always 1.", 1,
             {{"version", std::string(version())}});
-  add_gauge(registry, "cooling_exporter_config_last_reload_successful",
+  add_gauge(families, "cooling_exporter_config_last_reload_successful",
             "0 when the last reload failed, and the configuration before it is running.",
             last_reload_successful ? 1 : 0);
-  add_process(registry);
-  auto families = registry.Collect();
+  add_process(families);
   families.push_back(latency_family(site));
   page += prometheus::TextSerializer().Serialize(families);
 }

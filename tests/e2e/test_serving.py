@@ -109,6 +109,17 @@ def test_hundreds_of_idle_and_slow_clients_do_not_hold_up_a_scrape(room, rig):
     assert metrics.value("process_open_fds") > 600
 
 
+def test_the_process_s_own_figures_are_the_kernel_s(rig):
+    exporter = rig.exporter(rig.simulator({1: "et2017"}).bus())
+    exporter.wait_until_read()
+    metrics = exporter.metrics()
+    with open(f"/proc/{exporter.process.pid}/status") as file:
+        status = dict(line.split()[:2] for line in file if line.startswith(("Threads", "Vm")))
+    assert metrics.value("process_threads") == int(status["Threads:"])
+    for name, field in [("virtual", "VmSize:"), ("resident", "VmRSS:")]:
+        assert metrics.value(f"process_{name}_memory_bytes") == pytest.approx(int(status[field]) * 1024, rel=0.3)
+
+
 def test_a_scrape_does_not_wait_for_a_bus_and_counters_are_there_from_the_start(rig):
     simulator = rig.simulator({1: "et2017"})
     simulator("silence 1")

@@ -20,11 +20,13 @@ CHART = ROOT / "docs/images/refresh.svg"
 
 
 def run_once(figures: Figures) -> None:
-    # These only wait for their lines, and are over before the race times its scrapes.
+    # In turn: with a dozen lines at once, a small virtual machine wakes the programs late, the simulators too.
+    for scenario in (race.PLAIN, race.FAST, race.DEAD):
+        race.measure(figures, scenario)
     with ThreadPoolExecutor(len(delays.INTERVALS) + 1) as pool:
         waiting = [pool.submit(delays.measure_alarms, figures, interval) for interval in delays.INTERVALS]
         waiting.append(pool.submit(delays.measure_writes, figures))
-        race.measure(figures)
+        race.measure(figures, race.SYNC)
         for measurement in waiting:
             measurement.result()
     for units in growth.BUSES:
@@ -37,7 +39,7 @@ def write_part(name: str, text: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
-    parser.add_argument("--runs", type=int, default=3, help="how often to measure, at about 90 s each (default: 3)")
+    parser.add_argument("--runs", type=int, default=3, help="how often to measure, at 3 minutes each (default: 3)")
     parser.add_argument("--write-docs", action="store_true", help="rewrite the page's figures, tables and chart")
     parser.add_argument("--write-capacity", action="store_true",
                         help="measure nothing, and rewrite only the page's table of units a bus")

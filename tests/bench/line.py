@@ -38,7 +38,7 @@ def refresh(requests: list[Request], units: list[int]) -> Refresh | None:
         if request.unit in units:
             times[request.frame].append(request.time)
     periods = [(each[-1] - each[0]) / (len(each) - 1) for each in times.values() if len(each) > 1]
-    return Refresh(statistics.median(periods), len(periods)) if periods else None
+    return Refresh(statistics.median(periods), len(times)) if periods else None
 
 
 class Line:

@@ -1,6 +1,8 @@
 """The exporter and its peers side by side, each on a line of its own in each scenario."""
+import os
 import time
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 import coolrow
 from figures import Figures
@@ -13,8 +15,6 @@ from scrape import time_scrapes
 
 Reader = Exporter | Collectd | ZabbixAgent
 READERS: tuple[type[Reader], ...] = (Exporter, Collectd, ZabbixAgent)
-# The exporter has given a dead unit up by then. The window holds a whole round of the slowest reader.
-WARM_UP, WINDOW = 10, 40
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Scenario:
     baud: int = 9600
     sync: bool = False
     dead: int | None = None
+    warm_up: float = 3  # seconds; the exporter has given a dead unit up by then
+    window: float = 20  # holds a whole round of the slowest reader
 
     @property
     def live_units(self) -> list[int]:
@@ -31,8 +33,8 @@ class Scenario:
 
 PLAIN = Scenario("9600 baud")
 FAST = Scenario("38400 baud", baud=38400)
-DEAD = Scenario("9600 baud, one unit dead", dead=8)
-SYNC = Scenario("9600 baud, sync bytes on", sync=True)
+DEAD = Scenario("9600 baud, one unit dead", dead=8, warm_up=10, window=40)
+SYNC = Scenario("9600 baud, sync bytes on", sync=True, warm_up=10, window=40)
 
 
 @dataclass(frozen=True)
@@ -76,15 +78,20 @@ def _weigh(reader: Reader, figures: Figures) -> None:
     figures.add(PLAIN.name, reader.name, resident=reader.program.resident_mib())
 
 
-def measure(figures: Figures) -> None:
+def _stolen_seconds() -> float:
+    """How long a hypervisor has kept this machine's cores waiting. Each wait makes a line or its master late."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
+def measure(figures: Figures, scenario: Scenario) -> None:
     with Stage() as stage:
-        plain = _start(stage, PLAIN)
-        with Stage() as side_stage:
-            lanes = plain + [lane for scenario in (FAST, DEAD, SYNC) for lane in _start(side_stage, scenario)]
-            time.sleep(WARM_UP)
-            since = time.monotonic()
-            time.sleep(WINDOW)
+        lanes = _start(stage, scenario)
+        time.sleep(scenario.warm_up)
+        since, stolen = time.monotonic(), _stolen_seconds()
+        time.sleep(scenario.window)
+        figures.add("machine", stolen=(_stolen_seconds() - stolen) / scenario.window * 100)
+        for lane in lanes:
+            _judge(lane, since, figures)
+        if scenario == PLAIN:
             for lane in lanes:
-                _judge(lane, since, figures)
-        for lane in plain:
-            _weigh(lane.reader, figures)
+                _weigh(lane.reader, figures)

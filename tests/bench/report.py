@@ -15,14 +15,15 @@ from race import DEAD, FAST, PLAIN, READERS, SYNC
 from targets import targets
 
 
-def _conditions(runs: int, load: float) -> str:
+def _conditions(figures: Figures, runs: int, load: float) -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     collectd, agent = subprocess.check_output(
         ["dpkg-query", "-W", "-f", "${source:Upstream-Version} ", "collectd-core", "zabbix-agent2"], text=True).split()
     return (f"Medians, with the lowest and highest in brackets. Runs: {runs}. Measured on {os.cpu_count()} cores of "
             f"{model[1] if model else platform.machine()}\nunder {platform.freedesktop_os_release()['PRETTY_NAME']}, "
             f"at a load average of {load:.1f} before the start, beside collectd {collectd} and Zabbix agent 2 "
-            f"{agent.partition('+')[0]}.\n")
+            f"{agent.partition('+')[0]}.\nWhile refreshes were timed, the hypervisor withheld "
+            f"{figures.text('machine', 'stolen', digits=0, unit='%')} of one core's time.\n")
 
 
 def _peers(figures: Figures) -> str:
@@ -69,5 +70,6 @@ def _delays(figures: Figures) -> str:
 def report(figures: Figures, runs: int, load: float) -> str:
     verdicts = table(["work", "target", "measured", "met"], [
         [target.work, target.wanted, target.found, "yes" if target.met else "**no**"] for target in targets(figures)])
-    return "\n".join([_conditions(runs, load), "### Targets\n", verdicts, "### Beside the peers\n", _peers(figures),
+    return "\n".join([_conditions(figures, runs, load), "### Targets\n", verdicts,
+                      "### Beside the peers\n", _peers(figures),
                       "### As the site grows\n", _growth(figures), "### Delays\n", _delays(figures)])

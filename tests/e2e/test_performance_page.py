@@ -48,6 +48,11 @@ def test_a_rare_long_round_counts_in_the_refresh_and_a_dead_units_requests_do_no
     assert refresh(requests, [1]) == Refresh(seconds=2, requests=1)
 
 
+def test_a_request_that_has_not_yet_recurred_still_belongs_to_the_round():
+    requests = [Request(0, b"\1\3a"), Request(1, b"\1\3b"), Request(2, b"\1\3a")]
+    assert refresh(requests, [1]) == Refresh(seconds=2, requests=2)
+
+
 def test_the_benchmark_tells_right_wrong_and_missing_values():
     with Stage() as stage:
         line = Line(stage, baud=38400, size=3)

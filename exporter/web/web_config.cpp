@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "drivers/map/text_file.hpp"
+#include "drivers/map/toml_typing.hpp"
+#include "exporter/web/header_text.hpp"
 #include "exporter/web/passwords.hpp"
 
 namespace cooling::web {
@@ -75,7 +77,10 @@ class Loader {
     if (const auto* entry = given(top, "tls_server_config")) read_tls(*entry);
     if (const auto* entry = given(top, "http_server_config")) read_http(*entry);
     if (const auto* entry = given(top, "basic_auth_users")) read_users(*entry);
-    if (problems_.error_count() > 0) throw std::runtime_error(join(problems_.errors(), "\n"));
+    if (problems_.error_count() > 0) {
+      point_at_typing();
+      throw std::runtime_error(join(problems_.errors(), "\n"));
+    }
     for (const auto& warning : problems_.warnings()) spdlog::warn("{}", warning);
     return std::move(config_);
   }
@@ -86,14 +91,27 @@ class Loader {
     problems_.error({file_.string(), from_one(place.line), from_one(place.column)}, cause);
   }
 
+  // The parser stumbles over these only further on, and for a reason that does not help.
+  void point_at_typing() {
+    map::Place place{file_.string(), 0, 1};
+    for (auto line : split(text_, '\n')) {
+      ++place.line;
+      line = line.substr(0, line.find('#'));
+      const auto indent = line.find_first_not_of(" \t");
+      if (indent != std::string_view::npos && line.find('\t') < indent)
+        problems_.error(place, "this line is indented with a tab; YAML takes only spaces");
+      if (const auto hint = map::full_width_hint(line)) problems_.error(place, "in this line: " + *hint);
+    }
+  }
+
   YAML::Node parse() {
     if (before_reading_) before_reading_(file_);
     try {
-      const auto text = map::read_text_file(file_, problems_).value_or("");
-      if (const auto place = second_document(text)) {
+      text_ = map::read_text_file(file_, problems_).value_or("");
+      if (const auto place = second_document(text_)) {
         fail(*place, "the rest of the file would be ignored; remove this --- or stray character");
       }
-      return YAML::Load(text);
+      return YAML::Load(text_);
     } catch (const YAML::Exception& error) {
       fail(error.mark, "not valid YAML: " + error.msg);
       return {};
@@ -207,6 +225,7 @@ class Loader {
 
   std::filesystem::path file_;
   BeforeReading before_reading_;
+  std::string text_;
   WebConfig config_;
   map::Problems problems_;
 };

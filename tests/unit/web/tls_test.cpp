@@ -189,6 +189,9 @@ TEST_F(WebConfigFile, EachMistakeIsNamedWithItsPlace) {
            {"{}\n---\n" + alice, "2:1: the rest of the file would be ignored"},
            {",", "1:1: the rest of the file would be ignored"},
            {"a: b: c", "1:5: not valid YAML"},
+           {"basic_auth_users:\n\ta: " + secret_hash, "2:1: this line is indented with a tab"},
+           {"# 用户，\nbasic_auth_users：\n  a: " + secret_hash, "2:1: in this line: ： (U+FF1A) is a full-width"},
+           {"basic_auth_users:\n  a:\u00A0" + secret_hash, "2:1: in this line: a full-width or non-breaking space"},
            {std::string(3000, '['), "1:"},
        }) {
     write("web.yml", yaml);

@@ -35,6 +35,11 @@ bool drifts(const Point& point) {
          point.unit.quantity != Quantity::time;
 }
 
+bool share_bits(const Point& a, const Point& b) {
+  return a.location.table == b.location.table && a.location.address == b.location.address &&
+         (a.bit == b.bit || !a.bit || !b.bit);
+}
+
 }  // namespace
 
 Unit::Unit(std::shared_ptr<const map::Map> map, std::uint8_t address)
@@ -78,6 +83,11 @@ std::optional<std::string> Unit::set(const Point& point, double value) {
 }
 
 void Unit::set_bits(const Point& point, std::uint64_t bits) {
+  std::erase_if(effects_, [&](const auto& effect) { return share_bits(*effect.second.first, point); });
+  hold(point, bits);
+}
+
+void Unit::hold(const Point& point, std::uint64_t bits) {
   drifting_.erase(&point);
   memory_.set(point, point.location, bits);
 }
@@ -108,7 +118,7 @@ void Unit::show_time() {
 
 void Unit::live(TimePoint now) {
   for (; !effects_.empty() && effects_.begin()->first <= now; effects_.erase(effects_.begin())) {
-    set_bits(*effects_.begin()->second.first, effects_.begin()->second.second);
+    hold(*effects_.begin()->second.first, effects_.begin()->second.second);
   }
   if (now - refreshed_ < 1s) return;
   refreshed_ = now;
@@ -193,13 +203,13 @@ std::uint8_t Unit::store(const modbus::Request& request, TimePoint now) {
     const auto& range = point.write->range;
     if (!sample || (range && !point.write->range_is_guard && !range->holds(sample->value))) return illegal_value;
     const bool obeys = habits.writes != WriteHabit::ignore;
-    if (point.write->confirm) {
-      // Where the write's second byte lands on the state, the controller puts its own value back.
-      const auto& shown = map_->points[point.write->confirm->point];
-      effects_.emplace(now + command_lag / 2, std::pair(&shown, memory_.get(shown, shown.location)));
-      if (obeys) command(point, sample->value != 0, now);
-    }
+    const auto* shown = point.write->confirm ? &map_->points[point.write->confirm->point] : nullptr;
+    const auto shown_before = shown != nullptr ? memory_.get(*shown, shown->location) : 0;
     if (point.kind == Kind::command && !point.write_only) memory_.write(span, request.data);
+    // Where the write's second byte lands on the state, the controller puts its own value back.
+    if (shown != nullptr && memory_.get(*shown, shown->location) != shown_before)
+      effects_.emplace(now + command_lag / 2, std::pair(shown, shown_before));
+    if (shown != nullptr && obeys) command(point, sample->value != 0, now);
     if (obeys && !point.write_only) effects_.emplace(now + habits.lag, std::pair(&point, bits));
     return 0;
   }

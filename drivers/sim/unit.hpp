@@ -34,7 +34,8 @@ class Unit {
 
   Answer answer(const modbus::Request& request, TimePoint now);
 
-  // A value that is set stops drifting. Gives the cause when the register cannot hold it.
+  // A value that is set stops drifting, and no earlier write changes it. Gives the cause when the register cannot hold
+  // it.
   std::optional<std::string> set(const map::Point& point, double value);
   void set_bits(const map::Point& point, std::uint64_t bits);
   std::optional<map::Sample> get(const map::Point& point) const;
@@ -48,6 +49,7 @@ class Unit {
  private:
   using Cell = std::pair<modbus::Table, std::uint32_t>;
   std::vector<Cell> cells_of(const modbus::Read& extent) const;
+  void hold(const map::Point& point, std::uint64_t bits);
   void live(TimePoint now);
   void show_time();
   Answer refusal(const modbus::Request& request, std::uint8_t code) const;

@@ -20,13 +20,18 @@ struct Extent {
   const Location* location;
 };
 
-Extent extent_of(const Map& map, std::size_t index, const Location& location) {
-  const auto& point = map.points[index];
+std::size_t first_bit(const Dialect& dialect, const Point& point, const Location& location) {
   std::size_t begin = location.address;
   if (!modbus::holds_bits(location.table)) {
-    const unsigned bits = map.dialect.byte_addressed ? 8 : 16;
+    const unsigned bits = dialect.byte_addressed ? 8 : 16;
     begin = begin * bits + (point.bit ? bits - 1 - *point.bit : 0) + (point.low_byte ? 8 : 0);
   }
+  return begin;
+}
+
+Extent extent_of(const Map& map, std::size_t index, const Location& location) {
+  const auto& point = map.points[index];
+  const auto begin = first_bit(map.dialect, point, location);
   return {location.table, begin, begin + width_in_bits(point.type), index, &location};
 }
 
@@ -47,6 +52,13 @@ const char* fault(const Map& map, const Extent& outer, const Extent& inner) {
 }
 
 }  // namespace
+
+bool share_bits(const Dialect& dialect, const Point& a, const Point& b) {
+  const auto a_begin = first_bit(dialect, a, a.location);
+  const auto b_begin = first_bit(dialect, b, b.location);
+  return a.location.table == b.location.table && a_begin < b_begin + width_in_bits(b.type) &&
+         b_begin < a_begin + width_in_bits(a.type);
+}
 
 std::vector<Overlap> find_overlaps(const Map& map) {
   std::vector<Extent> extents;

@@ -10,6 +10,9 @@ struct Overlap {
   std::string message;
 };
 
+// Not for clocks, whose fields have locations of their own.
+bool share_bits(const Dialect& dialect, const Point& a, const Point& b);
+
 // At most one a point.
 std::vector<Overlap> find_overlaps(const Map& map);
 

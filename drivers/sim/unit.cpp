@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "drivers/map/clock.hpp"
+#include "drivers/map/overlap.hpp"
 
 namespace cooling::sim {
 namespace {
@@ -33,11 +34,6 @@ std::optional<double> believable(const Point& point) {
 bool drifts(const Point& point) {
   return point.kind == Kind::measurement && point.unit.quantity != Quantity::other &&
          point.unit.quantity != Quantity::time;
-}
-
-bool share_bits(const Point& a, const Point& b) {
-  return a.location.table == b.location.table && a.location.address == b.location.address &&
-         (a.bit == b.bit || !a.bit || !b.bit);
 }
 
 }  // namespace
@@ -83,7 +79,7 @@ std::optional<std::string> Unit::set(const Point& point, double value) {
 }
 
 void Unit::set_bits(const Point& point, std::uint64_t bits) {
-  std::erase_if(effects_, [&](const auto& effect) { return share_bits(*effect.second.first, point); });
+  std::erase_if(effects_, [&](const auto& effect) { return share_bits(map_->dialect, *effect.second.first, point); });
   hold(point, bits);
 }
 

@@ -4,6 +4,7 @@
 
 #include "drivers/map/catalog.hpp"
 #include "drivers/map/layout.hpp"
+#include "drivers/map/overlap.hpp"
 #include "drivers/map/write_frames.hpp"
 
 namespace cooling::sim {
@@ -57,6 +58,16 @@ TEST(SimulatedUnit, SettingAnotherBitOfTheRegisterLeavesAWriteItsEffect) {
   chiller.write("power_1", 0, 0ms);
   chiller.set("running_2", 1);
   EXPECT_EQ(chiller.read("running_1", 1s), 0);
+}
+
+TEST(SimulatedUnit, TheBytesOfARegisterAreApartAndAWideValueCoversTheNext) {
+  const map::Point high{.type = map::Type::uint8};
+  const map::Point low{.type = map::Type::uint8, .low_byte = true};
+  const map::Point wide{.type = map::Type::uint32};
+  const map::Point next{.location = {.address = 1}, .type = map::Type::uint16};
+  EXPECT_FALSE(share_bits({}, high, low));
+  EXPECT_FALSE(share_bits({}, low, next));
+  EXPECT_TRUE(share_bits({}, wide, next));
 }
 
 TEST(SimulatedUnit, CommandsTakeEffectInTheirOrder) {

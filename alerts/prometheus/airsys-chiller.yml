@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="stopped_by_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "stopped_by_fault_1"
           kind: "specific"
           alarm_channel: "1"
@@ -31,11 +29,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="stopped_by_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "stopped_by_fault_2"
           kind: "specific"
           alarm_channel: "2"
@@ -54,11 +50,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "high_temperature_1"
           kind: "specific"
           alarm_channel: "1"
@@ -77,11 +71,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_cutout_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "high_temperature_cutout_1"
           kind: "specific"
           alarm_channel: "1"
@@ -100,11 +92,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="coolant_empty_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="coolant_empty_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="coolant_empty_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "coolant_empty_1"
           kind: "specific"
           alarm_channel: "1"
@@ -123,11 +113,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_overload_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_overload_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "pump_overload_1"
           kind: "specific"
           alarm_channel: "1"
@@ -146,11 +134,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_fault_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "pump_fault_1"
           kind: "specific"
           alarm_channel: "1"
@@ -169,11 +155,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="water_leak_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="water_leak_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="water_leak_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "water_leak_1"
           kind: "specific"
           alarm_channel: "1"
@@ -192,11 +176,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "high_temperature_2"
           kind: "specific"
           alarm_channel: "2"
@@ -215,11 +197,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_cutout_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "high_temperature_cutout_2"
           kind: "specific"
           alarm_channel: "2"
@@ -238,11 +218,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="coolant_empty_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="coolant_empty_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="coolant_empty_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "coolant_empty_2"
           kind: "specific"
           alarm_channel: "2"
@@ -261,11 +239,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_overload_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_overload_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_overload_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "pump_overload_2"
           kind: "specific"
           alarm_channel: "2"
@@ -284,11 +260,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_fault_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "pump_fault_2"
           kind: "specific"
           alarm_channel: "2"
@@ -307,11 +281,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="water_leak_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="water_leak_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="water_leak_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "water_leak_2"
           kind: "specific"
           alarm_channel: "2"
@@ -333,11 +305,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="general_alarm_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}[15s])
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}[30s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "general_alarm_1"
           kind: "summary"
           alarm_channel: "1"
@@ -356,11 +326,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="general_alarm_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}[15s])
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}[30s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "general_alarm_2"
           kind: "summary"
           alarm_channel: "2"
@@ -379,11 +347,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="low_temperature_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="low_temperature_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="low_temperature_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "low_temperature_1"
           kind: "specific"
           alarm_channel: "1"
@@ -402,11 +368,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="low_temperature_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="low_temperature_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="low_temperature_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-chiller"
           point: "low_temperature_2"
           kind: "specific"
           alarm_channel: "2"

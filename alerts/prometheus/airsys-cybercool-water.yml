@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="fan_overload"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="fan_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="fan_overload"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "fan_overload"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="smoke"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="smoke"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "smoke"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_temperature"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_temperature"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_pressure_1"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_pressure_2"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="unit_overheat"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="unit_overheat"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="unit_overheat"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "unit_overheat"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="power_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="power_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="power_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "power_fault"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_airflow"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_airflow"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "low_airflow"
           kind: "specific"
         annotations:
@@ -184,11 +168,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "low_pressure_1"
           kind: "specific"
         annotations:
@@ -206,11 +188,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_pressure_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "low_pressure_2"
           kind: "specific"
         annotations:
@@ -228,11 +208,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "return_air_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -250,11 +228,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="water_leak"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="water_leak"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "water_leak"
           kind: "specific"
         annotations:
@@ -272,11 +248,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="stopped_by_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "stopped_by_fault"
           kind: "specific"
         annotations:
@@ -294,11 +268,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="condenser_pump_overload"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="condenser_pump_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="condenser_pump_overload"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "condenser_pump_overload"
           kind: "specific"
         annotations:
@@ -319,11 +291,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="general_alarm"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}[15s])
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}[30s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "general_alarm"
           kind: "summary"
         annotations:
@@ -341,11 +311,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="filter_clogged"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="filter_clogged"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "filter_clogged"
           kind: "specific"
         annotations:
@@ -363,11 +331,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="clock_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="clock_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="clock_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "clock_fault"
           kind: "specific"
         annotations:
@@ -385,11 +351,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "discharge_pressure_sensor_fault_1"
           kind: "specific"
         annotations:
@@ -407,11 +371,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "discharge_pressure_sensor_fault_2"
           kind: "specific"
         annotations:
@@ -429,11 +391,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="custom_alarm"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="custom_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="custom_alarm"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "custom_alarm"
           kind: "specific"
         annotations:
@@ -451,11 +411,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_humidity"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_humidity"
           kind: "specific"
         annotations:
@@ -473,11 +431,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "heater_fault"
           kind: "specific"
         annotations:
@@ -495,11 +451,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "compressor_maintenance_due_1"
           kind: "specific"
         annotations:
@@ -517,11 +471,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "compressor_maintenance_due_2"
           kind: "specific"
         annotations:
@@ -539,11 +491,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="fan_maintenance_due"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="fan_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="fan_maintenance_due"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "fan_maintenance_due"
           kind: "specific"
         annotations:
@@ -561,11 +511,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_maintenance_due_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "heater_maintenance_due_1"
           kind: "specific"
         annotations:
@@ -583,11 +531,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_maintenance_due_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "heater_maintenance_due_2"
           kind: "specific"
         annotations:
@@ -605,11 +551,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="unit_maintenance_due"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="unit_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="unit_maintenance_due"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "unit_maintenance_due"
           kind: "specific"
         annotations:
@@ -627,11 +571,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_power_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_power_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_power_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_power_fault"
           kind: "specific"
         annotations:
@@ -649,11 +591,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_humidity"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "low_humidity"
           kind: "specific"
         annotations:
@@ -671,11 +611,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_temperature"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "low_temperature"
           kind: "specific"
         annotations:
@@ -693,11 +631,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="group_network_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="group_network_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "group_network_fault"
           kind: "specific"
         annotations:
@@ -715,11 +651,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_warning_1"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_1"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_pressure_warning_1"
           kind: "specific"
         annotations:
@@ -737,11 +671,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_warning_2"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_2"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "high_pressure_warning_2"
           kind: "specific"
         annotations:
@@ -759,11 +691,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "return_air_humidity_sensor_fault"
           kind: "specific"
         annotations:
@@ -781,11 +711,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "supply_air_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -803,11 +731,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_conductivity"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_high_conductivity"
           kind: "specific"
         annotations:
@@ -825,11 +751,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_current"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_current"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_high_current"
           kind: "specific"
         annotations:
@@ -847,11 +771,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_maintenance_due"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_due"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_maintenance_due"
           kind: "specific"
         annotations:
@@ -869,11 +791,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_maintenance_warning"
           kind: "specific"
         annotations:
@@ -891,11 +811,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_low_current"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_low_current"
           kind: "specific"
         annotations:
@@ -913,11 +831,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_no_water"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_no_water"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_no_water"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_no_water"
           kind: "specific"
         annotations:
@@ -935,11 +851,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_low_steam"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_steam"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_steam"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_low_steam"
           kind: "specific"
         annotations:
@@ -957,11 +871,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_drain_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_drain_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_drain_fault"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_drain_fault"
           kind: "specific"
         annotations:
@@ -979,11 +891,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_full"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_full"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_full"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_cylinder_full"
           kind: "specific"
         annotations:
@@ -1001,11 +911,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_cylinder_exhausted_warning"
           kind: "specific"
         annotations:
@@ -1023,11 +931,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_foam"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_foam"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_foam"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_foam"
           kind: "specific"
         annotations:
@@ -1045,11 +951,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_cylinder_exhausted"
           kind: "specific"
         annotations:
@@ -1067,11 +971,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "humidifier_high_conductivity_warning"
           kind: "specific"
         annotations:
@@ -1089,11 +991,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="remote_shutdown"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="remote_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="remote_shutdown"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "remote_shutdown"
           kind: "specific"
         annotations:
@@ -1111,11 +1011,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="manual_operation"}
-            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="manual_operation"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="manual_operation"}[45s])
           ) == 1
         labels:
-          map: "airsys-cybercool-water"
           point: "manual_operation"
           kind: "specific"
         annotations:

@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="water_leak"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="water_leak"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "water_leak"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_temperature"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="fan_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "fan_fault"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_airflow"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_airflow"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_airflow"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="smoke"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="smoke"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "smoke"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="custom_alarm_1"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_1"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "custom_alarm_1"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="custom_alarm_2"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_2"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "custom_alarm_2"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_pressure_1"
           kind: "specific"
         annotations:
@@ -184,11 +168,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_pressure_1"
           kind: "specific"
         annotations:
@@ -206,11 +188,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="compressor_overload_1"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_1"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "compressor_overload_1"
           kind: "specific"
         annotations:
@@ -228,11 +208,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_pressure_2"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_pressure_2"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_pressure_2"
           kind: "specific"
         annotations:
@@ -250,11 +228,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_pressure_2"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_pressure_2"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_pressure_2"
           kind: "specific"
         annotations:
@@ -272,11 +248,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="compressor_overload_2"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_2"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "compressor_overload_2"
           kind: "specific"
         annotations:
@@ -294,11 +268,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="wrong_variant"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="wrong_variant"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="wrong_variant"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "wrong_variant"
           kind: "specific"
         annotations:
@@ -319,11 +291,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_humidity"
           kind: "specific"
         annotations:
@@ -341,11 +311,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_auxiliary_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_auxiliary_humidity"
           kind: "specific"
         annotations:
@@ -363,11 +331,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_auxiliary_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_auxiliary_temperature"
           kind: "specific"
         annotations:
@@ -385,11 +351,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_voltage"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "high_voltage"
           kind: "specific"
         annotations:
@@ -407,11 +371,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_humidity"
           kind: "specific"
         annotations:
@@ -429,11 +391,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_auxiliary_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_auxiliary_humidity"
           kind: "specific"
         annotations:
@@ -451,11 +411,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_temperature"
           kind: "specific"
         annotations:
@@ -473,11 +431,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_auxiliary_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_auxiliary_temperature"
           kind: "specific"
         annotations:
@@ -495,11 +451,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_voltage"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "low_voltage"
           kind: "specific"
         annotations:
@@ -517,11 +471,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="humidifier_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="humidifier_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="humidifier_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "humidifier_fault"
           kind: "specific"
         annotations:
@@ -539,11 +491,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="heater_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="heater_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "heater_fault"
           kind: "specific"
         annotations:
@@ -561,11 +511,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="filter_clogged"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="filter_clogged"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-dual"
           point: "filter_clogged"
           kind: "specific"
         annotations:

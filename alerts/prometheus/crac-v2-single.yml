@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="water_leak"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="water_leak"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "water_leak"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_temperature"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="fan_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "fan_fault"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_airflow"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_airflow"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_airflow"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_pressure"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_pressure"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_pressure"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_pressure"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="smoke"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="smoke"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "smoke"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="wrong_variant"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="wrong_variant"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="wrong_variant"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "wrong_variant"
           kind: "specific"
         annotations:
@@ -187,11 +171,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_humidity"
           kind: "specific"
         annotations:
@@ -209,11 +191,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_auxiliary_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_auxiliary_humidity"
           kind: "specific"
         annotations:
@@ -231,11 +211,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_auxiliary_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_auxiliary_temperature"
           kind: "specific"
         annotations:
@@ -253,11 +231,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_voltage"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "high_voltage"
           kind: "specific"
         annotations:
@@ -275,11 +251,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_humidity"
           kind: "specific"
         annotations:
@@ -297,11 +271,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_auxiliary_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_humidity"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_auxiliary_humidity"
           kind: "specific"
         annotations:
@@ -319,11 +291,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_temperature"
           kind: "specific"
         annotations:
@@ -341,11 +311,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_auxiliary_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_temperature"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_auxiliary_temperature"
           kind: "specific"
         annotations:
@@ -363,11 +331,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_voltage"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "low_voltage"
           kind: "specific"
         annotations:
@@ -385,11 +351,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="humidifier_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="humidifier_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="humidifier_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "humidifier_fault"
           kind: "specific"
         annotations:
@@ -407,11 +371,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="heater_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="heater_fault"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "heater_fault"
           kind: "specific"
         annotations:
@@ -429,11 +391,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="filter_clogged"}
-            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="filter_clogged"}[45s])
           ) == 1
         labels:
-          map: "crac-v2-single"
           point: "filter_clogged"
           kind: "specific"
         annotations:

@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="stopped_by_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "stopped_by_fault"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="fan_state_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="fan_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="fan_state_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "fan_state_fault"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="condenser_fan_state_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_state_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "condenser_fan_state_fault"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="compressor_state_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="compressor_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="compressor_state_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "compressor_state_fault"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_temperature"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "high_temperature"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="fan_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "fan_fault"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="condenser_fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "condenser_fan_fault"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="compressor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="compressor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="compressor_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "compressor_fault"
           kind: "specific"
         annotations:
@@ -184,11 +168,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_pressure"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "high_pressure"
           kind: "specific"
         annotations:
@@ -206,11 +188,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="evaporator_frozen"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="evaporator_frozen"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="evaporator_frozen"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "evaporator_frozen"
           kind: "specific"
         annotations:
@@ -231,11 +211,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "return_air_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -253,11 +231,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="low_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="low_temperature"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "low_temperature"
           kind: "specific"
         annotations:
@@ -275,11 +251,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_voltage"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "high_voltage"
           kind: "specific"
         annotations:
@@ -297,11 +271,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="low_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="low_voltage"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "low_voltage"
           kind: "specific"
         annotations:
@@ -319,11 +291,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "indoor_coil_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -341,11 +311,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "outdoor_coil_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -363,11 +331,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "envicool-cabinet"
           point: "outdoor_temperature_sensor_fault"
           kind: "specific"
         annotations:

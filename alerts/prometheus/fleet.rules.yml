@@ -7,7 +7,7 @@ groups:
   interval: 30s
   rules:
   # 0 or 1 for each main temperature: the exporter's verdict, or a comparison for a site's limit and for version 0.1.
-  - record: cooling:too_hot
+  - record: cooling:hot
     expr: |
       max without (severity, kind) (cooling_threshold_exceeded{severity="critical", kind="above", point=~"(return_air_|supply_water_|control_)?temperature[_0-9]*"})
         unless on (job, instance, device) cooling:too_hot:site_celsius
@@ -17,16 +17,17 @@ groups:
         > bool on (job, instance, device) group_left () cooling:too_hot:limit_celsius{map_equipment="chiller"}
   # When each alarm, hot reading, running unit and exporter was last seen. It is kept while there is no reading, and
   # over an hour without Prometheus. Its end is recorded as a 0, because last_over_time() looks past a series' end.
-  # Inside, a value is 1 plus its age, so a reading of 1 is "now" as it stands: sums over every alarm would cost more.
+  # Inside, a value is an age in seconds, so a reading of 1 is "a second ago" as it stands. Every alarm passes through
+  # one `or` and one comparison only.
   - record: cooling:seen_at
     expr: |
-      time() + 1 - ((cooling_alarm
-        or (cooling:too_hot or cooling_status{point=~"running.*"} or group by (job, instance) (cooling_device_up)
-          or clamp(last_over_time(cooling_alarm_age_seconds[1m]) < 65, 1, 1))
-        or on (job, instance, device, point) time() + 1 - (last_over_time(cooling:seen_at[1h]) and on (job, instance, device, map) cooling_device_up
-          or last_over_time(cooling:seen_at[1h]) unless on (job, instance) (cooling_device_up or cooling:site:retired)))
+      time() - ((cooling_alarm
+        or on (job, instance, device, point) (cooling:hot or cooling_status{point=~"run.*"} or group by (job, instance) (cooling_bus_up)
+          or last_over_time(cooling_alarm_age_seconds[1m])+1 < 66
+          or on (job, instance, device, point) time() - (last_over_time(cooling:seen_at[1h]) and on (job, instance, device, map) cooling_device_up
+            or last_over_time(cooling:seen_at[1h]) unless on (job, instance) (cooling_bus_up or cooling:site:retired))))
         > 0 < scalar(max(cooling:site:hold_seconds) or vector(86400)))
-      or on (job, instance, device, point) 0 * (last_over_time(cooling:seen_at[1h]) > 0)
+      or on (job, instance, device, point) 0*(last_over_time(cooling:seen_at[1h]) > 0)
   # Alarms that are held, were raised lately, or were raised while their exporter was not scraped. A 0 ends an alarm
   # sooner than the exporter would, where a site's settings ask for that.
   - record: cooling:alarm:held
@@ -70,12 +71,13 @@ groups:
       contact: "{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=\"\"}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingexporterdown"
+  # The sample's own time tells an exporter that the memory missed from a Prometheus that was not running.
   - alert: CoolingExporterAbsent
     expr: |
       max_over_time((
-        time() - cooling:seen_at{map=""} and last_over_time(cooling:seen_at{map=""}[1m] offset 1m) > 0
-        unless on (job, instance) (max_over_time(cooling_device_up[1m]) or min_over_time(up[1m]) == 0)
-      )[3m:30s]) > 90 and cooling:seen_at{map=""} > 0
+        timestamp(cooling:seen_at{map=""}) - cooling:seen_at{map=""} and last_over_time(cooling:seen_at{map=""}[1m] offset 1m) > 0
+        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0)
+      )[3m:30s]) > 30 and cooling:seen_at{map=""} > 0
     labels: {severity: critical}
     annotations:
       summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: No longer a target, or serves no units"
@@ -205,7 +207,7 @@ groups:
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolinggroupnospare"
   - alert: CoolingAirTooHot
     expr: |
-      max_over_time(cooling:seen_at{point=~"return_air.*|(control_)?temperature.*", severity=""}[2m]) > 0 and on (job, instance, device, point) (
+      (max_over_time(cooling:seen_at{point=~"return_air.*|(control_)?temperature.*", severity=""}[2m]) or cooling:seen_at{point=~"return_air.*|(control_)?temperature.*", severity=""}) > 0 and on (job, instance, device, point) (
         min_over_time(cooling:seen_at{point=~"return_air.*|(control_)?temperature.*", severity=""}[2m]) > 0 and last_over_time(cooling:seen_at{point=~"return_air.*|(control_)?temperature.*", severity=""}[1h] offset 2m) > 0 or ALERTS{alertname="CoolingAirTooHot"}
       )
     labels: {severity: critical}
@@ -219,7 +221,7 @@ groups:
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingairtoohot"
   - alert: CoolingWaterTooHot
     expr: |
-      max_over_time(cooling:seen_at{point=~"supply_water.*", severity=""}[2m]) > 0 and on (job, instance, device, point) (
+      (max_over_time(cooling:seen_at{point=~"supply_water.*", severity=""}[2m]) or cooling:seen_at{point=~"supply_water.*", severity=""}) > 0 and on (job, instance, device, point) (
         min_over_time(cooling:seen_at{point=~"supply_water.*", severity=""}[2m]) > 0 and last_over_time(cooling:seen_at{point=~"supply_water.*", severity=""}[1h] offset 2m) > 0 or ALERTS{alertname="CoolingWaterTooHot"}
       )
     labels: {severity: critical}
@@ -332,6 +334,71 @@ groups:
       contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingnoreading"
+  - alert: CoolingBusOverloaded
+    expr: avg_over_time(cooling_bus_overloaded[5m]) > 0.5
+    for: 15m
+    labels: {severity: warning}
+    annotations:
+      summary: "Bus {{ $labels.bus }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: Too slow for its polling interval, so alarms arrive late"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的总线 {{ $labels.bus }}：无法按设定周期轮询，告警会延迟"
+      check: "Lengthen the interval, raise the baud rate or split the bus."
+      check_zh: "加长轮询周期、提高波特率或拆分总线。"
+      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingbusoverloaded"
+  - alert: CoolingSecondMaster
+    expr: increase(cooling_bus_foreign_requests_total[15m]) > 0
+    labels: {severity: warning}
+    annotations:
+      summary: "Bus {{ $labels.bus }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: Another master is sending requests"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的总线 {{ $labels.bus }}：另有主站在发送请求"
+      check: "Look for a building system, a laptop or a second exporter on the same wires."
+      check_zh: "查找同一线路上的楼宇系统、笔记本电脑或另一个采集器。"
+      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingsecondmaster"
+  - alert: CoolingReloadFailed
+    expr: |
+      max_over_time(cooling_exporter_config_last_reload_successful[5m]) == 0 and cooling_exporter_config_last_reload_successful offset 5m == 0 and cooling_exporter_config_last_reload_successful
+    labels: {severity: warning}
+    annotations:
+      summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: The new configuration was refused, and a restart would fail"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }} 的{{ end }}采集器 {{ $labels.instance }}：新配置加载失败，重启将无法启动"
+      check: "Run cooling_exporter check on the configuration, mend it and reload."
+      check_zh: "用 cooling_exporter check 检查配置，修正后重新加载。"
+      contact: "{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=\"\"}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingreloadfailed"
+  # increase() cannot see a write made before the first scrape.
+  - alert: CoolingWriteUnconfirmed
+    expr: |
+      increase(cooling_writes_total{result=~"unknown|mismatch"}[15m]) > 0
+      or max without () (cooling_writes_total{result=~"unknown|mismatch"}) > 0
+        and on (job, instance) process_start_time_seconds > time() - 900
+    labels: {severity: warning}
+    annotations:
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: A write ended as {{ $labels.result }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：一次写入的结果为 {{ $labels.result }}"
+      check: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+      check_zh: "在审计日志中找到该次写入，再次写入前先与机组面板上的值核对。"
+      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingwriteunconfirmed"
+  - alert: CoolingAuditLogFailing
+    expr: cooling_audit_log_up == 0 or increase(cooling_audit_log_failures_total[1h]) > 0
+    labels: {severity: warning}
+    annotations:
+      summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: The audit log could not be written, and writes are refused while that lasts"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }} 的{{ end }}采集器 {{ $labels.instance }}：审计日志写入失败，期间所有写入请求都会被拒绝"
+      check: "Check the free space and the permissions of the log's folder."
+      check_zh: "检查日志目录的剩余空间和权限。"
+      contact: "{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=\"\"}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingauditlogfailing"
+# These read many series, and each waits for a quarter of an hour or more.
+- name: cooling-trends
+  interval: 3m
+  rules:
   - alert: CoolingCompressorShortCycling
     expr: |
       increase(cooling_compressor_starts_total[30m]) > 6.5
@@ -416,64 +483,3 @@ groups:
       contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingbusnoisy"
-  - alert: CoolingBusOverloaded
-    expr: avg_over_time(cooling_bus_overloaded[5m]) > 0.5
-    for: 15m
-    labels: {severity: warning}
-    annotations:
-      summary: "Bus {{ $labels.bus }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: Too slow for its polling interval, so alarms arrive late"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的总线 {{ $labels.bus }}：无法按设定周期轮询，告警会延迟"
-      check: "Lengthen the interval, raise the baud rate or split the bus."
-      check_zh: "加长轮询周期、提高波特率或拆分总线。"
-      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
-      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
-      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingbusoverloaded"
-  - alert: CoolingSecondMaster
-    expr: increase(cooling_bus_foreign_requests_total[15m]) > 0
-    labels: {severity: warning}
-    annotations:
-      summary: "Bus {{ $labels.bus }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: Another master is sending requests"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的总线 {{ $labels.bus }}：另有主站在发送请求"
-      check: "Look for a building system, a laptop or a second exporter on the same wires."
-      check_zh: "查找同一线路上的楼宇系统、笔记本电脑或另一个采集器。"
-      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
-      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
-      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingsecondmaster"
-  - alert: CoolingReloadFailed
-    expr: |
-      max_over_time(cooling_exporter_config_last_reload_successful[5m]) == 0 and cooling_exporter_config_last_reload_successful offset 5m == 0 and cooling_exporter_config_last_reload_successful
-    labels: {severity: warning}
-    annotations:
-      summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: The new configuration was refused, and a restart would fail"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }} 的{{ end }}采集器 {{ $labels.instance }}：新配置加载失败，重启将无法启动"
-      check: "Run cooling_exporter check on the configuration, mend it and reload."
-      check_zh: "用 cooling_exporter check 检查配置，修正后重新加载。"
-      contact: "{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=\"\"}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
-      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
-      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingreloadfailed"
-  # increase() cannot see a write made before the first scrape.
-  - alert: CoolingWriteUnconfirmed
-    expr: |
-      increase(cooling_writes_total{result=~"unknown|mismatch"}[15m]) > 0
-      or max without () (cooling_writes_total{result=~"unknown|mismatch"}) > 0
-        and on (job, instance) process_start_time_seconds > time() - 900
-    labels: {severity: warning}
-    annotations:
-      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: A write ended as {{ $labels.result }}"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：一次写入的结果为 {{ $labels.result }}"
-      check: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
-      check_zh: "在审计日志中找到该次写入，再次写入前先与机组面板上的值核对。"
-      contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
-      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
-      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingwriteunconfirmed"
-  - alert: CoolingAuditLogFailing
-    expr: cooling_audit_log_up == 0 or increase(cooling_audit_log_failures_total[1h]) > 0
-    labels: {severity: warning}
-    annotations:
-      summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: The audit log could not be written, and writes are refused while that lasts"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }} 的{{ end }}采集器 {{ $labels.instance }}：审计日志写入失败，期间所有写入请求都会被拒绝"
-      check: "Check the free space and the permissions of the log's folder."
-      check_zh: "检查日志目录的剩余空间和权限。"
-      contact: "{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=\"\"}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
-      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
-      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingauditlogfailing"

@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_pressure"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_pressure_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure_lockout"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_pressure_lockout"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_pressure"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_pressure_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure_lockout"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_pressure_lockout"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_discharge_temperature_lockout"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_superheat_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat_lockout"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_superheat_lockout"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_supply_air_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_supply_air_temperature"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_supply_air_temperature"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_temperature"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_temperature"
           kind: "specific"
         annotations:
@@ -184,11 +168,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="fan_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "fan_fault"
           kind: "specific"
         annotations:
@@ -206,11 +188,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "expansion_valve_communication_fault"
           kind: "specific"
         annotations:
@@ -228,11 +208,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "compressor_drive_communication_fault"
           kind: "specific"
         annotations:
@@ -250,11 +228,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="water_leak"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="water_leak"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "water_leak"
           kind: "specific"
         annotations:
@@ -272,11 +248,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "compressor_drive_fault"
           kind: "specific"
         annotations:
@@ -294,11 +268,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="power_loss"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="power_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="power_loss"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "power_loss"
           kind: "specific"
         annotations:
@@ -316,11 +288,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="smoke"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="smoke"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "smoke"
           kind: "specific"
         annotations:
@@ -338,11 +308,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="phase_loss"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="phase_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="phase_loss"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "phase_loss"
           kind: "specific"
         annotations:
@@ -360,11 +328,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_lockout"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "compressor_drive_lockout"
           kind: "specific"
         annotations:
@@ -382,11 +348,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="phase_reversal"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="phase_reversal"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="phase_reversal"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "phase_reversal"
           kind: "specific"
         annotations:
@@ -404,11 +368,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_condensate_level"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_condensate_level"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_condensate_level"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_condensate_level"
           kind: "specific"
         annotations:
@@ -426,11 +388,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="stopped_by_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "stopped_by_fault"
           kind: "specific"
         annotations:
@@ -451,11 +411,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_discharge_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_discharge_temperature"
           kind: "specific"
         annotations:
@@ -473,11 +431,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_superheat"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_superheat"
           kind: "specific"
         annotations:
@@ -495,11 +451,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_supply_air_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_supply_air_temperature"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_supply_air_temperature"
           kind: "specific"
         annotations:
@@ -517,11 +471,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_humidity"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_humidity"
           kind: "specific"
         annotations:
@@ -539,11 +491,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_humidity"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_humidity"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_humidity"
           kind: "specific"
         annotations:
@@ -561,11 +511,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "suction_pressure_sensor_fault"
           kind: "specific"
         annotations:
@@ -583,11 +531,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "discharge_pressure_sensor_fault"
           kind: "specific"
         annotations:
@@ -605,11 +551,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "return_air_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -627,11 +571,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "return_air_humidity_sensor_fault"
           kind: "specific"
         annotations:
@@ -649,11 +591,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "supply_air_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -671,11 +611,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "discharge_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -693,11 +631,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "suction_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -715,11 +651,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="remote_shutdown"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="remote_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="remote_shutdown"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "remote_shutdown"
           kind: "specific"
         annotations:
@@ -737,11 +671,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="filter_clogged"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="filter_clogged"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "filter_clogged"
           kind: "specific"
         annotations:
@@ -759,11 +691,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "remote_temperature_sensor_fault"
           kind: "specific"
         annotations:
@@ -781,11 +711,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_voltage"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "high_voltage"
           kind: "specific"
         annotations:
@@ -803,11 +731,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_voltage"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_voltage"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "low_voltage"
           kind: "specific"
         annotations:
@@ -825,11 +751,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="display_communication_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="display_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="display_communication_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "display_communication_fault"
           kind: "specific"
         annotations:
@@ -847,11 +771,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="abnormal_high_pressure"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="abnormal_high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="abnormal_high_pressure"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "abnormal_high_pressure"
           kind: "specific"
         annotations:
@@ -869,11 +791,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="input_module_communication_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="input_module_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="input_module_communication_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "input_module_communication_fault"
           kind: "specific"
         annotations:
@@ -891,11 +811,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="heater_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="heater_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "heater_fault"
           kind: "specific"
         annotations:
@@ -913,11 +831,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="frequency_deviation"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="frequency_deviation"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="frequency_deviation"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "frequency_deviation"
           kind: "specific"
         annotations:
@@ -935,11 +851,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="drain_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="drain_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="drain_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "drain_fault"
           kind: "specific"
         annotations:
@@ -957,11 +871,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_high_current"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_high_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_high_current"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "humidifier_high_current"
           kind: "specific"
         annotations:
@@ -979,11 +891,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_low_current"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "humidifier_low_current"
           kind: "specific"
         annotations:
@@ -1001,11 +911,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "humidifier_maintenance_due"
           kind: "specific"
         annotations:
@@ -1023,11 +931,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_board_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_board_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_board_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "humidifier_board_fault"
           kind: "specific"
         annotations:
@@ -1045,11 +951,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="group_network_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="group_network_fault"}[45s])
           ) == 1
         labels:
-          map: "iteaq-coolrow5000"
           point: "group_network_fault"
           kind: "specific"
         annotations:

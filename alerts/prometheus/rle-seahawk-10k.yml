@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="water_leak"}
-            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="water_leak"}[45s])
           ) == 1
         labels:
-          map: "rle-seahawk-10k"
           point: "water_leak"
           kind: "specific"
         annotations:
@@ -33,11 +31,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="leak_cable_break"}
-            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_break"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_break"}[45s])
           ) == 1
         labels:
-          map: "rle-seahawk-10k"
           point: "leak_cable_break"
           kind: "specific"
         annotations:
@@ -55,11 +51,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="leak_cable_contamination"}
-            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_contamination"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_contamination"}[45s])
           ) == 1
         labels:
-          map: "rle-seahawk-10k"
           point: "leak_cable_contamination"
           kind: "specific"
         annotations:
@@ -77,11 +71,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="general_alarm"}
-            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}[15s])
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}[30s])
           ) == 1
         labels:
-          map: "rle-seahawk-10k"
           point: "general_alarm"
           kind: "summary"
         annotations:

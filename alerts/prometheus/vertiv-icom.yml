@@ -8,11 +8,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="system_alarm"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="system_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="system_alarm"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "system_alarm"
           kind: "specific"
         annotations:
@@ -30,11 +28,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_lockout"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_lockout"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "compressor_lockout"
           kind: "specific"
         annotations:
@@ -52,11 +48,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="fan_overload"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="fan_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="fan_overload"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "fan_overload"
           kind: "specific"
         annotations:
@@ -74,11 +68,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_airflow"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_airflow"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "low_airflow"
           kind: "specific"
         annotations:
@@ -96,11 +88,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="flow_loss"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="flow_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="flow_loss"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "flow_loss"
           kind: "specific"
         annotations:
@@ -118,11 +108,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "high_pressure_1"
           kind: "specific"
         annotations:
@@ -140,11 +128,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_pressure_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_pressure_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "low_pressure_1"
           kind: "specific"
         annotations:
@@ -162,11 +148,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_overload_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_overload_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "compressor_overload_1"
           kind: "specific"
         annotations:
@@ -184,11 +168,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_supply_air_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_supply_air_temperature"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "high_supply_air_temperature"
           kind: "specific"
         annotations:
@@ -206,11 +188,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="fan_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="fan_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "fan_fault"
           kind: "specific"
         annotations:
@@ -228,11 +208,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="external_fire"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="external_fire"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="external_fire"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "external_fire"
           kind: "specific"
         annotations:
@@ -250,11 +228,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="water_valve_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "water_valve_fault_1"
           kind: "specific"
         annotations:
@@ -272,11 +248,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="water_valve_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "water_valve_fault_2"
           kind: "specific"
         annotations:
@@ -294,11 +268,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="partial_shutdown"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="partial_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="partial_shutdown"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "partial_shutdown"
           kind: "specific"
         annotations:
@@ -316,11 +288,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="stopped_by_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "stopped_by_fault"
           kind: "specific"
         annotations:
@@ -338,11 +308,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_power_shutdown"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_power_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_power_shutdown"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "high_power_shutdown"
           kind: "specific"
         annotations:
@@ -363,11 +331,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="system_warning"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="system_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="system_warning"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "system_warning"
           kind: "specific"
         annotations:
@@ -385,11 +351,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="pump_down_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="pump_down_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="pump_down_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "pump_down_fault_1"
           kind: "specific"
         annotations:
@@ -407,11 +371,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="group_network_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="group_network_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "group_network_fault"
           kind: "specific"
         annotations:
@@ -429,11 +391,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="master_communication_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="master_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="master_communication_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "master_communication_fault"
           kind: "specific"
         annotations:
@@ -451,11 +411,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="service_required"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="service_required"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="service_required"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "service_required"
           kind: "specific"
         annotations:
@@ -473,11 +431,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_board_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_board_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_board_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "humidifier_board_fault"
           kind: "specific"
         annotations:
@@ -495,11 +451,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "custom_alarm_1"
           kind: "specific"
         annotations:
@@ -517,11 +471,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "custom_alarm_2"
           kind: "specific"
         annotations:
@@ -539,11 +491,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_3"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_3"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_3"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "custom_alarm_3"
           kind: "specific"
         annotations:
@@ -561,11 +511,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_4"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_4"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_4"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "custom_alarm_4"
           kind: "specific"
         annotations:
@@ -583,11 +531,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "discharge_temperature_sensor_fault_1"
           kind: "specific"
         annotations:
@@ -605,11 +551,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "discharge_temperature_sensor_fault_2"
           kind: "specific"
         annotations:
@@ -627,11 +571,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_supply_air_temperature"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_supply_air_temperature"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "low_supply_air_temperature"
           kind: "specific"
         annotations:
@@ -649,11 +591,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_short_cycling_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "compressor_short_cycling_1"
           kind: "specific"
         annotations:
@@ -671,11 +611,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_short_cycling_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "compressor_short_cycling_2"
           kind: "specific"
         annotations:
@@ -693,11 +631,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="heater_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="heater_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "heater_fault"
           kind: "specific"
         annotations:
@@ -715,11 +651,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_cylinder_exhausted"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_cylinder_exhausted"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_cylinder_exhausted"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "humidifier_cylinder_exhausted"
           kind: "specific"
         annotations:
@@ -737,11 +671,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_low_current"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "humidifier_low_current"
           kind: "specific"
         annotations:
@@ -759,11 +691,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="leak_detector_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="leak_detector_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="leak_detector_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "leak_detector_fault"
           kind: "specific"
         annotations:
@@ -781,11 +711,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="unit_maintenance_due"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="unit_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="unit_maintenance_due"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "unit_maintenance_due"
           kind: "specific"
         annotations:
@@ -803,11 +731,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "suction_pressure_sensor_fault_1"
           kind: "specific"
         annotations:
@@ -825,11 +751,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "suction_pressure_sensor_fault_2"
           kind: "specific"
         annotations:
@@ -847,11 +771,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "discharge_pressure_sensor_fault_1"
           kind: "specific"
         annotations:
@@ -869,11 +791,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "discharge_pressure_sensor_fault_2"
           kind: "specific"
         annotations:
@@ -891,11 +811,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_capacity_reduced"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_capacity_reduced"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_capacity_reduced"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "compressor_capacity_reduced"
           kind: "specific"
         annotations:
@@ -913,11 +831,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="return_air_humidity_sensor_fault"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "return_air_humidity_sensor_fault"
           kind: "specific"
         annotations:
@@ -935,11 +851,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="power_source_fault_1"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="power_source_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="power_source_fault_1"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "power_source_fault_1"
           kind: "specific"
         annotations:
@@ -957,11 +871,9 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="power_source_fault_2"}
-            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="power_source_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="power_source_fault_2"}[45s])
           ) == 1
         labels:
-          map: "vertiv-icom"
           point: "power_source_fault_2"
           kind: "specific"
         annotations:

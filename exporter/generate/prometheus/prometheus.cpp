@@ -20,10 +20,9 @@ constexpr const char* heading =
     "own,\n"
     "# like alerts/prometheus/examples/site.yml. docs/alerting.md explains the rules.\n";
 
-// The last line bridges the time until cooling:alarm:held has noticed, should the exporter die just after a raise.
+// The range bridges the time until cooling:alarm:held has noticed, should the next scrape be slow or never come.
 constexpr const char* alarm_expr = R"((
   cooling:alarm:held{0}
-  or on (job, instance, device) cooling_alarm_active{0}
   or on (job, instance, device) last_over_time(cooling_alarm_active{0}[{1}])
 ) == 1
 )";
@@ -45,7 +44,7 @@ std::string instance_suffix(const map::Point& point) {
 // The severity is the series' own, so it follows the map that the exporter runs.
 Json alarm_rule(const map::Map& map, const map::Point& alarm) {
   // Alertmanager matches a summary with specific alarms by these. A number is a channel only if a summary has it too.
-  Json labels{{"map", map.name}, {"point", alarm.name}, {"kind", alarm.summary ? "summary" : "specific"}};
+  Json labels{{"point", alarm.name}, {"kind", alarm.summary ? "summary" : "specific"}};
   const auto suffix = instance_suffix(alarm);
   const auto sums_it_up = [&](const map::Point& other) { return other.summary && instance_suffix(other) == suffix; };
   if (!suffix.empty() && std::ranges::any_of(map.points, sums_it_up)) labels["alarm_channel"] = suffix.substr(1);
@@ -60,7 +59,7 @@ Json alarm_rule(const map::Map& map, const map::Point& alarm) {
   notes["note"] = with_terms("@note");
   // A summary must end before the alarm that inhibits it.
   const auto expr = fmt::format(alarm_expr, fmt::format(R"({{map="{}", point="{}"}})", map.name, alarm.name),
-                                alarm.summary ? "15s" : "45s");
+                                alarm.summary ? "30s" : "45s");
   return {{"alert", "CoolingAlarm"}, {"expr", expr}, {"labels", labels}, {"annotations", notes}};
 }
 

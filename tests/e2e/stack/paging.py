@@ -12,8 +12,8 @@ CONFIG = ROOT / "alerts" / "alertmanager" / "alertmanager.yml"
 SPEED = 15
 # A key's value, a range, a subquery's step or an offset; and the seconds that a rule compares an age with.
 DURATION = re.compile(
-    r'((?:\b(?:for|interval|group_wait|group_interval): "?|\[|\w:(?=\w+\])|offset ))((?:\d+[hms])+)\b')
-SECONDS = re.compile(r"(time\(\) - |\]\) > (?=90))(\d+)\b")
+    r'((?:\b(?:for|interval|group_wait|group_interval): "?|\[|:(?=\w+\])|offset ))((?:\d+[hms])+)\b')
+SECONDS = re.compile(r"(time\(\) - |\]\) > (?=\d0 and))(\d+)\b")
 
 
 def sped_up(text, speed=SPEED):

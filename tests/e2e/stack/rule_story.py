@@ -139,7 +139,7 @@ class Story:
         self.series, self.settings = [], []
         self.files = [RULES / "fleet.rules.yml", RULES / "crac-v2-single.yml"]
         # Unlisted groups come first. That is the worse order: a map's rules see the fleet's one step late.
-        self.groups = ["settings", "cooling", "cooling-upkeep"]
+        self.groups = ["settings", "cooling", "cooling-upkeep", "cooling-trends"]
 
     def exporter(self, instance="a:10160", job="site", up=1, started=LONG_AGO, judges=True, **labels):
         """With `judges` off it is version 0.1. `labels` are the target's."""

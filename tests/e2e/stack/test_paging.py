@@ -4,6 +4,7 @@ Only the waits are shortened. Each trouble has a room and an exporter of its own
 has units of the same names.
 """
 import json
+import time
 
 import pytest
 import victoria
@@ -50,7 +51,8 @@ class Fleet:
         exporters = list(self.exporters.values())
         for exporter in exporters:
             exporter.wait_until_read()
-        self.alertmanager = start_alertmanager(rig, speed=SPEED if backend == "prometheus" else victoria.SPEED)
+        self.speed = SPEED if backend == "prometheus" else victoria.SPEED
+        self.alertmanager = start_alertmanager(rig, speed=self.speed)
         if backend == "prometheus":
             self.rules = Restartable(rig, start_prometheus(
                 rig, self.alertmanager, *exporters, maps=UNITS.values(), settings=SETTINGS, job=JOB))
@@ -154,6 +156,7 @@ def test_nothing_resolves_when_an_exporter_dies_and_the_rules_restart(fleet):
     fleet.wait_until_sent(None, "CoolingExporterDown")
     wait_for(lambda: fleet.rules.query('ALERTS{alertname="CoolingExporterDown"}'))
     fleet.rules.stop()
+    time.sleep(120 / fleet.speed)
     fleet.rules.start()
 
     # Alertmanager lets an alert expire unless it is sent again, so each must fire from the first evaluation on.
@@ -165,6 +168,8 @@ def test_nothing_resolves_when_an_exporter_dies_and_the_rules_restart(fleet):
     assert {("CoolingAlarm", "fire"), ("CoolingUnitDown", "fire"), ("CoolingExporterDown", None),
             ("CoolingBusDown", "unplugged"), ("CoolingBusSilent", "cut"), ("CoolingGroupShort", "trip"),
             ("CoolingAirTooHot", "trip")} - firing == set()
+    # No exporter was absent while the rules were.
+    assert {name for name, _ in firing} & {"CoolingExporterAbsent", "CoolingNoExporter"} == set()
     for room in "fire", "unplugged", "cut", None:
         assert fleet.sent(room, status="resolved") == {}
 

@@ -12,19 +12,20 @@
   - alert: CoolingExporterDown
     expr: |
       up == 0 and max_over_time(up[1m]) == 0 and up offset 1m == 0 and on (job, instance) (
-        last_over_time(cooling:seen_at{map=""}[1h]) or last_over_time(@alerts[1h]) or up{job=~"cooling([-_]exporter)?"}
+        last_over_time(@exporter[1h]) or last_over_time(@alerts[1h]) or up{job=~"cooling([-_]exporter)?"}
       )
       or (up == 0 or min_over_time(up[3m]) == 0) and on (job, instance) @alerts
     labels: {severity: critical}
     about: exporter bus
     fault: Cannot be scraped, so its units are not watched | 无法抓取，其机组已失去监控
     check: Check the host's power and network, then the service and its log. | 检查主机的供电和网络，再检查服务及其日志。
+  # The sample's own time tells an exporter that the memory missed from a Prometheus that was not running.
   - alert: CoolingExporterAbsent
     expr: |
       max_over_time((
-        time() - cooling:seen_at{map=""} and last_over_time(cooling:seen_at{map=""}[1m] offset 1m) > 0
-        unless on (job, instance) (max_over_time(cooling_device_up[1m]) or min_over_time(up[1m]) == 0)
-      )[3m:30s]) > 90 and @exporters
+        timestamp(@exporter) - @exporter and last_over_time(@exporter[1m] offset 1m) > 0
+        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0)
+      )[3m:30s]) > 30 and @exporters
     labels: {severity: critical}
     about: exporter bus
     fault: No longer a target, or serves no units | 已不在抓取目标中，或未提供任何机组

@@ -24,7 +24,7 @@
     check: Repair the units that have a critical alarm or do not answer, before another fails. | 在再有机组故障之前，修复有严重告警或无应答的机组。
   - alert: CoolingAirTooHot
     expr: |
-      max_over_time(@hot_air[2m]) > 0 and on (@point) (
+      (max_over_time(@hot_air[2m]) or @hot_air) > 0 and on (@point) (
         min_over_time(@hot_air[2m]) > 0 and last_over_time(@hot_air[1h] offset 2m) > 0 or @alerts
       )
     labels: {severity: critical}
@@ -33,7 +33,7 @@
     check: Check that the unit is running and cooling, and start a standby unit. | 检查机组是否在运行并制冷，并启动备用机组。
   - alert: CoolingWaterTooHot
     expr: |
-      max_over_time(@hot_water[2m]) > 0 and on (@point) (
+      (max_over_time(@hot_water[2m]) or @hot_water) > 0 and on (@point) (
         min_over_time(@hot_water[2m]) > 0 and last_over_time(@hot_water[1h] offset 2m) > 0 or @alerts
       )
     labels: {severity: critical}

@@ -76,7 +76,7 @@ groups:
     expr: |
       max_over_time((
         timestamp(cooling:seen_at{map=""}) - cooling:seen_at{map=""} and last_over_time(cooling:seen_at{map=""}[1m] offset 1m) > 0
-        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0)
+        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0 or up == 0)
       )[3m:30s]) > 30 and cooling:seen_at{map=""} > 0
     labels: {severity: critical}
     annotations:
@@ -263,10 +263,12 @@ groups:
       contact: "{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=\"\"}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}"
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingairwarmingfast"
+  # A map's rule gets a minute to take the alarm.
   - alert: CoolingAlarmWithoutRule
     expr: |
-      (cooling:alarm:held or on (job, instance, device, point) cooling_alarm_active) == 1 unless on (job, instance, device, point) ALERTS{alertname="CoolingAlarm"}
-    for: 1m
+      (cooling:alarm:held or on (job, instance, device, point) cooling_alarm_active) == 1
+        and on (job, instance, device, point) (last_over_time(cooling:alarm:held[1m] offset 1m) == 1 or ALERTS{alertname="CoolingAlarmWithoutRule"})
+        unless on (job, instance, device, point) last_over_time(ALERTS{alertname="CoolingAlarm"}[3m])
     annotations:
       summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: Alarm {{ $labels.point }}"
       summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：告警 {{ $labels.point }}"

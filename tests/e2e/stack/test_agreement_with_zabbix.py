@@ -39,8 +39,10 @@ UNITS = {
     31: Trouble("unplug", "Bus down", "BUS DOWN", PURPLE),
 }
 BUSES = {"sound": range(1, 13), "cut": [21, 22], "unplugged": [31]}
+# Of a bus, or of the exporter.
 OUTAGES = {"cut": ("critical", "CoolingBusSilent", "Bus cut: no unit answers"),
-           "unplugged": ("critical", "CoolingBusDown", "Bus unplugged: the port or gateway cannot be opened")}
+           "unplugged": ("critical", "CoolingBusDown", "Bus unplugged: the port or gateway cannot be opened"),
+           "": ("warning", "CoolingAuditLogFailing", "The audit log cannot be written")}
 # Each needs one of its two members.
 MEMBERS = {"fine": (1, 2), "last": (1, 4), "short": (2, 4), "unseen": (21, 22)}
 GROUP_TROUBLE = {
@@ -102,7 +104,7 @@ def test_the_status_page_the_wall_alertmanager_and_zabbix_agree_on_each_kind_of_
     config += "".join(line.bus(name) for name, line in lines.items())
     config += "".join(f'[[group]]\nname = "{name}"\ndevices = ["u{one}", "u{other}"]\nmin_running = 1\n'
                       for name, (one, other) in MEMBERS.items())
-    exporter = rig.exporter(config)
+    exporter = rig.exporter(config + rig.writes())
     exporter.wait_until_read()
     alertmanager = start_alertmanager(rig)
     prometheus = start_prometheus(rig, alertmanager, exporter, maps=[ROW, CABINET],
@@ -112,6 +114,8 @@ def test_the_status_page_the_wall_alertmanager_and_zabbix_agree_on_each_kind_of_
     for bus, units in BUSES.items():
         for command in filter(None, (UNITS[unit].command for unit in units)):
             lines[bus](command)
+    (rig.folder / "audit.jsonl").mkdir()
+    assert exporter.put("u1", "power", False).status >= 400
     exporter.wait_for_value(0, "cooling_device_up", device="u11")
     lines["sound"]("stop 11")
     lines["sound"]("resume 11")

@@ -161,6 +161,12 @@ def test_a_summary_alarm_ends_no_later_than_the_alarm_that_inhibits_it(story):
     story.fires((fault, 0, 330), (summary, 0, 300))
 
 
+def test_an_alarm_that_returns_is_not_taken_for_one_without_a_rule(story):
+    story.groups += ["cooling-map-crac-v2-single"]
+    story.exporter().bus().unit().alarm("smoke", {0: 1, 300: 0, 390: 1})
+    story.fires(only="CoolingAlarmWithoutRule")
+
+
 def test_an_alarm_of_a_map_without_rules_still_fires_at_its_severity(story):
     spans = []
     for judges in True, False:

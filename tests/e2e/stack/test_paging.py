@@ -11,12 +11,18 @@ import victoria
 from paging import SPEED, start_alertmanager, start_prometheus
 from rig import Prometheus, Rig, http, wait_for
 
-UNITS = {1: "iteaq-coolrow5000", 2: "iteaq-coolrow5000", 3: "airsys-chiller"}
-GROUP = '[[group]]\nname = "pair"\ndevices = ["u1", "u2"]\nmin_running = 2\n'
+UNITS = {1: "iteaq-coolrow5000", 2: "iteaq-coolrow5000", 3: "airsys-chiller", 4: "et2017"}
+WITH_RULES = ["iteaq-coolrow5000", "airsys-chiller"]
+GROUPS = "".join(f'[[group]]\nname = "{name}"\ndevices = ["u1", "u2"]\nmin_running = {needs}\n'
+                 for name, needs in [("pair", 2), ("either", 1)])
 TROUBLES = {
     "leak": ["raise 1 water_leak", "raise 3 pump_fault_1"],
     "well": [],
-    "trip": ["trip 1", "set 2 return_air_temperature 52", "set 3 supply_water_temperature_1 24.5"],
+    "trip": ["trip 1", "set 2 return_air_temperature 52", "set 3 supply_water_temperature_1 24.5",
+             "raise 4 system_alarm"],
+    "ailing": ["set 1 heating_mode on", "set 1 return_air_humidity 10", "set 2 return_air_temperature 24",
+               "set 2 supply_air_temperature_1 23", "set 2 supply_air_temperature_2 23.5"],
+    "later": ["set 1 return_air_temperature 24"],
     "unplugged": ["unplug"],
     "cut": [f"silence {unit}" for unit in UNITS],
     "fire": ["raise 1 smoke", "silence 3"]}
@@ -44,9 +50,11 @@ class Restartable:
 
 class Fleet:
     def __init__(self, rig, backend):
+        self.audit_log = rig.folder / "audit.jsonl"
         self.simulators = {room: rig.simulator(UNITS) for room in TROUBLES}
         self.exporters = {room: rig.exporter('interval = "500ms"\n' + simulator.bus(
-            "hall", f'timeout = "200ms"\nlabels = {{ room = "{room}" }}', {1: 'labels = { row = "3" }'}) + GROUP)
+            "hall", f'timeout = "200ms"\nlabels = {{ room = "{room}" }}', {1: 'labels = { row = "3" }'}) + GROUPS
+            + (rig.writes() if room == "later" else ""))
             for room, simulator in self.simulators.items()}
         exporters = list(self.exporters.values())
         for exporter in exporters:
@@ -55,10 +63,10 @@ class Fleet:
         self.alertmanager = start_alertmanager(rig, speed=self.speed)
         if backend == "prometheus":
             self.rules = Restartable(rig, start_prometheus(
-                rig, self.alertmanager, *exporters, maps=UNITS.values(), settings=SETTINGS, job=JOB))
+                rig, self.alertmanager, *exporters, maps=WITH_RULES, settings=SETTINGS, job=JOB))
         else:
             self.rules = victoria.Victoria(
-                rig, self.alertmanager, exporters[::2], exporters[1::2], UNITS.values(), SETTINGS, JOB)
+                rig, self.alertmanager, exporters[::2], exporters[1::2], WITH_RULES, SETTINGS, JOB)
         wait_for(lambda: len(self.rules.query('cooling:seen_at{device=""}')) == len(exporters), pause=0.5)
         for room, commands in TROUBLES.items():
             for command in commands:
@@ -133,11 +141,51 @@ def test_a_channels_summary_is_quiet_beside_its_own_channels_alarm_only(fleet):
 
 def test_a_trip_pages_for_the_unit_for_its_group_and_for_the_heat(fleet):
     fleet.wait_until_sent("trip", "CoolingAlarm", "u1", "stopped_by_fault")
+    fleet.wait_until_sent("trip", "CoolingAlarmWithoutRule", "u4", "system_alarm")
+    spare = fleet.wait_until_sent("trip", "CoolingGroupNoSpare", receiver="team")
+    assert spare["annotations"]["summary"] == "Group either in room trip: No spare unit is left"
     for key, summary in {
             ("CoolingGroupShort",): "Group pair in room trip: Fewer units are running than it needs: 1 of 2",
             ("CoolingAirTooHot", "u2", "return_air_temperature"): "u2 in room trip: Air too hot, last read as 52.0 °C",
             ("CoolingWaterTooHot", "u3", "supply_water_temperature_1"): "u3 in room trip: Supply water too"}.items():
         assert fleet.wait_until_sent("trip", *key)["annotations"]["summary"].startswith(summary)
+
+
+def test_air_that_warms_by_a_kelvin_a_minute_pages(fleet):
+    began = time.monotonic()
+
+    def warm_on():
+        minutes = (time.monotonic() - began) * fleet.speed / 60
+        fleet.simulators["later"](f"set 1 return_air_temperature {24 + min(minutes, 12):.1f}")
+        return fleet.sent("later").get(("CoolingAirWarmingFast", "u1", "return_air_temperature"))
+    alert = wait_for(warm_on, "the page", timeout=120, pause=0.2)
+    assert alert["annotations"]["summary"].startswith("u1 in room later: The air is warming fast, last read as ")
+
+
+def test_short_cycling_a_unit_that_stays_off_and_the_audit_log_reach_the_team(fleet):
+    exporter, simulator = fleet.exporters["later"], fleet.simulators["later"]
+    fleet.audit_log.mkdir()
+    assert exporter.put("u1", "power", False).status >= 400
+    simulator("silence 2")
+    exporter.wait_for_value(0, "cooling_device_up", device="u2")
+    simulator("stop 2")
+    simulator("resume 2")
+    for running in ("off", "on") * 8:
+        simulator(f"set 1 cooling_mode {running}")
+        exporter.wait_for_value(running == "on", "cooling_status", device="u1", point="cooling_mode")
+    fleet.wait_until_sent("later", "CoolingCompressorShortCycling", "u1", "cooling_mode", receiver="team")
+    fleet.wait_until_sent("later", "CoolingStoppedAfterSilence", "u2", "running", receiver="team")
+    fleet.wait_until_sent(None, "CoolingAuditLogFailing", receiver="team")
+
+
+def test_a_threshold_a_fight_and_a_unit_that_does_not_cool_reach_the_team(fleet):
+    for key, summary in {
+            ("CoolingThresholdExceeded", "u1", "return_air_humidity"):
+                "u1 in room ailing: Return air humidity is below its warning threshold (10 %)",
+            ("CoolingUnitsFighting", "u1"): "u1 in room ailing: It heats while another unit of the room cools",
+            ("CoolingUnitNotCooling", "u2"):
+                "u2 in room ailing: The compressor runs, but cools the air by only 1.0 K"}.items():
+        assert fleet.wait_until_sent("ailing", *key, receiver="team")["annotations"]["summary"] == summary
 
 
 @pytest.mark.parametrize("room, cause", [("unplugged", "CoolingBusDown"), ("cut", "CoolingBusSilent")])
@@ -167,8 +215,8 @@ def test_nothing_resolves_when_an_exporter_dies_and_the_rules_restart(fleet):
               for alert in rule.get("alerts", []) if alert["state"] == "firing"}
     assert {("CoolingAlarm", "fire"), ("CoolingUnitDown", "fire"), ("CoolingExporterDown", None),
             ("CoolingBusDown", "unplugged"), ("CoolingBusSilent", "cut"), ("CoolingGroupShort", "trip"),
-            ("CoolingAirTooHot", "trip")} - firing == set()
-    # No exporter was absent while the rules were.
+            ("CoolingAirTooHot", "trip"), ("CoolingAlarmWithoutRule", "trip")} - firing == set()
+    # No exporter was absent while the rules were, not even the one that is down.
     assert {name for name, _ in firing} & {"CoolingExporterAbsent", "CoolingNoExporter"} == set()
     for room in "fire", "unplugged", "cut", None:
         assert fleet.sent(room, status="resolved") == {}

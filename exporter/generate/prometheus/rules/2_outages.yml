@@ -24,7 +24,7 @@
     expr: |
       max_over_time((
         timestamp(@exporter) - @exporter and last_over_time(@exporter[1m] offset 1m) > 0
-        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0)
+        unless on (job, instance) (max_over_time(cooling_bus_up[90s]) or min_over_time(up[1m]) == 0 or up == 0)
       )[3m:30s]) > 30 and @exporters
     labels: {severity: critical}
     about: exporter bus

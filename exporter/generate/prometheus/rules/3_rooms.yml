@@ -60,10 +60,12 @@
     about: unit wall
     fault: The air is warming fast, last read as @last_celsius | 空气快速升温，最近读数 @last_celsius
     check: Start a standby unit, and look for units that have stopped or do not cool. | 启动备用机组，并查找已停机或不制冷的机组。
+  # A map's rule gets a minute to take the alarm.
   - alert: CoolingAlarmWithoutRule
     expr: |
-      (cooling:alarm:held or on (@point) cooling_alarm_active) == 1 unless on (@point) ALERTS{alertname="CoolingAlarm"}
-    for: 1m
+      (cooling:alarm:held or on (@point) cooling_alarm_active) == 1
+        and on (@point) (last_over_time(cooling:alarm:held[1m] offset 1m) == 1 or @alerts)
+        unless on (@point) last_over_time(ALERTS{alertname="CoolingAlarm"}[3m])
     about: unit wall
     fault: Alarm {{ $labels.point }} | 告警 {{ $labels.point }}
     check: Read the alarm on the unit's panel. Later, generate and load the rules of map {{ $labels.map }}. | 查看机组面板上的告警。事后为点表 {{ $labels.map }} 生成并加载告警规则。

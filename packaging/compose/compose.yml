@@ -3,7 +3,7 @@
 name: cooling
 services:
   exporter:
-    image: cooling_exporter:${COOLING_VERSION:-0.2.0}
+    image: cooling_exporter:${COOLING_VERSION:-0.2.1}
     pull_policy: never
     command: [demo, "--web.listen-address=:10160"]
     # command: [--config.file=/etc/cooling-exporter/config.toml]

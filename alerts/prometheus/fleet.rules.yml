@@ -7,7 +7,7 @@ groups:
   interval: 30s
   rules:
   # 0 or 1 for each main temperature: the exporter's verdict, or a comparison for a site's limit and for version 0.1.
-  - record: cooling:hot
+  - record: cooling:too_hot
     expr: |
       max without (severity, kind) (cooling_threshold_exceeded{severity="critical", kind="above", point=~"(return_air_|supply_water_|control_)?temperature[_0-9]*"})
         unless on (job, instance, device) cooling:too_hot:site_celsius
@@ -21,10 +21,10 @@ groups:
   # one `or` and one comparison only.
   - record: cooling:seen_at
     expr: |
-      time() - ((cooling_alarm
-        or on (job, instance, device, point) (cooling:hot or cooling_status{point=~"run.*"} or group by (job, instance) (cooling_bus_up)
+      time()-((cooling_alarm
+        or on (job, instance, device, point) (cooling:too_hot or cooling_status{point=~"run.*"} or group by (job, instance) (cooling_bus_up)
           or last_over_time(cooling_alarm_age_seconds[1m])+1 < 66
-          or on (job, instance, device, point) time() - (last_over_time(cooling:seen_at[1h]) and on (job, instance, device, map) cooling_device_up
+          or on (job, instance, device, point) time()-(last_over_time(cooling:seen_at[1h]) and on (job, instance, device, map) cooling_device_up
             or last_over_time(cooling:seen_at[1h]) unless on (job, instance) (cooling_bus_up or cooling:site:retired))))
         > 0 < scalar(max(cooling:site:hold_seconds) or vector(86400)))
       or on (job, instance, device, point) 0*(last_over_time(cooling:seen_at[1h]) > 0)

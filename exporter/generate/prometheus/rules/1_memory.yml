@@ -4,7 +4,7 @@
   interval: 30s
   rules:
   # 0 or 1 for each main temperature: the exporter's verdict, or a comparison for a site's limit and for version 0.1.
-  - record: cooling:hot
+  - record: cooling:too_hot
     expr: |
       max without (severity, kind) (@too_hot)
         unless on (@unit) cooling:too_hot:site_celsius
@@ -18,10 +18,10 @@
   # one `or` and one comparison only.
   - record: cooling:seen_at
     expr: |
-      time() - ((cooling_alarm
-        or on (@point) (cooling:hot or cooling_status{point=~"run.*"} or group by (job, instance) (cooling_bus_up)
+      time()-((cooling_alarm
+        or on (@point) (cooling:too_hot or cooling_status{point=~"run.*"} or group by (job, instance) (cooling_bus_up)
           or last_over_time(@age[1m])+1 < 66
-          or on (@point) time() - (last_over_time(cooling:seen_at[1h]) and on (@unit, map) cooling_device_up
+          or on (@point) time()-(last_over_time(cooling:seen_at[1h]) and on (@unit, map) cooling_device_up
             or last_over_time(cooling:seen_at[1h]) unless on (job, instance) (cooling_bus_up or cooling:site:retired))))
         > 0 < scalar(max(cooling:site:hold_seconds) or vector(86400)))
       or on (@point) 0*(last_over_time(cooling:seen_at[1h]) > 0)

@@ -179,13 +179,13 @@ def test_short_cycling_a_unit_that_stays_off_and_the_audit_log_reach_the_team(fl
 
 
 def test_a_threshold_a_fight_and_a_unit_that_does_not_cool_reach_the_team(fleet):
-    for key, summary in {
-            ("CoolingThresholdExceeded", "u1", "return_air_humidity"):
-                "u1 in room ailing: Return air humidity is below its warning threshold (10 %)",
-            ("CoolingUnitsFighting", "u1"): "u1 in room ailing: It heats while another unit of the room cools",
-            ("CoolingUnitNotCooling", "u2"):
-                "u2 in room ailing: The compressor runs, but cools the air by only 1.0 K"}.items():
-        assert fleet.wait_until_sent("ailing", *key, receiver="team")["annotations"]["summary"] == summary
+    def summary(*key):
+        return fleet.wait_until_sent("ailing", *key, receiver="team")["annotations"]["summary"]
+    assert summary("CoolingThresholdExceeded", "u1", "return_air_humidity") == (
+        "u1 in room ailing: Return air humidity is below its warning threshold (10 %)")
+    assert summary("CoolingUnitsFighting", "u1") == "u1 in room ailing: It heats while another unit of the room cools"
+    assert summary("CoolingUnitNotCooling", "u2") == (
+        "u2 in room ailing: The compressor runs, but cools the air by only 1.0 K")
 
 
 @pytest.mark.parametrize("room, cause", [("unplugged", "CoolingBusDown"), ("cut", "CoolingBusSilent")])

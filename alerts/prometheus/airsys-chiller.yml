@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="stopped_by_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_1"}[45s])
           ) == 1
         labels:
@@ -29,6 +30,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="stopped_by_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="stopped_by_fault_2"}[45s])
           ) == 1
         labels:
@@ -50,6 +52,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_1"}[45s])
           ) == 1
         labels:
@@ -71,6 +74,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_cutout_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_1"}[45s])
           ) == 1
         labels:
@@ -92,6 +96,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="coolant_empty_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="coolant_empty_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="coolant_empty_1"}[45s])
           ) == 1
         labels:
@@ -113,6 +118,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_overload_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_overload_1"}[45s])
           ) == 1
         labels:
@@ -134,6 +140,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_fault_1"}[45s])
           ) == 1
         labels:
@@ -155,6 +162,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="water_leak_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="water_leak_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="water_leak_1"}[45s])
           ) == 1
         labels:
@@ -176,6 +184,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_2"}[45s])
           ) == 1
         labels:
@@ -197,6 +206,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="high_temperature_cutout_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="high_temperature_cutout_2"}[45s])
           ) == 1
         labels:
@@ -218,6 +228,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="coolant_empty_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="coolant_empty_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="coolant_empty_2"}[45s])
           ) == 1
         labels:
@@ -239,6 +250,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_overload_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_overload_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_overload_2"}[45s])
           ) == 1
         labels:
@@ -260,6 +272,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="pump_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="pump_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="pump_fault_2"}[45s])
           ) == 1
         labels:
@@ -281,6 +294,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="water_leak_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="water_leak_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="water_leak_2"}[45s])
           ) == 1
         labels:
@@ -305,7 +319,8 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="general_alarm_1"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}[30s])
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_1"}[15s])
           ) == 1
         labels:
           point: "general_alarm_1"
@@ -326,7 +341,8 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="general_alarm_2"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}[30s])
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="general_alarm_2"}[15s])
           ) == 1
         labels:
           point: "general_alarm_2"
@@ -347,6 +363,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="low_temperature_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="low_temperature_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="low_temperature_1"}[45s])
           ) == 1
         labels:
@@ -368,6 +385,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-chiller", point="low_temperature_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-chiller", point="low_temperature_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-chiller", point="low_temperature_2"}[45s])
           ) == 1
         labels:

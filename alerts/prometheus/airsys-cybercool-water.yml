@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="fan_overload"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="fan_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="fan_overload"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="smoke"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="smoke"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_temperature"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_1"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_2"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="unit_overheat"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="unit_overheat"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="unit_overheat"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="power_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="power_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="power_fault"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_airflow"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_airflow"}[45s])
           ) == 1
         labels:
@@ -168,6 +176,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_1"}[45s])
           ) == 1
         labels:
@@ -188,6 +197,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_pressure_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_pressure_2"}[45s])
           ) == 1
         labels:
@@ -208,6 +218,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -228,6 +239,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="water_leak"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="water_leak"}[45s])
           ) == 1
         labels:
@@ -248,6 +260,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="stopped_by_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
@@ -268,6 +281,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="condenser_pump_overload"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="condenser_pump_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="condenser_pump_overload"}[45s])
           ) == 1
         labels:
@@ -291,7 +305,8 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="general_alarm"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}[30s])
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="general_alarm"}[15s])
           ) == 1
         labels:
           point: "general_alarm"
@@ -311,6 +326,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="filter_clogged"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="filter_clogged"}[45s])
           ) == 1
         labels:
@@ -331,6 +347,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="clock_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="clock_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="clock_fault"}[45s])
           ) == 1
         labels:
@@ -351,6 +368,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
@@ -371,6 +389,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="discharge_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
@@ -391,6 +410,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="custom_alarm"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="custom_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="custom_alarm"}[45s])
           ) == 1
         labels:
@@ -411,6 +431,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_humidity"}[45s])
           ) == 1
         labels:
@@ -431,6 +452,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_fault"}[45s])
           ) == 1
         labels:
@@ -451,6 +473,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_1"}[45s])
           ) == 1
         labels:
@@ -471,6 +494,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="compressor_maintenance_due_2"}[45s])
           ) == 1
         labels:
@@ -491,6 +515,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="fan_maintenance_due"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="fan_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="fan_maintenance_due"}[45s])
           ) == 1
         labels:
@@ -511,6 +536,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_maintenance_due_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_1"}[45s])
           ) == 1
         labels:
@@ -531,6 +557,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="heater_maintenance_due_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="heater_maintenance_due_2"}[45s])
           ) == 1
         labels:
@@ -551,6 +578,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="unit_maintenance_due"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="unit_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="unit_maintenance_due"}[45s])
           ) == 1
         labels:
@@ -571,6 +599,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_power_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_power_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_power_fault"}[45s])
           ) == 1
         labels:
@@ -591,6 +620,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_humidity"}[45s])
           ) == 1
         labels:
@@ -611,6 +641,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="low_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="low_temperature"}[45s])
           ) == 1
         labels:
@@ -631,6 +662,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="group_network_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="group_network_fault"}[45s])
           ) == 1
         labels:
@@ -651,6 +683,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_warning_1"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_1"}[45s])
           ) == 1
         labels:
@@ -671,6 +704,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="high_pressure_warning_2"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="high_pressure_warning_2"}[45s])
           ) == 1
         labels:
@@ -691,6 +725,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -711,6 +746,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="supply_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -731,6 +767,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_conductivity"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity"}[45s])
           ) == 1
         labels:
@@ -751,6 +788,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_current"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_current"}[45s])
           ) == 1
         labels:
@@ -771,6 +809,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_maintenance_due"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_due"}[45s])
           ) == 1
         labels:
@@ -791,6 +830,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_maintenance_warning"}[45s])
           ) == 1
         labels:
@@ -811,6 +851,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_low_current"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
@@ -831,6 +872,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_no_water"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_no_water"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_no_water"}[45s])
           ) == 1
         labels:
@@ -851,6 +893,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_low_steam"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_steam"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_low_steam"}[45s])
           ) == 1
         labels:
@@ -871,6 +914,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_drain_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_drain_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_drain_fault"}[45s])
           ) == 1
         labels:
@@ -891,6 +935,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_full"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_full"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_full"}[45s])
           ) == 1
         labels:
@@ -911,6 +956,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted_warning"}[45s])
           ) == 1
         labels:
@@ -931,6 +977,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_foam"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_foam"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_foam"}[45s])
           ) == 1
         labels:
@@ -951,6 +998,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_cylinder_exhausted"}[45s])
           ) == 1
         labels:
@@ -971,6 +1019,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="humidifier_high_conductivity_warning"}[45s])
           ) == 1
         labels:
@@ -991,6 +1040,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="remote_shutdown"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="remote_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="remote_shutdown"}[45s])
           ) == 1
         labels:
@@ -1011,6 +1061,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="airsys-cybercool-water", point="manual_operation"}
+            or on (job, instance, device) cooling_alarm_active{map="airsys-cybercool-water", point="manual_operation"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="airsys-cybercool-water", point="manual_operation"}[45s])
           ) == 1
         labels:

@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="water_leak"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="water_leak"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_temperature"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="fan_fault"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_airflow"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_airflow"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="smoke"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="smoke"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="custom_alarm_1"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_1"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="custom_alarm_2"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="custom_alarm_2"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_pressure_1"}[45s])
           ) == 1
         labels:
@@ -168,6 +176,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_pressure_1"}[45s])
           ) == 1
         labels:
@@ -188,6 +197,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="compressor_overload_1"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_1"}[45s])
           ) == 1
         labels:
@@ -208,6 +218,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_pressure_2"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_pressure_2"}[45s])
           ) == 1
         labels:
@@ -228,6 +239,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_pressure_2"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_pressure_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_pressure_2"}[45s])
           ) == 1
         labels:
@@ -248,6 +260,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="compressor_overload_2"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="compressor_overload_2"}[45s])
           ) == 1
         labels:
@@ -268,6 +281,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="wrong_variant"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="wrong_variant"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="wrong_variant"}[45s])
           ) == 1
         labels:
@@ -291,6 +305,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_humidity"}[45s])
           ) == 1
         labels:
@@ -311,6 +326,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_auxiliary_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_humidity"}[45s])
           ) == 1
         labels:
@@ -331,6 +347,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_auxiliary_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_auxiliary_temperature"}[45s])
           ) == 1
         labels:
@@ -351,6 +368,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="high_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="high_voltage"}[45s])
           ) == 1
         labels:
@@ -371,6 +389,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_humidity"}[45s])
           ) == 1
         labels:
@@ -391,6 +410,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_auxiliary_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_humidity"}[45s])
           ) == 1
         labels:
@@ -411,6 +431,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_temperature"}[45s])
           ) == 1
         labels:
@@ -431,6 +452,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_auxiliary_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_auxiliary_temperature"}[45s])
           ) == 1
         labels:
@@ -451,6 +473,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="low_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="low_voltage"}[45s])
           ) == 1
         labels:
@@ -471,6 +494,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="humidifier_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="humidifier_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="humidifier_fault"}[45s])
           ) == 1
         labels:
@@ -491,6 +515,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="heater_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="heater_fault"}[45s])
           ) == 1
         labels:
@@ -511,6 +536,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-dual", point="filter_clogged"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-dual", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-dual", point="filter_clogged"}[45s])
           ) == 1
         labels:

@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="water_leak"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="water_leak"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_temperature"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="fan_fault"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_airflow"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_airflow"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_pressure"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_pressure"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="smoke"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="smoke"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="wrong_variant"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="wrong_variant"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="wrong_variant"}[45s])
           ) == 1
         labels:
@@ -171,6 +179,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_humidity"}[45s])
           ) == 1
         labels:
@@ -191,6 +200,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_auxiliary_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_humidity"}[45s])
           ) == 1
         labels:
@@ -211,6 +221,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_auxiliary_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_auxiliary_temperature"}[45s])
           ) == 1
         labels:
@@ -231,6 +242,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="high_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="high_voltage"}[45s])
           ) == 1
         labels:
@@ -251,6 +263,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_humidity"}[45s])
           ) == 1
         labels:
@@ -271,6 +284,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_auxiliary_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_humidity"}[45s])
           ) == 1
         labels:
@@ -291,6 +305,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_temperature"}[45s])
           ) == 1
         labels:
@@ -311,6 +326,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_auxiliary_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_auxiliary_temperature"}[45s])
           ) == 1
         labels:
@@ -331,6 +347,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="low_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="low_voltage"}[45s])
           ) == 1
         labels:
@@ -351,6 +368,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="humidifier_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="humidifier_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="humidifier_fault"}[45s])
           ) == 1
         labels:
@@ -371,6 +389,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="heater_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="heater_fault"}[45s])
           ) == 1
         labels:
@@ -391,6 +410,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="crac-v2-single", point="filter_clogged"}
+            or on (job, instance, device) cooling_alarm_active{map="crac-v2-single", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="crac-v2-single", point="filter_clogged"}[45s])
           ) == 1
         labels:

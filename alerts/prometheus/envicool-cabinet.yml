@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="stopped_by_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="fan_state_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="fan_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="fan_state_fault"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="condenser_fan_state_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_state_fault"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="compressor_state_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="compressor_state_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="compressor_state_fault"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_temperature"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="fan_fault"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="condenser_fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="condenser_fan_fault"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="compressor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="compressor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="compressor_fault"}[45s])
           ) == 1
         labels:
@@ -168,6 +176,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_pressure"}[45s])
           ) == 1
         labels:
@@ -188,6 +197,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="evaporator_frozen"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="evaporator_frozen"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="evaporator_frozen"}[45s])
           ) == 1
         labels:
@@ -211,6 +221,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -231,6 +242,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="low_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="low_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="low_temperature"}[45s])
           ) == 1
         labels:
@@ -251,6 +263,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="high_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="high_voltage"}[45s])
           ) == 1
         labels:
@@ -271,6 +284,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="low_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="low_voltage"}[45s])
           ) == 1
         labels:
@@ -291,6 +305,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="indoor_coil_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -311,6 +326,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="outdoor_coil_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -331,6 +347,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="envicool-cabinet", point="outdoor_temperature_sensor_fault"}[45s])
           ) == 1
         labels:

@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="et2017", point="temperature_alarm"}
+            or on (job, instance, device) cooling_alarm_active{map="et2017", point="temperature_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="et2017", point="temperature_alarm"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="et2017", point="system_alarm"}
+            or on (job, instance, device) cooling_alarm_active{map="et2017", point="system_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="et2017", point="system_alarm"}[45s])
           ) == 1
         labels:

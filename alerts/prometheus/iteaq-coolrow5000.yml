@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_pressure_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_pressure_lockout"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_pressure_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_pressure_lockout"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature_lockout"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_superheat_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat_lockout"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_supply_air_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_supply_air_temperature"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_temperature"}[45s])
           ) == 1
         labels:
@@ -168,6 +176,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="fan_fault"}[45s])
           ) == 1
         labels:
@@ -188,6 +197,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="expansion_valve_communication_fault"}[45s])
           ) == 1
         labels:
@@ -208,6 +218,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_communication_fault"}[45s])
           ) == 1
         labels:
@@ -228,6 +239,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="water_leak"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="water_leak"}[45s])
           ) == 1
         labels:
@@ -248,6 +260,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_fault"}[45s])
           ) == 1
         labels:
@@ -268,6 +281,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="power_loss"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="power_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="power_loss"}[45s])
           ) == 1
         labels:
@@ -288,6 +302,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="smoke"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="smoke"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="smoke"}[45s])
           ) == 1
         labels:
@@ -308,6 +323,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="phase_loss"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="phase_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="phase_loss"}[45s])
           ) == 1
         labels:
@@ -328,6 +344,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="compressor_drive_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="compressor_drive_lockout"}[45s])
           ) == 1
         labels:
@@ -348,6 +365,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="phase_reversal"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="phase_reversal"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="phase_reversal"}[45s])
           ) == 1
         labels:
@@ -368,6 +386,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_condensate_level"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_condensate_level"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_condensate_level"}[45s])
           ) == 1
         labels:
@@ -388,6 +407,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="stopped_by_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
@@ -411,6 +431,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_discharge_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_discharge_temperature"}[45s])
           ) == 1
         labels:
@@ -431,6 +452,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_superheat"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_superheat"}[45s])
           ) == 1
         labels:
@@ -451,6 +473,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_supply_air_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_supply_air_temperature"}[45s])
           ) == 1
         labels:
@@ -471,6 +494,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_humidity"}[45s])
           ) == 1
         labels:
@@ -491,6 +515,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_humidity"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_humidity"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_humidity"}[45s])
           ) == 1
         labels:
@@ -511,6 +536,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="suction_pressure_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -531,6 +557,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_pressure_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -551,6 +578,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -571,6 +599,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -591,6 +620,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="supply_air_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -611,6 +641,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="discharge_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -631,6 +662,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="suction_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -651,6 +683,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="remote_shutdown"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="remote_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="remote_shutdown"}[45s])
           ) == 1
         labels:
@@ -671,6 +704,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="filter_clogged"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="filter_clogged"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="filter_clogged"}[45s])
           ) == 1
         labels:
@@ -691,6 +725,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="remote_temperature_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -711,6 +746,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="high_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="high_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="high_voltage"}[45s])
           ) == 1
         labels:
@@ -731,6 +767,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="low_voltage"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="low_voltage"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="low_voltage"}[45s])
           ) == 1
         labels:
@@ -751,6 +788,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="display_communication_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="display_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="display_communication_fault"}[45s])
           ) == 1
         labels:
@@ -771,6 +809,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="abnormal_high_pressure"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="abnormal_high_pressure"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="abnormal_high_pressure"}[45s])
           ) == 1
         labels:
@@ -791,6 +830,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="input_module_communication_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="input_module_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="input_module_communication_fault"}[45s])
           ) == 1
         labels:
@@ -811,6 +851,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="heater_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="heater_fault"}[45s])
           ) == 1
         labels:
@@ -831,6 +872,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="frequency_deviation"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="frequency_deviation"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="frequency_deviation"}[45s])
           ) == 1
         labels:
@@ -851,6 +893,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="drain_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="drain_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="drain_fault"}[45s])
           ) == 1
         labels:
@@ -871,6 +914,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_high_current"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_high_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_high_current"}[45s])
           ) == 1
         labels:
@@ -891,6 +935,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_low_current"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
@@ -911,6 +956,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_maintenance_due"}[45s])
           ) == 1
         labels:
@@ -931,6 +977,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="humidifier_board_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_board_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="humidifier_board_fault"}[45s])
           ) == 1
         labels:
@@ -951,6 +998,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="iteaq-coolrow5000", point="group_network_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="iteaq-coolrow5000", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="iteaq-coolrow5000", point="group_network_fault"}[45s])
           ) == 1
         labels:

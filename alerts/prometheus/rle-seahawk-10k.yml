@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="water_leak"}
+            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="water_leak"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="water_leak"}[45s])
           ) == 1
         labels:
@@ -31,6 +32,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="leak_cable_break"}
+            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_break"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_break"}[45s])
           ) == 1
         labels:
@@ -51,6 +53,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="leak_cable_contamination"}
+            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_contamination"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="leak_cable_contamination"}[45s])
           ) == 1
         labels:
@@ -71,7 +74,8 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="rle-seahawk-10k", point="general_alarm"}
-            or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}[30s])
+            or on (job, instance, device) cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}
+            or on (job, instance, device) last_over_time(cooling_alarm_active{map="rle-seahawk-10k", point="general_alarm"}[15s])
           ) == 1
         labels:
           point: "general_alarm"

@@ -8,6 +8,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="system_alarm"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="system_alarm"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="system_alarm"}[45s])
           ) == 1
         labels:
@@ -28,6 +29,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_lockout"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_lockout"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_lockout"}[45s])
           ) == 1
         labels:
@@ -48,6 +50,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="fan_overload"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="fan_overload"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="fan_overload"}[45s])
           ) == 1
         labels:
@@ -68,6 +71,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_airflow"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_airflow"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_airflow"}[45s])
           ) == 1
         labels:
@@ -88,6 +92,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="flow_loss"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="flow_loss"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="flow_loss"}[45s])
           ) == 1
         labels:
@@ -108,6 +113,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_pressure_1"}[45s])
           ) == 1
         labels:
@@ -128,6 +134,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_pressure_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_pressure_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_pressure_1"}[45s])
           ) == 1
         labels:
@@ -148,6 +155,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_overload_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_overload_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_overload_1"}[45s])
           ) == 1
         labels:
@@ -168,6 +176,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_supply_air_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_supply_air_temperature"}[45s])
           ) == 1
         labels:
@@ -188,6 +197,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="fan_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="fan_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="fan_fault"}[45s])
           ) == 1
         labels:
@@ -208,6 +218,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="external_fire"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="external_fire"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="external_fire"}[45s])
           ) == 1
         labels:
@@ -228,6 +239,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="water_valve_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_1"}[45s])
           ) == 1
         labels:
@@ -248,6 +260,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="water_valve_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="water_valve_fault_2"}[45s])
           ) == 1
         labels:
@@ -268,6 +281,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="partial_shutdown"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="partial_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="partial_shutdown"}[45s])
           ) == 1
         labels:
@@ -288,6 +302,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="stopped_by_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="stopped_by_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="stopped_by_fault"}[45s])
           ) == 1
         labels:
@@ -308,6 +323,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="high_power_shutdown"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="high_power_shutdown"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="high_power_shutdown"}[45s])
           ) == 1
         labels:
@@ -331,6 +347,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="system_warning"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="system_warning"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="system_warning"}[45s])
           ) == 1
         labels:
@@ -351,6 +368,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="pump_down_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="pump_down_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="pump_down_fault_1"}[45s])
           ) == 1
         labels:
@@ -371,6 +389,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="group_network_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="group_network_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="group_network_fault"}[45s])
           ) == 1
         labels:
@@ -391,6 +410,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="master_communication_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="master_communication_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="master_communication_fault"}[45s])
           ) == 1
         labels:
@@ -411,6 +431,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="service_required"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="service_required"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="service_required"}[45s])
           ) == 1
         labels:
@@ -431,6 +452,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_board_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_board_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_board_fault"}[45s])
           ) == 1
         labels:
@@ -451,6 +473,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_1"}[45s])
           ) == 1
         labels:
@@ -471,6 +494,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_2"}[45s])
           ) == 1
         labels:
@@ -491,6 +515,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_3"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_3"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_3"}[45s])
           ) == 1
         labels:
@@ -511,6 +536,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="custom_alarm_4"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="custom_alarm_4"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="custom_alarm_4"}[45s])
           ) == 1
         labels:
@@ -531,6 +557,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_1"}[45s])
           ) == 1
         labels:
@@ -551,6 +578,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_temperature_sensor_fault_2"}[45s])
           ) == 1
         labels:
@@ -571,6 +599,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="low_supply_air_temperature"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="low_supply_air_temperature"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="low_supply_air_temperature"}[45s])
           ) == 1
         labels:
@@ -591,6 +620,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_short_cycling_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_1"}[45s])
           ) == 1
         labels:
@@ -611,6 +641,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_short_cycling_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_short_cycling_2"}[45s])
           ) == 1
         labels:
@@ -631,6 +662,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="heater_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="heater_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="heater_fault"}[45s])
           ) == 1
         labels:
@@ -651,6 +683,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_cylinder_exhausted"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_cylinder_exhausted"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_cylinder_exhausted"}[45s])
           ) == 1
         labels:
@@ -671,6 +704,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="humidifier_low_current"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="humidifier_low_current"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="humidifier_low_current"}[45s])
           ) == 1
         labels:
@@ -691,6 +725,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="leak_detector_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="leak_detector_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="leak_detector_fault"}[45s])
           ) == 1
         labels:
@@ -711,6 +746,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="unit_maintenance_due"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="unit_maintenance_due"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="unit_maintenance_due"}[45s])
           ) == 1
         labels:
@@ -731,6 +767,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
@@ -751,6 +788,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="suction_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
@@ -771,6 +809,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_1"}[45s])
           ) == 1
         labels:
@@ -791,6 +830,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="discharge_pressure_sensor_fault_2"}[45s])
           ) == 1
         labels:
@@ -811,6 +851,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="compressor_capacity_reduced"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="compressor_capacity_reduced"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="compressor_capacity_reduced"}[45s])
           ) == 1
         labels:
@@ -831,6 +872,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="return_air_humidity_sensor_fault"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="return_air_humidity_sensor_fault"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="return_air_humidity_sensor_fault"}[45s])
           ) == 1
         labels:
@@ -851,6 +893,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="power_source_fault_1"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="power_source_fault_1"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="power_source_fault_1"}[45s])
           ) == 1
         labels:
@@ -871,6 +914,7 @@ groups:
         expr: |
           (
             cooling:alarm:held{map="vertiv-icom", point="power_source_fault_2"}
+            or on (job, instance, device) cooling_alarm_active{map="vertiv-icom", point="power_source_fault_2"}
             or on (job, instance, device) last_over_time(cooling_alarm_active{map="vertiv-icom", point="power_source_fault_2"}[45s])
           ) == 1
         labels:

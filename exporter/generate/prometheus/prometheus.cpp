@@ -20,9 +20,10 @@ constexpr const char* heading =
     "own,\n"
     "# like alerts/prometheus/examples/site.yml. docs/alerting.md explains the rules.\n";
 
-// The range bridges the time until cooling:alarm:held has noticed, should the next scrape be slow or never come.
+// The last line bridges the time until cooling:alarm:held has noticed, should the exporter die just after a raise.
 constexpr const char* alarm_expr = R"((
   cooling:alarm:held{0}
+  or on (job, instance, device) cooling_alarm_active{0}
   or on (job, instance, device) last_over_time(cooling_alarm_active{0}[{1}])
 ) == 1
 )";
@@ -59,7 +60,7 @@ Json alarm_rule(const map::Map& map, const map::Point& alarm) {
   notes["note"] = with_terms("@note");
   // A summary must end before the alarm that inhibits it.
   const auto expr = fmt::format(alarm_expr, fmt::format(R"({{map="{}", point="{}"}})", map.name, alarm.name),
-                                alarm.summary ? "30s" : "45s");
+                                alarm.summary ? "15s" : "45s");
   return {{"alert", "CoolingAlarm"}, {"expr", expr}, {"labels", labels}, {"annotations", notes}};
 }
 

@@ -95,6 +95,12 @@ def test_a_slow_scrape_changes_nothing(tmp_path):
     story.fires((unit.alarm("smoke", 1), 0, None), (unit.alarm("water_leak", 0, raises=[230]), 240, 420), only=ALARMS)
 
 
+def test_a_raised_alarm_fires_between_slow_scrapes_without_the_recording_rules(tmp_path):
+    story = Story(tmp_path, step=10, scrape=60)
+    story.files, story.groups = story.files[1:], ["settings"]
+    story.fires((story.exporter().bus().unit().alarm("smoke", 1), 0, None))
+
+
 @pytest.mark.parametrize("away", [0, None], ids=["down", "no target"])
 def test_an_alarm_during_two_hours_without_scrapes_fires_afterwards_and_old_ones_do_not(tmp_path, away):
     story = Story(tmp_path, length=8100, step=60)

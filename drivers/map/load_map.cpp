@@ -10,6 +10,7 @@
 #include "drivers/map/load_point.hpp"
 #include "drivers/map/load_thresholds.hpp"
 #include "drivers/map/overlap.hpp"
+#include "drivers/map/roles.hpp"
 
 namespace cooling::map {
 namespace {
@@ -39,7 +40,7 @@ std::vector<State> load_state_table(const text::Value& table) {
 }
 
 // Checks the points that other points name, now that all are loaded.
-void settle_mentions(Map& map, const std::vector<Mention>& mentions) {
+void check_mentions(Map& map, const std::vector<Mention>& mentions) {
   for (const auto& mention : mentions) {
     const auto& other = map.points[mention.point];
     if (other.write_only || other.kind == Kind::clock || !other.gates.empty()) {
@@ -84,7 +85,7 @@ void load_points(const text::Value& table, const StateTables& states, Map& map) 
   if (context.state_count > most_states_in_all) {
     table.reject(fmt::format("the points have more states than the limit of {} in all", most_states_in_all));
   }
-  settle_mentions(map, context.mentions);
+  check_mentions(map, context.mentions);
   for (std::size_t i = 0; i < entries.size(); ++i) check_codes(entries[i], map.points[i], map);
   for (const auto& overlap : find_overlaps(map)) entries[overlap.point].reject_key(overlap.message);
   if (std::ranges::all_of(map.points, &Point::write_only)) table.reject("a map needs a point that can be read");
@@ -117,7 +118,9 @@ std::optional<Map> load_map(const std::string& name, const text::Node& tree, tex
     load_default_thresholds(fields["thresholds"], *tree.file, map);
     map.fingerprint = load_fingerprint(fields["fingerprint"], map, *tree.file);
   }
-  return problems.error_count() == errors_before ? std::optional(std::move(map)) : std::nullopt;
+  if (problems.error_count() != errors_before) return std::nullopt;
+  resolve_roles(map);
+  return map;
 }
 
 }  // namespace cooling::map

@@ -92,6 +92,8 @@ void load_states(const text::Value& entry, text::Fields& fields, Point& point, P
 void load_alarm(text::Fields& fields, Point& point) {
   point.severity = fields.require("severity").keyword<Severity>(severity_names).value_or(point.severity);
   point.summary = fields["summary"].boolean().value_or(false);
+  point.stops_cooling = fields["stops_cooling"].boolean().value_or(point.severity == Severity::critical ||
+                                                                   without_instance(point.name) == "stopped_by_fault");
   if (fields["check"]) {
     text::Fields check(fields["check"], "check");
     point.check = load_text(check);
@@ -151,10 +153,10 @@ void complete_title(text::Fields& fields, Point& point) {
 // Without a kind, which keys belong is not known; none of them is then reported as unknown.
 void excuse_keys(text::Fields& fields) {
   for (const auto* key :
-       {"register", "table",    "type",    "bit",      "byte",    "word_order", "unit",       "divide",
-        "multiply", "offset",   "valid",   "invalid",  "omit_if", "only_if",    "on",         "off",
-        "states",   "severity", "summary", "check",    "poll",    "write",      "write_only", "typical",
-        "fields",   "bcd",      "bits",    "encoding", "high"}) {
+       {"register", "table",    "type",    "bit",      "byte",    "word_order",   "unit",       "divide",
+        "multiply", "offset",   "valid",   "invalid",  "omit_if", "only_if",      "on",         "off",
+        "states",   "severity", "summary", "check",    "poll",    "write",        "write_only", "typical",
+        "fields",   "bcd",      "bits",    "encoding", "high",    "stops_cooling"}) {
     fields[key];
   }
 }

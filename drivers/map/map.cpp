@@ -60,9 +60,16 @@ std::vector<std::size_t> Map::instances(std::string_view base, Kind kind) const 
   return found;
 }
 
+const Channel* Map::channel_of(const Point& power) const {
+  const auto found = std::ranges::find(channels, instance_of(power.name), [this](const Channel& channel) {
+    return instance_of(points[channel.running].name);
+  });
+  return found == channels.end() ? nullptr : &*found;
+}
+
 std::optional<std::size_t> Map::running_point(const Point& power) const {
-  const auto found = index_of("running" + std::string(instance_of(power.name)));
-  return found && points[*found].kind == Kind::status && !points[*found].write_only ? found : std::nullopt;
+  const auto* channel = channel_of(power);
+  return channel != nullptr ? std::optional(channel->running) : std::nullopt;
 }
 
 std::string_view without_instance(std::string_view point) {

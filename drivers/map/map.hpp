@@ -22,6 +22,21 @@ enum class Unlisted : std::uint8_t { refused, answered, ignored };
 enum class LongRead : std::uint8_t { refused, cut };
 enum class ClockPart : std::uint8_t { second, minute, hour, weekday, day, month, year };
 enum class Level : std::uint8_t { warning_above, critical_above, warning_below, critical_below };
+// What a point means to the watch.
+enum class Role : std::uint8_t {
+  none,
+  running,
+  room_air,  // return air, or what a unit or a sensor has in its place
+  supply_air,
+  coil,
+  supply_water,
+  cooling,
+  heating,
+  humidifying,
+  drying,
+  stopped_by_fault,
+  hazard  // smoke, fire or water
+};
 
 inline constexpr std::array kind_names{"measurement", "setting", "status", "state", "alarm", "command", "clock"};
 inline constexpr std::array type_names{"bit",    "int8",  "uint8",  "int16",   "uint16", "int32",
@@ -154,6 +169,7 @@ struct Point {
   std::vector<State> states;
   Severity severity = Severity::warning;
   bool summary = false;
+  bool stops_cooling = false;  // while this alarm is raised the unit cools nothing, even if it reads as running
   std::optional<Text> check;
   std::vector<ClockField> clock_fields;
   bool bcd = false;
@@ -163,6 +179,8 @@ struct Point {
   std::string assumed;
   std::string note;
   std::optional<double> typical;  // in the terms of `Sample::value`
+  Role role = Role::none;
+  std::string channel;  // "2" for `flow_2`, if the map has a `running_2`
 
   bool is_number() const { return kind == Kind::measurement || kind == Kind::setting; }
   bool is_boolean() const { return kind == Kind::status || kind == Kind::alarm || kind == Kind::command; }
@@ -221,6 +239,19 @@ struct Fingerprint {
   bool by_hand = false;                    // nothing tells the model from others
 };
 
+// What one `running` status stands for: the whole unit, or a part of it that starts and stops by itself.
+struct Channel {
+  std::size_t running = 0;
+  std::string number;                 // empty for the whole unit
+  std::vector<std::size_t> trips;     // its `stopped_by_fault` alarms
+  std::vector<std::size_t> stoppers;  // all its alarms that stop the cooling
+
+  // A point that is no channel's own concerns them all.
+  bool is_concerned_by(const Point& point) const {
+    return number.empty() || point.channel.empty() || point.channel == number;
+  }
+};
+
 struct Map {
   std::string name;
   std::string extends;
@@ -236,6 +267,14 @@ struct Map {
   std::map<std::string, std::size_t, std::less<>> index;
   std::size_t digest = 0;  // of its text and its ancestors', so that a reload can tell a change
 
+  // Resolved when the map loads; see roles.hpp.
+  std::array<std::vector<std::size_t>, static_cast<std::size_t>(Role::hazard) + 1> by_role;
+  std::vector<Channel> channels;
+  std::vector<std::size_t> alarms;
+  std::vector<std::size_t> main_temperatures;
+  std::vector<std::size_t> compressors;  // the most direct points that are 0 while one rests
+
+  const std::vector<std::size_t>& with(Role role) const { return by_role.at(static_cast<std::size_t>(role)); }
   bool cools() const { return equipment != Equipment::sensor && equipment != Equipment::meter; }
   // The name, less an instance's number, of the temperature that the unit is judged by. The map may lack it.
   std::string_view main_temperature() const;
@@ -245,6 +284,8 @@ struct Map {
   std::vector<std::string> point_names() const;
   // The readable points of a kind that are called `base`, `base_1`, `base_2` and so on.
   std::vector<std::size_t> instances(std::string_view base, Kind kind) const;
+  // The channel that a power command switches; null if it has no `running` status.
+  const Channel* channel_of(const Point& power) const;
   // `running_2` for `power_2`.
   std::optional<std::size_t> running_point(const Point& power) const;
 };

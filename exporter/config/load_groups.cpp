@@ -36,10 +36,6 @@ class GroupNames {
   std::map<std::string, std::uint32_t> lines_;
 };
 
-std::vector<std::size_t> running_points(const Device& device) {
-  return device.map ? device.map->instances("running", map::Kind::status) : std::vector<std::size_t>{};
-}
-
 Labels shared_labels(const std::vector<GroupMember>& members, const Config& config) {
   if (members.empty()) return {};
   auto shared = config.devices[members.front().device].labels;
@@ -54,7 +50,7 @@ Labels shared_labels(const std::vector<GroupMember>& members, const Config& conf
 // A channel is named by its power command, as in an interlock, or by its running status.
 std::optional<std::size_t> load_channel(const Value& item, const Device& device, const std::string& point) {
   std::vector<std::string> choices{fmt::format("\"{}\"", device.name)};
-  for (const auto running : running_points(device)) {
+  for (const auto running : device.map->with(map::Role::running)) {
     const auto& status = device.map->points[running].name;
     const auto power = "power" + std::string(map::instance_of(status));
     const bool has_power = device.map->index.contains(power);
@@ -80,7 +76,7 @@ std::optional<GroupMember> load_group_member(const Value& item, const Config& co
     const auto running = load_channel(item, device, text::lower_case(name->substr(slash + 1)));
     return running ? std::optional(GroupMember{*index, running, *name}) : std::nullopt;
   }
-  if (running_points(device).empty()) {
+  if (device.map->channels.empty()) {
     item.problems().warning(
         item.node().place(),
         fmt::format("{} has no running status, so \"{}\" never counts as running", device.map->name, device.name));
@@ -143,7 +139,7 @@ void add_room_groups(Config& config, GroupNames& names) {
   std::map<std::string, std::vector<GroupMember>> rooms;
   for (std::size_t i = 0; i < config.devices.size(); ++i) {
     const auto& device = config.devices[i];
-    if (grouped.contains(i) || !device.labels.contains("room") || running_points(device).empty()) continue;
+    if (grouped.contains(i) || !device.labels.contains("room") || !device.map || device.map->channels.empty()) continue;
     if (device.map->equipment == map::Equipment::room)
       rooms[device.labels.at("room")].push_back({i, std::nullopt, device.name});
   }

@@ -14,7 +14,7 @@ PointInfo::PointInfo(const config::Config& config) {
     for (const auto& threshold : device.thresholds) points.insert(threshold.point);
   }
   for (auto& [map, points] : judged) {
-    std::ranges::copy(map->instances("running", map::Kind::status), std::inserter(points, points.end()));
+    std::ranges::copy(map->with(map::Role::running), std::inserter(points, points.end()));
     std::ranges::copy(health::compressor_points(*map), std::inserter(points, points.end()));
     for (std::size_t i = 0; i < map->points.size(); ++i) {
       const auto& point = map->points[i];

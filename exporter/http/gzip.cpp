@@ -2,12 +2,13 @@
 
 #include <zlib.h>
 
+#include <array>
 #include <boost/beast/http/rfc7230.hpp>
 #include <cstdint>
 #include <limits>
+#include <memory>
+#include <optional>
 #include <utility>
-
-#include "exporter/http/deflate.hpp"
 
 namespace cooling::http {
 namespace {
@@ -15,16 +16,22 @@ namespace {
 // A smaller body fits in one packet anyway.
 constexpr std::size_t min_body_bytes = 1024;
 
-// RFC 1952: a header with no name and no time, the deflated text, and its CRC and length with their low bytes first.
-std::string gzip(std::string_view text) {
-  std::string packed("\x1F\x8B\x08\0\0\0\0\0\0\xFF", 10);
-  packed.reserve(text.size() / 8);
-  append_deflated(packed, text);
-  const auto crc = crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size());
-  for (const auto number : {static_cast<std::uint32_t>(crc), static_cast<std::uint32_t>(text.size())}) {
-    for (int shift = 0; shift < 32; shift += 8) packed += static_cast<char>(number >> shift);
+// Nothing if zlib fails, as for want of memory. `text` must be shorter than 4 GiB.
+std::optional<std::string> gzip(std::string& text) {
+  constexpr int with_gzip_header = MAX_WBITS + 16;
+  z_stream stream{.next_in = reinterpret_cast<Bytef*>(text.data()), .avail_in = static_cast<uInt>(text.size())};
+  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, with_gzip_header, 8, Z_DEFAULT_STRATEGY) != Z_OK) return {};
+  const std::unique_ptr<z_stream, int (*)(z_streamp)> end(&stream, deflateEnd);
+  std::string packed;
+  std::array<char, 16384> piece{};
+  int status = Z_OK;
+  while (status == Z_OK) {
+    stream.next_out = reinterpret_cast<Bytef*>(piece.data());
+    stream.avail_out = static_cast<uInt>(piece.size());
+    status = deflate(&stream, Z_FINISH);
+    packed.append(piece.data(), piece.size() - stream.avail_out);
   }
-  return packed;
+  return status == Z_STREAM_END ? std::optional(std::move(packed)) : std::nullopt;
 }
 
 }  // namespace
@@ -45,8 +52,8 @@ void compress_response(Response& response, bool gzip_accepted) {
   if (response.body.size() < min_body_bytes) return;
   response.headers.emplace_back("Vary", "Accept-Encoding");
   if (!gzip_accepted || response.body.size() >= std::numeric_limits<std::uint32_t>::max()) return;
-  if (auto packed = gzip(response.body); packed.size() < response.body.size()) {
-    keep_body(std::exchange(response.body, std::move(packed)));
+  if (auto packed = gzip(response.body); packed && packed->size() < response.body.size()) {
+    keep_body(std::exchange(response.body, std::move(*packed)));
     response.headers.emplace_back("Content-Encoding", "gzip");
   }
 }

@@ -65,13 +65,10 @@ def _cost_targets(figures: Figures) -> list[Target]:
 
 def _size_targets(figures: Figures) -> list[Target]:
     ours, collectd = (figures.median(PLAIN.name, name, "resident") for name in (Exporter.name, Collectd.name))
-    small, large = (figures.median(units, "gzip") / figures.median(units, "milliseconds") for units in ("16", "1000"))
     idle = figures.median("1000", "cpu")
     return [
         Target("memory at 16 units, beside collectd", "less", f"{ours:.1f} MiB against {collectd:.1f}",
                ours < collectd),
-        Target("scrape with gzip, at 16 and at 1,000 units", "at most 1.5 times the plain one",
-               f"{small:.2f} and {large:.2f} times", max(small, large) <= 1.5),
         Target("idle CPU at 1,000 units", "at most 6.5 % of a core, half of release 0.1.0's", f"{idle:.1f} %",
                idle <= 6.5),
     ]

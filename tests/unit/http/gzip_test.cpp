@@ -1,4 +1,4 @@
-// Our encoder against zlib's decoder, which checks the header, the CRC and the length too.
+// What is compressed unpacks to the same text. The decoder checks the header, the CRC and the length too.
 #include <gtest/gtest.h>
 #include <zlib.h>
 
@@ -35,30 +35,7 @@ std::string noise(std::mt19937& random, std::size_t size) {
   return text;
 }
 
-TEST(Deflate, RepeatsOfEveryLengthComeBackWhereverTheTextEnds) {
-  std::mt19937 random(1);
-  for (std::size_t length = 1; length < 530; ++length) {
-    const auto repeat = noise(random, length);
-    expect_round_trip(std::string(1024, 'x').append(repeat).append(repeat).append(noise(random, length % 17)));
-  }
-}
-
-TEST(Deflate, RepeatsAtTheEdgeOfEveryRangeOfDistancesComeBack) {
-  std::mt19937 random(2);
-  for (std::size_t power = 32; power <= 65536; power *= 2) {
-    for (const auto distance : {power - 1, power, power + 1, power * 3 / 2, power * 3 / 2 + 1}) {
-      const auto repeat = noise(random, 24);
-      expect_round_trip(std::string(1024, 'y').append(repeat).append(distance - 24, 'x').append(repeat));
-    }
-  }
-  for (std::size_t period = 1; period < 32; ++period) {
-    std::string text;
-    for (const auto repeat = noise(random, period); text.size() < 1024;) text += repeat;
-    expect_round_trip(text);
-  }
-}
-
-TEST(Deflate, APageOfSamplesShrinksToATenthAndNoiseIsSentAsItIs) {
+TEST(Gzip, APageOfSamplesShrinksToATenthAndNoiseIsSentAsItIs) {
   std::string page;
   for (int line = 0; line < 5000; ++line) {
     page.append("cooling_alarm{device=\"crac-")

@@ -4,12 +4,18 @@
 
 #include <utility>
 
+#include "drivers/map/write_frames.hpp"
+
 namespace cooling::control {
 namespace {
 
 // A write that is not on the wire by then is dropped. The time of its bus's slowest exchange is added.
 constexpr Duration longest_queue_wait = std::chrono::seconds(5);
 constexpr const char* stopping = "the exporter is stopping";
+// An "on" cannot come too late, since its unit's later writes wait behind it. This only ends one on a bus that hangs.
+constexpr Duration longest_wait_of_an_on = std::chrono::minutes(2);
+constexpr Duration pause_while_aside = std::chrono::milliseconds(500);
+constexpr Duration read_back_pause = std::chrono::milliseconds(200);
 
 // A name that now means another unit, register or code must not take a waiting write with it.
 bool means_the_same(const Write& a, const Write& b) {
@@ -17,6 +23,20 @@ bool means_the_same(const Write& a, const Write& b) {
   const auto& other = b.order->point().location;
   return a.unit == b.unit && one.table == other.table && one.address == other.address &&
          a.order->wanted.bits == b.order->wanted.bits;
+}
+
+std::vector<modbus::Request> frames_of(const Order& order) {
+  const auto& dialect = order.device->map->dialect;
+  const auto unit = order.device->address;
+  if (order.point().kind == map::Kind::clock)
+    return clock_requests(dialect, order.point(), unit, static_cast<std::time_t>(order.wanted.value));
+  return {write_request(dialect, order.point(), unit, order.wanted.bits)};
+}
+
+std::string schedule_warning(const Order& order, const bus::Values& values) {
+  const auto schedule = order.rule().overridden_by;
+  if (!schedule || values[*schedule].value_or(map::Sample{}).value == 0) return "";
+  return fmt::format("a schedule overrides this value while {} is on", order.device->map->points[*schedule].name);
 }
 
 }  // namespace
@@ -204,6 +224,327 @@ Duration Sequencer::patience(const Job& job) {
   Duration timeout{};
   for (const auto& device : bus.devices) timeout = std::max(timeout, device.pace.timeout);
   return longest_queue_wait + timeout + bus.master.pause_after_timeout + bus.master.line.wire_time(256);
+}
+
+void Sequencer::begin_next(Queue& queue) {
+  if (std::ranges::any_of(queue.jobs, &Job::has_turn)) return;
+  const auto job = std::ranges::find_if(
+      queue.jobs, [&](const Job& other) { return other.stage == Stage::waiting && other.due <= now_; });
+  if (job == queue.jobs.end()) return;
+  if (job->is_on()) job->expires = now_ + patience(*job) + longest_wait_of_an_on;
+  job->since = ++last_ticket_;
+  read_next(*job);
+}
+
+// The unit itself is read last, so that the frame follows that read with no poll in between.
+void Sequencer::read_next(Job& job) {
+  const auto& order = job.order();
+  const auto* member = member_to_read(*config_, order, member_history(), job.since);
+  if (member != nullptr && expects_older_offs_) {
+    job.stage = Stage::reading_member;
+    job.ticket = 0;
+    job.last_failure = "the audit log is still being read back";
+  } else if (member != nullptr) {
+    job.stage = Stage::reading_member;
+    job.ticket = ask({.device = &config_->devices[member->device],
+                      .source = action::Read::Source::bus_unless_down,
+                      .expires = job.expires},
+                     member->power);
+  } else {
+    job.stage = Stage::reading;
+    job.ticket = ask({.device = order.device, .expires = job.expires, .keep_line = !order.dry_run}, order.index);
+  }
+}
+
+void Sequencer::read_failed(Queue& queue, Jobs::iterator job, const Reading& reading) {
+  job->last_failure = reading.cause;
+  if (++job->failed_reads < read_tries) {
+    read_next(*job);
+    return;
+  }
+  const auto refusal = not_sent("the unit could not be read first: " + reading.cause);
+  finish(queue, job, refusal);
+  if (reading.outcome != Reading::Outcome::unanswered) return;
+  // Each write that waits for a silent unit would cost its bus the same timeouts. An "on" still gets its own tries,
+  // unless it only repeats one that is ahead of it.
+  std::vector<const PointHistory*> kept;
+  for (auto next = queue.jobs.begin(); next != queue.jobs.end();) {
+    const auto other = next++;
+    if (other->stage != Stage::waiting) continue;
+    if (other->is_on() && std::ranges::count(kept, other->history) == 0) {
+      kept.push_back(other->history);
+    } else {
+      finish(queue, other, refusal);
+    }
+  }
+}
+
+void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& values) {
+  auto& write = job->write;
+  auto& order = *write.order;
+  if (order.wanted.now) order.wanted.value = static_cast<double>(wall_clock_);
+  const auto before = weigh(order, values, {});
+  const auto seen = observe(*order.device->map, order.index, values);
+  write.before = before.value;
+  write.warning = schedule_warning(order, values);
+  job->confirmed_before = before.confirms;
+  job->changes = !before.confirms && seen.value != order.wanted.value;
+  const bool at_rest = !job->history->may_become_other_than(order.wanted.value) && !job->history->is_holding(now_);
+  const bool always_sent = order.rule().always_send_off && order.wanted.value == 0;
+  const bool unchanged = before.confirms && at_rest && !always_sent;
+  if (unchanged && order.dry_run) {
+    write.frames = frames_of(order);
+    finish(queue, job, verdict(Result::dry_run, evidence_words(order, values) + " already, so nothing would be sent"));
+  } else if (unchanged) {
+    write.read_back = before.value;
+    overtake(queue, job);
+    finish(queue, job, verdict(Result::unchanged, evidence_words(order, values) + " already; nothing was sent"));
+  } else if (order.switches_on() && !order.rule().send_on_while_running && seen.running != false) {
+    withhold_on(queue, job, evidence_words(order, values));
+  } else if (auto implausible = check_plausible(order, values)) {
+    finish(queue, job, std::move(*implausible));
+  } else if (member_to_read(*config_, order, member_history(), job->since) != nullptr) {
+    // A unit that it counted on was written to meanwhile.
+    step_back(*job);
+    read_next(*job);
+  } else if (auto refusal = check_guards(*job)) {
+    finish(queue, job, std::move(*refusal));
+  } else if (write.frames = frames_of(order); order.dry_run) {
+    finish(queue, job, verdict(Result::dry_run, "every check passed; nothing was sent"));
+  } else {
+    job->history->announce(order.wanted.value);
+    job->stage = Stage::auditing;
+    job->ticket = ++last_ticket_;
+    actions_.emplace_back(action::Audit{job->ticket, write});
+  }
+}
+
+// Where the polarity is only assumed, an "on" could stop a unit that runs. While an earlier "off" is still within its
+// deadline, the "on" lets the unit's other writes pass and is sent once the unit has stopped.
+void Sequencer::withhold_on(Queue& queue, Jobs::iterator job, const std::string& words) {
+  const auto& off = job->history->unsettled();
+  const bool may_stop = job->history->may_stop();
+  if (may_stop && job->is_on() && now_ < off->time + off->deadline) {
+    overtake(queue, job);
+    step_back(*job);
+    job->stepped_aside = true;
+    job->failed_reads = 0;
+    job->due = now_ + pause_while_aside;
+    return;
+  }
+  finish(
+      queue, job,
+      not_sent(fmt::format(R"({}{}the map allows no "on" to a unit that may be running, which it could stop{})", words,
+                           words.empty() ? "" : ", and ",
+                           may_stop ? R"(; an earlier "off" may still take effect, so ask again once it has)" : "")));
+}
+
+std::optional<Verdict> Sequencer::check_guards(const Job& job) {
+  auto refusal = check_interlocks(*config_, job.order(), member_history(), job.since);
+  return refusal ? refusal : check_rate(*config_, job.order(), *job.history, now_);
+}
+
+MemberHistory Sequencer::member_history() {
+  return [this](const config::Member& member) -> const PointHistory& {
+    return history_.of(*config_, config_->devices[member.device], member.power);
+  };
+}
+
+void Sequencer::audited(Ticket ticket, const std::optional<std::string>& failure) {
+  const auto place = find(ticket, Stage::auditing);
+  if (!place) return;
+  auto& job = *place->job;
+  if (failure) {
+    finish(*place->queue, place->job, not_sent(*failure));
+    return;
+  }
+  job.stage = Stage::cleared;
+  job.last_failure.clear();
+  actions_.emplace_back(action::Send{ticket, job.order().device, job.write.frames, job.expires});
+}
+
+// A reload sends every waiting write back to the start, so one that gets here was admitted by the configuration in
+// force.
+bool Sequencer::may_send(Ticket ticket) {
+  const auto place = find(ticket, Stage::cleared);
+  if (!place || stopped_ || now_ >= place->job->expires) return false;
+  if (auto refusal = check_guards(*place->job)) {
+    finish(*place->queue, place->job, std::move(*refusal));
+    return false;
+  }
+  const auto& order = place->job->order();
+  const auto* seen = place->job->history->observation(place->job->since);
+  if (order.switches_on() && !order.rule().send_on_while_running && seen != nullptr && seen->running != false) {
+    // A later reading no longer shows it stopped, so the write takes its turn again.
+    step_back(*place->job);
+    return false;
+  }
+  place->job->stage = Stage::on_wire;
+  place->job->history->leave();
+  return true;
+}
+
+void Sequencer::sent(Ticket ticket, const bus::RequestResult& result) {
+  auto place = find(ticket, Stage::on_wire);
+  if (!place) place = find(ticket, Stage::cleared);
+  if (!place) return;
+  auto& [queue, job] = *place;
+  if (result.writes_sent == 0) {
+    finish(*queue, job, not_sent(result.cause));
+    return;
+  }
+  const auto& order = job->order();
+  const bool acknowledged = result.done && !result.echo_in_doubt;
+  const bool readable = !evidence_points(*order.device->map, order.index).empty();
+  // Where no reading can tell whether the unit took the write, only its reply can.
+  const bool needs_reply = !readable || job->confirmed_before || result.writes_sent < job->write.frames.size() ||
+                           job->history->could_mislead(order.wanted.value, now_);
+  note_frame(*job, result.refused, acknowledged);
+  if (!result.refused) overtake(*queue, job);
+  if (needs_reply && result.refused) {
+    finish(*queue, job, refused(result.cause));
+  } else if (needs_reply && !acknowledged) {
+    const auto cause =
+        result.done ? "the adapter echoes, so an acknowledgement proves nothing (set echo = true)" : result.cause;
+    finish(*queue, job, verdict(Result::unknown, "sent, and not acknowledged: " + cause));
+  } else if (!readable) {
+    finish(*queue, job, verdict(Result::acknowledged, "the unit acknowledged it; there is nothing to read back"));
+  } else {
+    job->read_back.emplace(order, now_, patience(*job), result.refused ? std::optional(result.cause) : std::nullopt);
+    job->stage = Stage::reading_back;
+    job->expires = job->read_back->gives_up_at();
+    job->due = now_;
+  }
+}
+
+void Sequencer::note_frame(Job& job, bool refused, bool acknowledged) {
+  const auto& order = job.order();
+  job.write.sent = true;
+  job.ticket = ++last_ticket_;
+  job.history->withdraw(job.ticket);
+  job.history->count_frame(now_);
+  if (!refused) {
+    job.history->record(
+        {job.write.id, order.wanted.value, now_, acknowledged, job.changes, order.rule().hold, order.rule().deadline});
+  }
+  // A reload may have moved the device while the frame was on the wire.
+  if (job.write.config != config_) history_.follow(*config_);
+  if (job.history->may_stop()) next_watch_ = std::min(next_watch_, now_ + watch_interval);
+}
+
+// Ends the earlier writes to the same point that can no longer have their way.
+void Sequencer::overtake(Queue& queue, Jobs::iterator later) {
+  constexpr const char* overtaken = "a later write to this point overtook it";
+  for (auto next = queue.jobs.begin(); next != later;) {
+    const auto job = next++;
+    if (job->history != later->history) continue;
+    if (job->stepped_aside && !job->has_left()) {
+      finish(queue, job, not_sent(overtaken));
+    } else if (job->read_back && job->order().wanted.value != later->order().wanted.value) {
+      finish(queue, job, job->read_back->give_up(overtaken + std::string(" before it was confirmed")));
+    }
+  }
+}
+
+Ticket Sequencer::ask(action::Read read, std::size_t point) {
+  const auto& map = *read.device->map;
+  const auto& rule = map.points[point].write;
+  const auto ticket = read.ticket = ++last_ticket_;
+  read.points = points_to_read(map, point);
+  if (rule && rule->overridden_by && read.urgent) read.points.push_back(*rule->overridden_by);
+  if (read.source == action::Read::Source::bus_unless_down)
+    std::ranges::copy(fault_points(map, point), std::back_inserter(read.points));
+  reads_[ticket] = {read.device, point, &history_.of(*config_, *read.device, point), now_,
+                    read.source != action::Read::Source::polls};
+  actions_.emplace_back(std::move(read));
+  return ticket;
+}
+
+void Sequencer::read(Ticket ticket, const Reading& reading) {
+  const auto entry = reads_.extract(ticket);
+  if (entry.empty()) return;
+  learn(entry.mapped(), ticket, reading);
+  if (const auto off = find(ticket, Stage::reading_member)) {
+    // Past its time every further read would fail at once; it is about to be dropped.
+    if (now_ < off->job->expires) read_next(*off->job);
+  } else if (const auto place = find(ticket, Stage::reading)) {
+    if (!reading.done()) {
+      if (now_ < place->job->expires) read_failed(*place->queue, place->job, reading);
+    } else if (place->job->history->is_outdated(ticket)) {
+      step_back(*place->job);
+    } else {
+      decide(*place->queue, place->job, reading.values);
+    }
+  } else {
+    for (auto& [unit, queue] : queues_) {
+      if (queue.read_back == ticket) take_read_back(queue, entry.mapped(), ticket, reading);
+    }
+  }
+}
+
+void Sequencer::learn(const AwaitedRead& awaited, Ticket ticket, const Reading& reading) {
+  auto& history = *awaited.history;
+  const auto& device = *awaited.device;
+  const auto seen = reading.done() ? observe(*device.map, awaited.point, reading.values)
+                                   : Observation{.down = reading.outcome == Reading::Outcome::down};
+  if (awaited.fresh) history.remember(seen, ticket);
+  const auto off = history.off_unsettled() ? std::optional(history.unsettled()->id) : std::nullopt;
+  history.settle(seen, ticket, awaited.asked);
+  if (!off || history.off_unsettled()) return;
+  // An earlier reading may still say that the unit runs, and nothing would contradict it any more.
+  if (!awaited.fresh) history.outdate(++last_ticket_);
+  // The audit log must say so, or a restart would bring the "off" back. A write that is yet to be answered tells it.
+  auto unit = unit_of(*config_, device);
+  const auto queue = queues_.find(unit);
+  const auto is_the_off = [&](const Job& job) { return job.write.id == *off; };
+  if (queue != queues_.end() && std::ranges::any_of(queue->second.jobs, is_the_off) && !history.unsettled()) return;
+  actions_.emplace_back(action::Settled{*off, std::move(unit), device.name, device.map->points[awaited.point].name});
+}
+
+// One read at a time serves all of a unit's writes to the point that has waited longest.
+void Sequencer::read_back_next(Queue& queue) {
+  if (queue.read_back != 0) return;
+  const Job* next = nullptr;
+  for (const auto& job : queue.jobs) {
+    if (job.read_back && job.due <= now_ && (next == nullptr || job.due < next->due)) next = &job;
+  }
+  if (next == nullptr) return;
+  queue.read_back =
+      ask({.device = device_to_read_back(*next), .expires = next->expires, .urgent = false}, next->order().index);
+}
+
+void Sequencer::take_read_back(Queue& queue, const AwaitedRead& awaited, Ticket ticket, const Reading& reading) {
+  queue.read_back = 0;
+  for (auto next = queue.jobs.begin(); next != queue.jobs.end();) {
+    const auto job = next++;
+    if (!job->read_back || job->history != awaited.history || job->ticket > ticket) continue;
+    job->due = now_ + read_back_pause;
+    job->last_failure = reading.cause;
+    if (auto verdict = job->read_back->take(job->write, reading, awaited.asked, now_))
+      finish(queue, job, std::move(*verdict));
+  }
+}
+
+// Null when a reload has changed the device, so that its values may no longer mean what they did.
+const config::Device* Sequencer::device_to_read_back(const Job& job) const {
+  const auto* was = job.order().device;
+  if (job.write.config == config_) return was;
+  const auto* device = config_->find(was->name);
+  if (device == nullptr || unit_of(*config_, *device) != job.write.unit) return nullptr;
+  const auto& settings = config_->buses[device->bus].settings.devices[device->position];
+  return settings == job.write.config->buses[was->bus].settings.devices[was->position] ? device : nullptr;
+}
+
+void Sequencer::watch() {
+  next_watch_ = TimePoint::max();
+  if (stopped_ || !config_->writes) return;
+  for (auto& [key, history] : history_.points()) {
+    if (!history.off_unsettled() || history.device == nullptr) continue;
+    const auto point = history.device->map->index_of(key.second);
+    if (!point) continue;
+    ask({.device = history.device, .source = action::Read::Source::polls}, *point);
+    next_watch_ = now_ + watch_interval;
+  }
 }
 
 }  // namespace cooling::control

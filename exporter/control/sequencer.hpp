@@ -1,8 +1,5 @@
 // The one owner of all writes: a state machine without threads, I/O or a clock. Tell it the time and an event, then
 // take the actions that follow. docs/writes.md states what it promises.
-//
-// sequencer.cpp takes the events and keeps the queues; sequencer_sending.cpp leads a write from its turn to the wire,
-// and sequencer_reading.cpp from there to its verdict.
 #pragma once
 
 #include <list>
@@ -88,6 +85,7 @@ class Sequencer {
     bool fresh = true;
   };
 
+  // The queues.
   std::optional<Verdict> admit_anew(Write& write) const;
   bool make_room(Queue& queue, const Job& arrival);
   void start_over(Queue& queue, Jobs::iterator job);
@@ -97,6 +95,7 @@ class Sequencer {
   void finish(Queue& queue, Jobs::iterator job, Verdict verdict);
   static Duration patience(const Job& job);
 
+  // From a write's turn to the wire.
   void begin_next(Queue& queue);
   void read_next(Job& job);
   void read_failed(Queue& queue, Jobs::iterator job, const Reading& reading);
@@ -107,6 +106,7 @@ class Sequencer {
   void note_frame(Job& job, bool refused, bool acknowledged);
   void overtake(Queue& queue, Jobs::iterator later);
 
+  // Reads, and what they show of the writes that were sent.
   Ticket ask(action::Read read, std::size_t point);
   void learn(const AwaitedRead& awaited, Ticket ticket, const Reading& reading);
   void read_back_next(Queue& queue);

@@ -29,7 +29,7 @@ class Fault(NamedTuple):
 FAULTS = [
     Fault("a unit's writes go out in any order", "sequencer.cpp",
           "queue.jobs.push_back(std::move(job));", "queue.jobs.push_front(std::move(job));"),
-    Fault('an "on" is unchanged while an "off" may still take effect', "sequencer_sending.cpp",
+    Fault('an "on" is unchanged while an "off" may still take effect', "sequencer.cpp",
           "before.confirms && at_rest &&", "before.confirms && (at_rest || order.switches_on()) &&"),
     Fault('a restart forgets an "off"', "recovery.cpp", "past.record(std::move(write));", ""),
     Fault('an "off" is remembered by name', "history.cpp",
@@ -42,7 +42,7 @@ FAULTS = [
           "if (queue.jobs.size() < queue_limit_) return true;",
           "std::size_t all = 0; for (const auto& other : queues_) all += other.second.jobs.size();"
           "if (all >= queue_limit_) return false; if (queue.jobs.size() < queue_limit_) return true;"),
-    Fault("an acknowledgement passes for a read-back", "sequencer_sending.cpp",
+    Fault("an acknowledgement passes for a read-back", "sequencer.cpp",
           "} else if (!readable) {", "} else if (acknowledged) { finish(*queue, job, verdict(Result::verified, \"\"));"
           "} else if (!readable) {"),
 ]

@@ -46,7 +46,7 @@ struct Release {
 // The `result` line, and then the answer.
 struct Answer {
   Write write;
-  Verdict verdict;
+  Outcome outcome;
   bool audited = true;  // false for a request that a full queue turned away
 };
 

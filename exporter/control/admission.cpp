@@ -31,7 +31,7 @@ std::optional<bool> parse_dry_run(const std::map<std::string, std::string>& quer
 
 }  // namespace
 
-std::variant<const config::Token*, Verdict> authenticate(const config::Config& config, const WriteRequest& request) {
+std::variant<const config::Token*, Outcome> authenticate(const config::Config& config, const WriteRequest& request) {
   if (!config.writes) return rejection(403, "writes_disabled", "this exporter has no [writes] in its configuration");
   if (!request.tls && !request.loopback && !config.writes->allow_plaintext) {
     return rejection(403, "plaintext",
@@ -47,7 +47,7 @@ std::variant<const config::Token*, Verdict> authenticate(const config::Config& c
   return found;
 }
 
-std::variant<Order, Verdict> admit(const config::Config& config, const config::Token& token,
+std::variant<Order, Outcome> admit(const config::Config& config, const config::Token& token,
                                    const WriteRequest& request, std::time_t now) {
   const auto* device = config.find(request.device);
   if (device == nullptr)
@@ -71,7 +71,7 @@ std::variant<Order, Verdict> admit(const config::Config& config, const config::T
   const auto dry_run = parse_dry_run(request.query);
   if (!dry_run) return rejection(400, "malformed", "the only query is dry_run=true or dry_run=false");
   auto wanted = parse_wanted(request.body, device->map->points[*index], permission->second, now);
-  if (auto* refusal = std::get_if<Verdict>(&wanted)) return std::move(*refusal);
+  if (auto* refusal = std::get_if<Outcome>(&wanted)) return std::move(*refusal);
   return Order{device, *index, std::get<Wanted>(wanted), *dry_run};
 }
 

@@ -30,8 +30,8 @@ struct Order {
   bool switches_off() const { return point().is_power() && wanted.value == 0; }
 };
 
-std::variant<const config::Token*, Verdict> authenticate(const config::Config& config, const WriteRequest& request);
-std::variant<Order, Verdict> admit(const config::Config& config, const config::Token& token,
+std::variant<const config::Token*, Outcome> authenticate(const config::Config& config, const WriteRequest& request);
+std::variant<Order, Outcome> admit(const config::Config& config, const config::Token& token,
                                    const WriteRequest& request, std::time_t now);
 
 }  // namespace cooling::control

@@ -67,7 +67,7 @@ Power power_of(const PointHistory& history, Ticket since) {
   return seen->commanded == false ? Power::stopping : Power::running;
 }
 
-std::optional<Verdict> check_interlocks(const config::Config& config, const Order& order, const MemberHistory& history,
+std::optional<Outcome> check_interlocks(const config::Config& config, const Order& order, const MemberHistory& history,
                                         Ticket since) {
   for (const auto& interlock : config.writes->interlocks) {
     const auto running = shortfall(config, interlock, order, history, since);
@@ -94,7 +94,7 @@ const config::Member* member_to_read(const config::Config& config, const Order& 
   return nullptr;
 }
 
-std::optional<Verdict> check_rate(const config::Config& config, const Order& order, const PointHistory& history,
+std::optional<Outcome> check_rate(const config::Config& config, const Order& order, const PointHistory& history,
                                   TimePoint now) {
   const auto per_hour = config.writes->max_per_hour;
   const auto wait = history.wait_for_rate(per_hour, now);
@@ -106,7 +106,7 @@ std::optional<Verdict> check_rate(const config::Config& config, const Order& ord
   return refusal;
 }
 
-std::optional<Verdict> check_plausible(const Order& order, const bus::Values& values) {
+std::optional<Outcome> check_plausible(const Order& order, const bus::Values& values) {
   const auto& point = order.point();
   // A clock that has lost its time is the very one to be set.
   if (point.write_only || point.kind == map::Kind::command || point.kind == map::Kind::clock) return std::nullopt;

@@ -16,16 +16,16 @@ Power power_of(const PointHistory& history, Ticket since);
 using MemberHistory = std::function<const PointHistory&(const config::Member&)>;
 
 // The refusal of an "off" that would leave too few others running.
-std::optional<Verdict> check_interlocks(const config::Config& config, const Order& order, const MemberHistory& history,
+std::optional<Outcome> check_interlocks(const config::Config& config, const Order& order, const MemberHistory& history,
                                         Ticket since);
 // A member that has not been read since then, while its interlock is still short of running units.
 const config::Member* member_to_read(const config::Config& config, const Order& order, const MemberHistory& history,
                                      Ticket since);
 
-std::optional<Verdict> check_rate(const config::Config& config, const Order& order, const PointHistory& history,
+std::optional<Outcome> check_rate(const config::Config& config, const Order& order, const PointHistory& history,
                                   TimePoint now);
 
 // A setting that holds what no such unit could hold suggests a wrong map or address, so it is not overwritten.
-std::optional<Verdict> check_plausible(const Order& order, const bus::Values& values);
+std::optional<Outcome> check_plausible(const Order& order, const bus::Values& values);
 
 }  // namespace cooling::control

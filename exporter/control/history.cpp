@@ -25,72 +25,72 @@ void PointHistory::count_frame(TimePoint time) {
   frames_.insert(std::ranges::upper_bound(frames_, time), time);
 }
 
-void PointHistory::withdraw(Ticket now) {
-  announced_.reset();
+void PointHistory::end_frame(Ticket now) {
+  planned_.reset();
   if (outdated_before_ == on_the_wire) outdated_before_ = now;
 }
 
 void PointHistory::record(SentWrite write) {
-  const bool earlier_is_over = !unsettled_ || write.time >= unsettled_->time + unsettled_->deadline;
-  alone_ = write.changes && (earlier_is_over || (alone_ && unsettled_->value == write.value));
-  rival_ = !write.acknowledged && may_become_other_than(write.value);
-  decided_ = decided_ || write.value == 0 || write.acknowledged;
-  unsettled_ = std::move(write);
+  const bool earlier_is_over = !pending_ || write.time >= pending_->time + pending_->deadline;
+  only_cause_ = write.changes && (earlier_is_over || (only_cause_ && pending_->value == write.value));
+  earlier_may_stand_ = !write.acknowledged && may_become_other_than(write.value);
+  ends_older_offs_ = ends_older_offs_ || write.value == 0 || write.acknowledged;
+  pending_ = std::move(write);
 }
 
 bool PointHistory::may_become_other_than(double value) const {
-  return unsettled_ && (unsettled_->value != value || rival_);
+  return pending_ && (pending_->value != value || earlier_may_stand_);
 }
 
 bool PointHistory::could_mislead(double value, TimePoint now) const {
-  return may_become_other_than(value) && now < unsettled_->time + unsettled_->deadline;
+  return may_become_other_than(value) && now < pending_->time + pending_->deadline;
 }
 
-void PointHistory::settle(const Observation& seen, Ticket ticket, TimePoint asked) {
-  if (!unsettled_ || is_outdated(ticket) || is_holding(asked)) return;
-  const bool overdue = asked >= unsettled_->time + unsettled_->deadline;
+void PointHistory::clear_if_shown(const Observation& seen, Ticket ticket, TimePoint asked) {
+  if (!pending_ || is_outdated(ticket) || is_holding(asked)) return;
+  const bool overdue = asked >= pending_->time + pending_->deadline;
   // Time alone never settles an "off": the unit must have stopped, or hold an "on" in its command register.
-  if (overdue && (seen.stopped || seen.commanded == true)) settle_stop();
-  if (!unsettled_) return;
-  const bool arrived = seen.value == unsettled_->value && (alone_ || (overdue && !rival_));
-  const bool forgotten = asked >= unsettled_->time + rate_window && !off_unsettled();
-  if (arrived || forgotten) unsettled_.reset();
+  if (overdue && (seen.stopped || seen.commanded == true)) clear_pending_off();
+  if (!pending_) return;
+  const bool arrived = seen.value == pending_->value && (only_cause_ || (overdue && !earlier_may_stand_));
+  const bool forgotten = asked >= pending_->time + rate_window && !has_pending_off();
+  if (arrived || forgotten) pending_.reset();
 }
 
-void PointHistory::settle_stop() {
-  if (!off_unsettled()) return;
+void PointHistory::clear_pending_off() {
+  if (!has_pending_off()) return;
   if (!may_become_other_than(0)) {
-    unsettled_.reset();
+    pending_.reset();
     return;
   }
   // An "on" may still be to come.
-  unsettled_->value = 1;
-  alone_ = rival_ = false;
+  pending_->value = 1;
+  only_cause_ = earlier_may_stand_ = false;
 }
 
 void PointHistory::verified(const std::string& id) {
   // A power command may be verified by its register alone, while the unit still runs.
-  if (unsettled_ && unsettled_->id == id && alone_ && !is_power_) unsettled_.reset();
+  if (pending_ && pending_->id == id && only_cause_ && !is_power_) pending_.reset();
 }
 
-void PointHistory::take_over(const PointHistory& other) {
+void PointHistory::merge_moved(const PointHistory& other) {
   if (other.frames_.empty() || (!frames_.empty() && frames_.back() >= other.frames_.back())) return;
   std::vector<TimePoint> both;
   std::ranges::set_union(frames_, other.frames_, std::back_inserter(both));
   frames_ = std::move(both);
-  if (!other.unsettled_) return;
+  if (!other.pending_) return;
   // It may be another unit after all, which never got the write.
-  auto write = *other.unsettled_;
+  auto write = *other.pending_;
   write.acknowledged = write.changes = false;
   record(std::move(write));
-  rival_ = rival_ || other.rival_;
+  earlier_may_stand_ = earlier_may_stand_ || other.earlier_may_stand_;
 }
 
 void PointHistory::add_older_off(const PointHistory& older) {
-  if (decided_ || !older.off_unsettled()) return;
-  rival_ = unsettled_ || older.rival_;
-  alone_ = false;
-  if (!unsettled_) unsettled_ = older.unsettled_;
+  if (ends_older_offs_ || !older.has_pending_off()) return;
+  earlier_may_stand_ = pending_ || older.earlier_may_stand_;
+  only_cause_ = false;
+  if (!pending_) pending_ = older.pending_;
 }
 
 void PointHistory::remember(const Observation& seen, Ticket ticket) {
@@ -119,7 +119,7 @@ PointHistory& History::of(const UnitId& unit, const std::string& device_name, co
   return entry->second;
 }
 
-void History::follow(const config::Config& config) {
+void History::find_units_in(const config::Config& config) {
   for (auto& [key, history] : points_) {
     history.device = find_unit(config, key.first);
     const auto* named = history.device != nullptr ? history.device : config.find(history.device_name);
@@ -128,7 +128,7 @@ void History::follow(const config::Config& config) {
     if (history.device != nullptr) continue;
     auto& moved = of(unit_of(config, *named), named->name, key.second);
     moved.device = named;
-    moved.take_over(history);
+    moved.merge_moved(history);
   }
 }
 

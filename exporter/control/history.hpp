@@ -43,33 +43,34 @@ class PointHistory {
   Duration wait_for_rate(std::size_t per_hour, TimePoint now) const;
   void count_frame(TimePoint time);
 
-  // The life of a frame. From `announce` on, an "off" counts against the interlocks.
-  void announce(double value) { announced_ = value; }
-  void leave() { outdated_before_ = on_the_wire; }
-  void withdraw(Ticket now);
+  // The life of a frame. From `plan_frame` on, an "off" counts against the interlocks.
+  void plan_frame(double value) { planned_ = value; }
+  void begin_frame() { outdated_before_ = on_the_wire; }
+  void end_frame(Ticket now);
   void record(SentWrite write);
 
   // An earlier write may still give the point another value than this.
   bool may_become_other_than(double value) const;
-  bool off_unsettled() const { return is_power_ && may_become_other_than(1); }
-  bool may_stop() const { return off_unsettled() || (is_power_ && announced_ == 0); }
+  bool has_pending_off() const { return is_power_ && may_become_other_than(1); }
+  bool may_stop() const { return has_pending_off() || (is_power_ && planned_ == 0); }
   bool may_start() const { return is_power_ && may_become_other_than(0); }
   // A reading of `value` could now be the passing effect of an earlier write, and so would prove nothing of a new one.
   bool could_mislead(double value, TimePoint now) const;
   // The last write is so recent that the unit's state may still hold the frame's own bytes.
-  bool is_holding(TimePoint now) const { return unsettled_ && now < unsettled_->time + unsettled_->hold; }
+  bool is_holding(TimePoint now) const { return pending_ && now < pending_->time + pending_->hold; }
 
-  // The last write, until its effect has been seen.
-  const std::optional<SentWrite>& unsettled() const { return unsettled_; }
-  // Settles what a reading settles. One that was asked for before the last frame ended says nothing of that frame.
-  void settle(const Observation& seen, Ticket ticket, TimePoint asked);
+  // The last write, until its effect has been seen. The audit log then calls it settled.
+  const std::optional<SentWrite>& pending() const { return pending_; }
+  // Ends the pending write if the reading shows its effect. One that was asked for before the last frame ended says
+  // nothing of that frame.
+  void clear_if_shown(const Observation& seen, Ticket ticket, TimePoint asked);
   // The write's own read-back has confirmed it.
   void verified(const std::string& id);
-  void settle_all() { unsettled_.reset(); }
-  void settle_stop();
+  void clear_pending() { pending_.reset(); }
+  void clear_pending_off();
   // Adds what was sent to the same device at another port or address, unless this one was written to later.
-  void take_over(const PointHistory& other);
-  // Adds an unsettled "off" from far back in the audit log, unless a later write has decided the matter.
+  void merge_moved(const PointHistory& other);
+  // Adds a pending "off" from far back in the audit log, unless a later write has decided the matter.
   void add_older_off(const PointHistory& older);
 
   bool is_outdated(Ticket ticket) const { return ticket < outdated_before_; }
@@ -87,12 +88,12 @@ class PointHistory {
 
   bool is_power_;
   std::vector<TimePoint> frames_;
-  std::optional<double> announced_;
+  std::optional<double> planned_;
   Ticket outdated_before_ = 0;  // the end of the last frame, or a poll that settled it
-  std::optional<SentWrite> unsettled_;
-  bool decided_ = false;  // some write was an "off", or was seen to be taken
-  bool alone_ = false;    // nothing but that write can explain a reading of its value
-  bool rival_ = false;    // it may have been lost, and an earlier write of another value may stand
+  std::optional<SentWrite> pending_;
+  bool ends_older_offs_ = false;    // some write was an "off", or was seen to be taken
+  bool only_cause_ = false;         // nothing but that write can explain a reading of its value
+  bool earlier_may_stand_ = false;  // it may have been lost, and an earlier write of another value may stand
   Observation observed_;
   Ticket observed_by_ = 0;
 };
@@ -105,7 +106,7 @@ class History {
   PointHistory& of(const UnitId& unit, const std::string& device_name, const std::string& point);
   // Finds each unit in a new configuration. One whose port or address has gone is followed by its name, since the same
   // adapter has several paths.
-  void follow(const config::Config& config);
+  void find_units_in(const config::Config& config);
 
   Points& points() { return points_; }
 

@@ -30,7 +30,7 @@ bool holds_wanted(const Order& order, const map::Sample& sample, Duration age) {
 
 }  // namespace
 
-Evidence weigh(const Order& order, const bus::Values& values, Duration age) {
+Evidence evidence_of(const Order& order, const bus::Values& values, Duration age) {
   const auto& rule = order.rule();
   const auto points = evidence_points(*order.device->map, order.index);
   Evidence evidence{.confirms = !points.empty()};
@@ -57,13 +57,13 @@ std::string evidence_words(const Order& order, const bus::Values& values) {
   return words;
 }
 
-ReadBack::ReadBack(const Order& order, TimePoint sent, Duration patience, std::optional<std::string> refusal)
+ReadBack::ReadBack(const Order& order, TimePoint sent, Duration longest_wait, std::optional<std::string> refusal)
     : sent_(sent),
       deadline_(sent + (refusal ? std::min(order.rule().deadline, read_back_after_refusal) : order.rule().deadline)),
-      patience_(patience),
+      longest_wait_(longest_wait),
       refusal_(std::move(refusal)) {}
 
-std::optional<Verdict> ReadBack::take(Write& write, const Reading& reading, TimePoint asked, TimePoint now) {
+std::optional<Outcome> ReadBack::take(Write& write, const Reading& reading, TimePoint asked, TimePoint now) {
   if (!reading.done()) {
     late_failures_ += now >= deadline_ ? 1 : 0;
     if (late_failures_ < read_tries) return std::nullopt;
@@ -71,20 +71,20 @@ std::optional<Verdict> ReadBack::take(Write& write, const Reading& reading, Time
     return give_up("it could not be read back: " + reading.cause);
   }
   const auto& order = *write.order;
-  const auto evidence = weigh(order, reading.values, now - sent_);
+  const auto evidence = evidence_of(order, reading.values, now - sent_);
   write.read_back = evidence.value;
   confirmed_since_ = evidence.confirms ? std::min(confirmed_since_, now) : TimePoint::max();
   const auto hold = order.rule().hold;
   if (evidence.confirms && (hold == Duration::zero() || asked - confirmed_since_ >= hold))
-    return verdict(Result::verified, evidence_words(order, reading.values));
+    return outcome_of(Result::verified, evidence_words(order, reading.values));
   if (evidence.confirms || asked < deadline_) return std::nullopt;
   return unless_refused(Result::mismatch, evidence_words(order, reading.values));
 }
 
-Verdict ReadBack::give_up(const std::string& cause) const { return unless_refused(Result::unknown, cause); }
+Outcome ReadBack::give_up(const std::string& cause) const { return unless_refused(Result::unknown, cause); }
 
-Verdict ReadBack::unless_refused(Result result, const std::string& cause) const {
-  return refusal_ ? refused(*refusal_) : verdict(result, "sent, but " + cause);
+Outcome ReadBack::unless_refused(Result result, const std::string& cause) const {
+  return refusal_ ? refused(*refusal_) : outcome_of(result, "sent, but " + cause);
 }
 
 }  // namespace cooling::control

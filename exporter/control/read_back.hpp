@@ -1,4 +1,4 @@
-// Whether a unit reads as an order asks, and the verdict on a write that was sent. No I/O and no clock.
+// Whether a unit reads as an order asks, and the outcome on a write that was sent. No I/O and no clock.
 #pragma once
 
 #include "exporter/control/write.hpp"
@@ -7,12 +7,12 @@ namespace cooling::control {
 
 // How a read of a unit ended.
 struct Reading {
-  enum class Outcome : std::uint8_t { read, failed, unanswered, down };
-  Outcome outcome = Outcome::read;
+  enum class Status : std::uint8_t { read, failed, unanswered, down };
+  Status status = Status::read;
   std::string cause;  // unless it was read
   bus::Values values;
 
-  bool done() const { return outcome == Outcome::read; }
+  bool done() const { return status == Status::read; }
 };
 
 // How often a read that decides a write is tried.
@@ -24,27 +24,27 @@ struct Evidence {
 };
 
 // `age` is the time since the order was sent, which a clock should have gained.
-Evidence weigh(const Order& order, const bus::Values& values, Duration age);
+Evidence evidence_of(const Order& order, const bus::Values& values, Duration age);
 // "unit_state is standby"
 std::string evidence_words(const Order& order, const bus::Values& values);
 
 class ReadBack {
  public:
   // `refusal` is the unit's, if it said no. Some take the write all the same, so it is read back for a moment.
-  ReadBack(const Order& order, TimePoint sent, Duration patience, std::optional<std::string> refusal);
+  ReadBack(const Order& order, TimePoint sent, Duration longest_wait, std::optional<std::string> refusal);
 
-  // Gives the verdict once there is one, and notes in `write` what was read.
-  std::optional<Verdict> take(Write& write, const Reading& reading, TimePoint asked, TimePoint now);
-  // The verdict when no more can be read. `cause` continues "sent, but ".
-  Verdict give_up(const std::string& cause) const;
-  TimePoint gives_up_at() const { return deadline_ + patience_; }
+  // Gives the outcome once there is one, and notes in `write` what was read.
+  std::optional<Outcome> take(Write& write, const Reading& reading, TimePoint asked, TimePoint now);
+  // The outcome when no more can be read. `cause` continues "sent, but ".
+  Outcome give_up(const std::string& cause) const;
+  TimePoint gives_up_at() const { return deadline_ + longest_wait_; }
 
  private:
-  Verdict unless_refused(Result result, const std::string& cause) const;
+  Outcome unless_refused(Result result, const std::string& cause) const;
 
   TimePoint sent_;
   TimePoint deadline_;
-  Duration patience_;
+  Duration longest_wait_;
   std::optional<std::string> refusal_;
   TimePoint confirmed_since_ = TimePoint::max();
   int late_failures_ = 0;

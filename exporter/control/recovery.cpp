@@ -91,32 +91,32 @@ void Recovery::take_line(std::string_view line) {
     const auto age = recent ? wall_clock_ - *time - 1s - wait_for_the_line : rate_window;
     take_sending(json, line, now_ - std::max<Duration>(age, {}), recent);
   } else if (event == "settled") {
-    outcomes_[text_field(json, "id")].stop_settled = true;
+    later_lines_[text_field(json, "id")].stop_settled = true;
   } else if (event == "result" && json.contains("sent")) {
-    auto& outcome = outcomes_[text_field(json, "id")];
+    auto& later = later_lines_[text_field(json, "id")];
     const auto result = text_field(json, "result");
-    outcome.sent = number_field(json, "sent") != 0;
-    outcome.refused = result == "refused";
-    outcome.acknowledged = result == "verified" || result == "acknowledged";
+    later.sent = number_field(json, "sent") != 0;
+    later.refused = result == "refused";
+    later.acknowledged = result == "verified" || result == "acknowledged";
     // The first release did not write `settled`.
-    outcome.settled = json.contains("settled") ? number_field(json, "settled") == 1 : result == "verified";
+    later.settled = json.contains("settled") ? number_field(json, "settled") == 1 : result == "verified";
   }
 }
 
 void Recovery::take_sending(const Json& line, std::string_view text, TimePoint time, bool recent) {
   const auto id = text_field(line, "id");
   // A write that a reload sent back to the start has several of these lines, and only the last was followed by a frame.
-  const auto outcome = std::exchange(outcomes_[id], {.sent = false});
+  const auto later = std::exchange(later_lines_[id], {.sent = false});
   const auto point = text_field(line, "point");
   const bool is_power = map::without_instance(point) == "power";
   const auto value = number_field(line, "requested");
   const bool decides =
-      is_power && !outcome.refused && (value != 1 || outcome.acknowledged || outcome.settled || outcome.stop_settled);
-  if (!outcome.sent || (!recent && !decides)) return;
+      is_power && !later.refused && (value != 1 || later.acknowledged || later.settled || later.stop_settled);
+  if (!later.sent || (!recent && !decides)) return;
   if (const auto subject = subject_of(text); decides && !subject.empty()) decided_.emplace(subject);
   const auto device = text_field(line, "device");
-  const SentWrite write{id, value, time, outcome.acknowledged, number_field(line, "before") == 1 && value == 0};
-  for (auto& unit : units_of(line, device)) frames_.push_front({std::move(unit), device, point, write, outcome});
+  const SentWrite write{id, value, time, later.acknowledged, number_field(line, "before") == 1 && value == 0};
+  for (auto& unit : units_of(line, device)) frames_.push_front({std::move(unit), device, point, write, later});
 }
 
 // The first release logged no port and address. Its frames hold the address, which shows when a name has moved since.
@@ -143,7 +143,7 @@ History Recovery::history() const {
     auto& past = history.of(frame.unit, frame.device, frame.point);
     past.device_name = frame.device;
     past.count_frame(frame.write.time);
-    if (frame.outcome.refused) continue;
+    if (frame.later.refused) continue;
     if (past.device == nullptr) past.device = find_unit(config_, frame.unit);
     const auto* point = past.device != nullptr ? past.device->map->find(frame.point) : nullptr;
     const bool has_rule = point != nullptr && point->write;
@@ -151,8 +151,8 @@ History Recovery::history() const {
     write.hold = has_rule ? point->write->hold : Duration{};
     write.deadline = has_rule ? point->write->deadline : longest_deadline;
     past.record(std::move(write));
-    if (frame.outcome.stop_settled) past.settle_stop();
-    if (frame.outcome.settled) past.settle_all();
+    if (frame.later.stop_settled) past.clear_pending_off();
+    if (frame.later.settled) past.clear_pending();
   }
   return history;
 }

@@ -26,7 +26,7 @@ class Recovery {
 
  private:
   // What the later lines of a write say about it.
-  struct Outcome {
+  struct LaterLines {
     bool sent = true;
     bool refused = false;
     bool acknowledged = false;
@@ -38,7 +38,7 @@ class Recovery {
     std::string device;
     std::string point;
     SentWrite write;
-    Outcome outcome;
+    LaterLines later;
   };
 
   bool may_matter(std::string_view line) const;
@@ -51,9 +51,9 @@ class Recovery {
   WallTime wall_clock_;
   bool past_the_hour_ = false;
   bool piece_is_recent_ = false;
-  std::unordered_map<std::string, Outcome> outcomes_;  // by id
-  std::set<std::string, std::less<>> decided_;         // the subjects for which older lines change nothing
-  std::deque<Frame> frames_;                           // the oldest first
+  std::unordered_map<std::string, LaterLines> later_lines_;  // by id
+  std::set<std::string, std::less<>> decided_;               // the subjects for which older lines change nothing
+  std::deque<Frame> frames_;                                 // the oldest first
 };
 
 }  // namespace cooling::control

@@ -29,7 +29,7 @@ struct AuditLogState {
   std::uint64_t failures = 0;  // lines that were not
 };
 
-struct Verdict {
+struct Outcome {
   Result result = Result::rejected;
   int status = 0;    // of HTTP
   std::string code;  // the result's name, or that of the guard that rejected it
@@ -37,17 +37,21 @@ struct Verdict {
   int retry_after = 0;  // seconds
 };
 
-inline Verdict rejection(int status, std::string code, std::string message) {
+inline Outcome rejection(int status, std::string code, std::string message) {
   return {Result::rejected, status, std::move(code), std::move(message)};
 }
 
-inline Verdict verdict(Result result, std::string message) {
+inline Outcome outcome_of(Result result, std::string message) {
   constexpr std::array statuses{200, 200, 200, 200, 502, 502, 503, 504};
   const auto index = static_cast<std::size_t>(result);
   return {result, statuses.at(index), result_names.at(index), std::move(message)};
 }
 
-inline Verdict not_sent(const std::string& cause) { return verdict(Result::unavailable, "nothing was sent: " + cause); }
-inline Verdict refused(const std::string& cause) { return verdict(Result::refused, "the write was refused: " + cause); }
+inline Outcome not_sent(const std::string& cause) {
+  return outcome_of(Result::unavailable, "nothing was sent: " + cause);
+}
+inline Outcome refused(const std::string& cause) {
+  return outcome_of(Result::refused, "the write was refused: " + cause);
+}
 
 }  // namespace cooling::control

@@ -62,17 +62,17 @@ void Sequencer::request(std::string id, WriteRequest request) {
     return;
   }
   job.history = &history_.of(*config_, *job.order().device, job.order().index);
-  if (!job.is_on()) job.expires = now_ + patience(job);
+  if (!job.is_on()) job.expires = now_ + longest_wait(job);
   queue.jobs.push_back(std::move(job));
 }
 
-std::optional<Verdict> Sequencer::admit_anew(Write& write) const {
+std::optional<Outcome> Sequencer::admit_anew(Write& write) const {
   write.config = config_;
   auto token = authenticate(*config_, write.request);
-  if (auto* refusal = std::get_if<Verdict>(&token)) return std::move(*refusal);
+  if (auto* refusal = std::get_if<Outcome>(&token)) return std::move(*refusal);
   write.token = std::get<const config::Token*>(token);
   auto order = admit(*config_, *write.token, write.request, wall_clock_);
-  if (auto* refusal = std::get_if<Verdict>(&order)) return std::move(*refusal);
+  if (auto* refusal = std::get_if<Outcome>(&order)) return std::move(*refusal);
   write.order = std::get<Order>(order);
   write.unit = unit_of(*config_, *write.order->device);
   return std::nullopt;
@@ -87,7 +87,7 @@ bool Sequencer::make_room(Queue& queue, const Job& arrival) {
   bool first_waits = false;
   for (auto job = queue.jobs.begin(); job != queue.jobs.end(); ++job) {
     if (!job->is_on() || job->write.request.point != arrival.write.request.point || job->has_turn()) continue;
-    if (job->has_left() || std::exchange(first_waits, true)) spare = job;
+    if (job->has_gone_out() || std::exchange(first_waits, true)) spare = job;
   }
   constexpr const char* overtaken = "a later \"on\" overtook it in a full queue";
   if (spare != queue.jobs.end())
@@ -102,16 +102,16 @@ void Sequencer::reload(std::shared_ptr<const config::Config> config) {
     queue.read_back = 0;
     for (auto next = queue.jobs.begin(); next != queue.jobs.end();) {
       const auto job = next++;
-      if (!job->has_left()) start_over(queue, job);
+      if (!job->has_gone_out()) start_over(queue, job);
     }
   }
-  history_.follow(*config_);
+  history_.find_units_in(*config_);
   next_watch_ = now_;
 }
 
 // Nothing that was decided under the old configuration counts.
 void Sequencer::start_over(Queue& queue, Jobs::iterator job) {
-  if (job->stage > Stage::reading) job->history->withdraw(++last_ticket_);
+  if (job->stage > Stage::reading) job->history->end_frame(++last_ticket_);
   job->stage = Stage::waiting;
   Write again{.id = job->write.id, .request = job->write.request};
   if (const auto refusal = admit_anew(again)) {
@@ -128,19 +128,19 @@ void Sequencer::start_over(Queue& queue, Jobs::iterator job) {
 void Sequencer::add_older_offs(History history) {
   for (const auto& [key, older] : history.points())
     history_.of(key.first, older.device_name, key.second).add_older_off(older);
-  history_.follow(*config_);
+  history_.find_units_in(*config_);
   next_watch_ = now_;
   expects_older_offs_ = false;
   while (const auto waiting = find(0, Stage::reading_member)) {
     waiting->job->last_failure.clear();
-    step_back(*waiting->job);
+    give_up_turn(*waiting->job);
   }
 }
 
 void Sequencer::restore(History history, bool whole) {
   expects_older_offs_ = !whole;
   history_ = std::move(history);
-  history_.follow(*config_);
+  history_.find_units_in(*config_);
   next_watch_ = now_;
 }
 
@@ -157,7 +157,7 @@ std::vector<action::Action> Sequencer::take_actions() {
     read_back_next(queue);
     entry = queue.jobs.empty() ? queues_.erase(entry) : std::next(entry);
   }
-  if (now_ >= next_watch_) watch();
+  if (now_ >= next_watch_) watch_pending_offs();
   return std::exchange(actions_, {});
 }
 
@@ -173,9 +173,9 @@ void Sequencer::expire(Queue& queue) {
                                                       : failure;
       job->write.read_back.reset();
       finish(queue, job, job->read_back->give_up("it could not be read back: " + cause));
-    } else if (!job->has_left() && stopped_) {
+    } else if (!job->has_gone_out() && stopped_) {
       finish(queue, job, not_sent(stopping));
-    } else if (!job->has_left() && now_ >= job->expires) {
+    } else if (!job->has_gone_out() && now_ >= job->expires) {
       finish(queue, job,
              not_sent(failure.empty() ? "it waited too long for the bus"
                                       : "the unit could not be read first: " + failure));
@@ -204,22 +204,22 @@ std::optional<Sequencer::Place> Sequencer::find(Ticket ticket, Stage stage) {
 }
 
 // Gives up the turn, and the line if the write's fresh read has kept it.
-void Sequencer::step_back(Job& job) {
-  if (job.has_turn() && job.stage > Stage::reading) job.history->withdraw(++last_ticket_);
-  if (job.stage >= Stage::reading && !job.has_left() && !job.order().dry_run)
+void Sequencer::give_up_turn(Job& job) {
+  if (job.has_turn() && job.stage > Stage::reading) job.history->end_frame(++last_ticket_);
+  if (job.stage >= Stage::reading && !job.has_gone_out() && !job.order().dry_run)
     actions_.emplace_back(action::Release{job.order().device});
   job.stage = Stage::waiting;
 }
 
-void Sequencer::finish(Queue& queue, Jobs::iterator job, Verdict verdict) {
-  step_back(*job);
-  if (verdict.result == Result::verified) job->history->verified(job->write.id);
-  job->write.settled = !job->history->unsettled();
-  actions_.emplace_back(action::Answer{std::move(job->write), std::move(verdict)});
+void Sequencer::finish(Queue& queue, Jobs::iterator job, Outcome outcome) {
+  give_up_turn(*job);
+  if (outcome.result == Result::verified) job->history->verified(job->write.id);
+  job->write.settled = !job->history->pending();
+  actions_.emplace_back(action::Answer{std::move(job->write), std::move(outcome)});
   queue.jobs.erase(job);
 }
 
-Duration Sequencer::patience(const Job& job) {
+Duration Sequencer::longest_wait(const Job& job) {
   const auto& bus = job.write.config->buses[job.order().device->bus].settings;
   Duration timeout{};
   for (const auto& device : bus.devices) timeout = std::max(timeout, device.pace.timeout);
@@ -231,7 +231,7 @@ void Sequencer::begin_next(Queue& queue) {
   const auto job = std::ranges::find_if(
       queue.jobs, [&](const Job& other) { return other.stage == Stage::waiting && other.due <= now_; });
   if (job == queue.jobs.end()) return;
-  if (job->is_on()) job->expires = now_ + patience(*job) + longest_wait_of_an_on;
+  if (job->is_on()) job->expires = now_ + longest_wait(*job) + longest_wait_of_an_on;
   job->since = ++last_ticket_;
   read_next(*job);
 }
@@ -264,7 +264,7 @@ void Sequencer::read_failed(Queue& queue, Jobs::iterator job, const Reading& rea
   }
   const auto refusal = not_sent("the unit could not be read first: " + reading.cause);
   finish(queue, job, refusal);
-  if (reading.outcome != Reading::Outcome::unanswered) return;
+  if (reading.status != Reading::Status::unanswered) return;
   // Each write that waits for a silent unit would cost its bus the same timeouts. An "on" still gets its own tries,
   // unless it only repeats one that is ahead of it.
   std::vector<const PointHistory*> kept;
@@ -283,7 +283,7 @@ void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& valu
   auto& write = job->write;
   auto& order = *write.order;
   if (order.wanted.now) order.wanted.value = static_cast<double>(wall_clock_);
-  const auto before = weigh(order, values, {});
+  const auto before = evidence_of(order, values, {});
   const auto seen = observe(*order.device->map, order.index, values);
   write.before = before.value;
   write.warning = schedule_warning(order, values);
@@ -294,25 +294,26 @@ void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& valu
   const bool unchanged = before.confirms && at_rest && !always_sent;
   if (unchanged && order.dry_run) {
     write.frames = frames_of(order);
-    finish(queue, job, verdict(Result::dry_run, evidence_words(order, values) + " already, so nothing would be sent"));
+    finish(queue, job,
+           outcome_of(Result::dry_run, evidence_words(order, values) + " already, so nothing would be sent"));
   } else if (unchanged) {
     write.read_back = before.value;
-    overtake(queue, job);
-    finish(queue, job, verdict(Result::unchanged, evidence_words(order, values) + " already; nothing was sent"));
+    end_overtaken(queue, job);
+    finish(queue, job, outcome_of(Result::unchanged, evidence_words(order, values) + " already; nothing was sent"));
   } else if (order.switches_on() && !order.rule().send_on_while_running && seen.running != false) {
     withhold_on(queue, job, evidence_words(order, values));
   } else if (auto implausible = check_plausible(order, values)) {
     finish(queue, job, std::move(*implausible));
   } else if (member_to_read(*config_, order, member_history(), job->since) != nullptr) {
     // A unit that it counted on was written to meanwhile.
-    step_back(*job);
+    give_up_turn(*job);
     read_next(*job);
   } else if (auto refusal = check_guards(*job)) {
     finish(queue, job, std::move(*refusal));
   } else if (write.frames = frames_of(order); order.dry_run) {
-    finish(queue, job, verdict(Result::dry_run, "every check passed; nothing was sent"));
+    finish(queue, job, outcome_of(Result::dry_run, "every check passed; nothing was sent"));
   } else {
-    job->history->announce(order.wanted.value);
+    job->history->plan_frame(order.wanted.value);
     job->stage = Stage::auditing;
     job->ticket = ++last_ticket_;
     actions_.emplace_back(action::Audit{job->ticket, write});
@@ -322,11 +323,11 @@ void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& valu
 // Where the polarity is only assumed, an "on" could stop a unit that runs. While an earlier "off" is still within its
 // deadline, the "on" lets the unit's other writes pass and is sent once the unit has stopped.
 void Sequencer::withhold_on(Queue& queue, Jobs::iterator job, const std::string& words) {
-  const auto& off = job->history->unsettled();
+  const auto& off = job->history->pending();
   const bool may_stop = job->history->may_stop();
   if (may_stop && job->is_on() && now_ < off->time + off->deadline) {
-    overtake(queue, job);
-    step_back(*job);
+    end_overtaken(queue, job);
+    give_up_turn(*job);
     job->stepped_aside = true;
     job->failed_reads = 0;
     job->due = now_ + pause_while_aside;
@@ -339,7 +340,7 @@ void Sequencer::withhold_on(Queue& queue, Jobs::iterator job, const std::string&
                            may_stop ? R"(; an earlier "off" may still take effect, so ask again once it has)" : "")));
 }
 
-std::optional<Verdict> Sequencer::check_guards(const Job& job) {
+std::optional<Outcome> Sequencer::check_guards(const Job& job) {
   auto refusal = check_interlocks(*config_, job.order(), member_history(), job.since);
   return refusal ? refusal : check_rate(*config_, job.order(), *job.history, now_);
 }
@@ -376,11 +377,11 @@ bool Sequencer::may_send(Ticket ticket) {
   const auto* seen = place->job->history->observation(place->job->since);
   if (order.switches_on() && !order.rule().send_on_while_running && seen != nullptr && seen->running != false) {
     // A later reading no longer shows it stopped, so the write takes its turn again.
-    step_back(*place->job);
+    give_up_turn(*place->job);
     return false;
   }
   place->job->stage = Stage::on_wire;
-  place->job->history->leave();
+  place->job->history->begin_frame();
   return true;
 }
 
@@ -400,17 +401,18 @@ void Sequencer::sent(Ticket ticket, const bus::RequestResult& result) {
   const bool needs_reply = !readable || job->confirmed_before || result.writes_sent < job->write.frames.size() ||
                            job->history->could_mislead(order.wanted.value, now_);
   note_frame(*job, result.refused, acknowledged);
-  if (!result.refused) overtake(*queue, job);
+  if (!result.refused) end_overtaken(*queue, job);
   if (needs_reply && result.refused) {
     finish(*queue, job, refused(result.cause));
   } else if (needs_reply && !acknowledged) {
     const auto cause =
         result.done ? "the adapter echoes, so an acknowledgement proves nothing (set echo = true)" : result.cause;
-    finish(*queue, job, verdict(Result::unknown, "sent, and not acknowledged: " + cause));
+    finish(*queue, job, outcome_of(Result::unknown, "sent, and not acknowledged: " + cause));
   } else if (!readable) {
-    finish(*queue, job, verdict(Result::acknowledged, "the unit acknowledged it; there is nothing to read back"));
+    finish(*queue, job, outcome_of(Result::acknowledged, "the unit acknowledged it; there is nothing to read back"));
   } else {
-    job->read_back.emplace(order, now_, patience(*job), result.refused ? std::optional(result.cause) : std::nullopt);
+    job->read_back.emplace(order, now_, longest_wait(*job),
+                           result.refused ? std::optional(result.cause) : std::nullopt);
     job->stage = Stage::reading_back;
     job->expires = job->read_back->gives_up_at();
     job->due = now_;
@@ -421,24 +423,24 @@ void Sequencer::note_frame(Job& job, bool refused, bool acknowledged) {
   const auto& order = job.order();
   job.write.sent = true;
   job.ticket = ++last_ticket_;
-  job.history->withdraw(job.ticket);
+  job.history->end_frame(job.ticket);
   job.history->count_frame(now_);
   if (!refused) {
     job.history->record(
         {job.write.id, order.wanted.value, now_, acknowledged, job.changes, order.rule().hold, order.rule().deadline});
   }
   // A reload may have moved the device while the frame was on the wire.
-  if (job.write.config != config_) history_.follow(*config_);
+  if (job.write.config != config_) history_.find_units_in(*config_);
   if (job.history->may_stop()) next_watch_ = std::min(next_watch_, now_ + watch_interval);
 }
 
 // Ends the earlier writes to the same point that can no longer have their way.
-void Sequencer::overtake(Queue& queue, Jobs::iterator later) {
+void Sequencer::end_overtaken(Queue& queue, Jobs::iterator later) {
   constexpr const char* overtaken = "a later write to this point overtook it";
   for (auto next = queue.jobs.begin(); next != later;) {
     const auto job = next++;
     if (job->history != later->history) continue;
-    if (job->stepped_aside && !job->has_left()) {
+    if (job->stepped_aside && !job->has_gone_out()) {
       finish(queue, job, not_sent(overtaken));
     } else if (job->read_back && job->order().wanted.value != later->order().wanted.value) {
       finish(queue, job, job->read_back->give_up(overtaken + std::string(" before it was confirmed")));
@@ -463,7 +465,7 @@ Ticket Sequencer::ask(action::Read read, std::size_t point) {
 void Sequencer::read(Ticket ticket, const Reading& reading) {
   const auto entry = reads_.extract(ticket);
   if (entry.empty()) return;
-  learn(entry.mapped(), ticket, reading);
+  update_history(entry.mapped(), ticket, reading);
   if (const auto off = find(ticket, Stage::reading_member)) {
     // Past its time every further read would fail at once; it is about to be dropped.
     if (now_ < off->job->expires) read_next(*off->job);
@@ -471,7 +473,7 @@ void Sequencer::read(Ticket ticket, const Reading& reading) {
     if (!reading.done()) {
       if (now_ < place->job->expires) read_failed(*place->queue, place->job, reading);
     } else if (place->job->history->is_outdated(ticket)) {
-      step_back(*place->job);
+      give_up_turn(*place->job);
     } else {
       decide(*place->queue, place->job, reading.values);
     }
@@ -482,22 +484,22 @@ void Sequencer::read(Ticket ticket, const Reading& reading) {
   }
 }
 
-void Sequencer::learn(const AwaitedRead& awaited, Ticket ticket, const Reading& reading) {
+void Sequencer::update_history(const AwaitedRead& awaited, Ticket ticket, const Reading& reading) {
   auto& history = *awaited.history;
   const auto& device = *awaited.device;
   const auto seen = reading.done() ? observe(*device.map, awaited.point, reading.values)
-                                   : Observation{.down = reading.outcome == Reading::Outcome::down};
+                                   : Observation{.down = reading.status == Reading::Status::down};
   if (awaited.fresh) history.remember(seen, ticket);
-  const auto off = history.off_unsettled() ? std::optional(history.unsettled()->id) : std::nullopt;
-  history.settle(seen, ticket, awaited.asked);
-  if (!off || history.off_unsettled()) return;
+  const auto off = history.has_pending_off() ? std::optional(history.pending()->id) : std::nullopt;
+  history.clear_if_shown(seen, ticket, awaited.asked);
+  if (!off || history.has_pending_off()) return;
   // An earlier reading may still say that the unit runs, and nothing would contradict it any more.
   if (!awaited.fresh) history.outdate(++last_ticket_);
   // The audit log must say so, or a restart would bring the "off" back. A write that is yet to be answered tells it.
   auto unit = unit_of(*config_, device);
   const auto queue = queues_.find(unit);
   const auto is_the_off = [&](const Job& job) { return job.write.id == *off; };
-  if (queue != queues_.end() && std::ranges::any_of(queue->second.jobs, is_the_off) && !history.unsettled()) return;
+  if (queue != queues_.end() && std::ranges::any_of(queue->second.jobs, is_the_off) && !history.pending()) return;
   actions_.emplace_back(action::Settled{*off, std::move(unit), device.name, device.map->points[awaited.point].name});
 }
 
@@ -520,8 +522,8 @@ void Sequencer::take_read_back(Queue& queue, const AwaitedRead& awaited, Ticket 
     if (!job->read_back || job->history != awaited.history || job->ticket > ticket) continue;
     job->due = now_ + read_back_pause;
     job->last_failure = reading.cause;
-    if (auto verdict = job->read_back->take(job->write, reading, awaited.asked, now_))
-      finish(queue, job, std::move(*verdict));
+    if (auto outcome = job->read_back->take(job->write, reading, awaited.asked, now_))
+      finish(queue, job, std::move(*outcome));
   }
 }
 
@@ -535,11 +537,11 @@ const config::Device* Sequencer::device_to_read_back(const Job& job) const {
   return settings == job.write.config->buses[was->bus].settings.devices[was->position] ? device : nullptr;
 }
 
-void Sequencer::watch() {
+void Sequencer::watch_pending_offs() {
   next_watch_ = TimePoint::max();
   if (stopped_ || !config_->writes) return;
   for (auto& [key, history] : history_.points()) {
-    if (!history.off_unsettled() || history.device == nullptr) continue;
+    if (!history.has_pending_off() || history.device == nullptr) continue;
     const auto point = history.device->map->index_of(key.second);
     if (!point) continue;
     ask({.device = history.device, .source = action::Read::Source::polls}, *point);

@@ -62,7 +62,7 @@ class Sequencer {
 
     const Order& order() const { return *write.order; }
     bool is_on() const { return order().switches_on() && !order().dry_run; }
-    bool has_left() const { return stage >= Stage::on_wire; }
+    bool has_gone_out() const { return stage >= Stage::on_wire; }
     bool has_turn() const { return stage != Stage::waiting && stage != Stage::reading_back; }
   };
   using Jobs = std::list<Job>;
@@ -86,14 +86,14 @@ class Sequencer {
   };
 
   // The queues.
-  std::optional<Verdict> admit_anew(Write& write) const;
+  std::optional<Outcome> admit_anew(Write& write) const;
   bool make_room(Queue& queue, const Job& arrival);
   void start_over(Queue& queue, Jobs::iterator job);
   std::optional<Place> find(Ticket ticket, Stage stage);
   void expire(Queue& queue);
-  void step_back(Job& job);
-  void finish(Queue& queue, Jobs::iterator job, Verdict verdict);
-  static Duration patience(const Job& job);
+  void give_up_turn(Job& job);
+  void finish(Queue& queue, Jobs::iterator job, Outcome outcome);
+  static Duration longest_wait(const Job& job);
 
   // From a write's turn to the wire.
   void begin_next(Queue& queue);
@@ -101,17 +101,17 @@ class Sequencer {
   void read_failed(Queue& queue, Jobs::iterator job, const Reading& reading);
   void decide(Queue& queue, Jobs::iterator job, const bus::Values& values);
   void withhold_on(Queue& queue, Jobs::iterator job, const std::string& words);
-  std::optional<Verdict> check_guards(const Job& job);
+  std::optional<Outcome> check_guards(const Job& job);
   MemberHistory member_history();
   void note_frame(Job& job, bool refused, bool acknowledged);
-  void overtake(Queue& queue, Jobs::iterator later);
+  void end_overtaken(Queue& queue, Jobs::iterator later);
 
   // Reads, and what they show of the writes that were sent.
   Ticket ask(action::Read read, std::size_t point);
-  void learn(const AwaitedRead& awaited, Ticket ticket, const Reading& reading);
+  void update_history(const AwaitedRead& awaited, Ticket ticket, const Reading& reading);
   void read_back_next(Queue& queue);
   void take_read_back(Queue& queue, const AwaitedRead& awaited, Ticket ticket, const Reading& reading);
-  void watch();
+  void watch_pending_offs();
   const config::Device* device_to_read_back(const Job& job) const;
 
   std::shared_ptr<const config::Config> config_;

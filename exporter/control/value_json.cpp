@@ -84,7 +84,7 @@ Json point_json(const map::Point& point, std::optional<double> value) {
 
 std::string json_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
-std::variant<Wanted, Verdict> parse_wanted(const std::string& body, const map::Point& point,
+std::variant<Wanted, Outcome> parse_wanted(const std::string& body, const map::Point& point,
                                            const std::optional<map::Range>& range, std::time_t now) {
   // A second key is never ignored: it may be a repeated value, or a "dry_run" that would go unheeded.
   int keys = 0;

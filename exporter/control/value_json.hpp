@@ -28,7 +28,7 @@ struct Wanted {
 };
 
 // Reads a request's body, `{"value": …}`. `range` is the one in force, and `now` the host's time.
-std::variant<Wanted, Verdict> parse_wanted(const std::string& body, const map::Point& point,
+std::variant<Wanted, Outcome> parse_wanted(const std::string& body, const map::Point& point,
                                            const std::optional<map::Range>& range, std::time_t now);
 
 }  // namespace cooling::control

@@ -56,8 +56,8 @@ Json line_of(std::string_view event, const Write& write, WallTime time) {
 }  // namespace
 
 std::string answer_text(const action::Answer& answer) {
-  const auto& [write, verdict, audited] = answer;
-  Json json{{verdict.status == 200 ? "result" : "error", verdict.code}, {"message", verdict.message}};
+  const auto& [write, outcome, audited] = answer;
+  Json json{{outcome.status == 200 ? "result" : "error", outcome.code}, {"message", outcome.message}};
   if (write.token != nullptr) add_subject(json, write);
   if (write.order) {
     add_values(json, write);
@@ -80,9 +80,9 @@ std::string audit_line(const action::Answer& result, WallTime time, std::uint64_
   } else if (write.token != nullptr) {
     json["body"] = write.request.body.substr(0, longest_quote);
   }
-  json["result"] = result.verdict.code;
-  json["status"] = result.verdict.status;
-  json["message"] = result.verdict.message;
+  json["result"] = result.outcome.code;
+  json["status"] = result.outcome.status;
+  json["message"] = result.outcome.message;
   if (write.token == nullptr) json["left_out"] = left_out;
   return json_text(json);
 }

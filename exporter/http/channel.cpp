@@ -26,8 +26,8 @@ void Channel::start_tls(const TlsContext& context, const std::string& host) {
 Step Channel::handshake() {
   ERR_clear_error();
   const Step step = tls_step(SSL_do_handshake(ssl_.get()));
-  if (const long verdict = SSL_get_verify_result(ssl_.get()); step == Step::closed && verdict != X509_V_OK) {
-    failure_ = std::string("its certificate is not accepted: ") + X509_verify_cert_error_string(verdict);
+  if (const long result = SSL_get_verify_result(ssl_.get()); step == Step::closed && result != X509_V_OK) {
+    failure_ = std::string("its certificate is not accepted: ") + X509_verify_cert_error_string(result);
   }
   return step;
 }

@@ -40,8 +40,8 @@ std::string header(const Request& request, const std::string& name) {
   return found == request.headers.end() ? "" : found->second;
 }
 
-Response refusal(PasswordChecker::Verdict verdict) {
-  if (verdict == PasswordChecker::Verdict::busy) {
+Response refusal(PasswordChecker::Result result) {
+  if (result == PasswordChecker::Result::busy) {
     auto response = error_response(503, "unavailable", "too many passwords are waiting to be checked");
     response.headers.emplace_back("Retry-After", "1");
     return response;
@@ -78,8 +78,8 @@ void Dispatcher::dispatch(Request request, const Users& users, Respond deliver) 
   }
   const auto authorization = header(request, "authorization");
   const auto held = std::make_shared<Request>(std::move(request));
-  passwords_.check(users, authorization, [this, held, respond](PasswordChecker::Verdict verdict) {
-    if (verdict != PasswordChecker::Verdict::right) return respond(refusal(verdict));
+  passwords_.check(users, authorization, [this, held, respond](PasswordChecker::Result result) {
+    if (result != PasswordChecker::Result::right) return respond(refusal(result));
     mailbox_->post([this, held, respond] { handle(std::move(*held), respond); });
   });
 }

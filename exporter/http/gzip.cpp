@@ -53,7 +53,7 @@ void compress_response(Response& response, bool gzip_accepted) {
   response.headers.emplace_back("Vary", "Accept-Encoding");
   if (!gzip_accepted || response.body.size() >= std::numeric_limits<std::uint32_t>::max()) return;
   if (auto packed = gzip(response.body); packed && packed->size() < response.body.size()) {
-    keep_body(std::exchange(response.body, std::move(*packed)));
+    recycle_buffer(std::exchange(response.body, std::move(*packed)));
     response.headers.emplace_back("Content-Encoding", "gzip");
   }
 }

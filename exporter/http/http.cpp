@@ -6,19 +6,19 @@
 namespace cooling::http {
 namespace {
 
-std::string& spare_body() {
+std::string& spare_buffer() {
   thread_local std::string spare;
   return spare;
 }
 
 }  // namespace
 
-void keep_body(std::string body) {
+void recycle_buffer(std::string body) {
   body.clear();
-  if (body.capacity() > spare_body().capacity()) spare_body().swap(body);
+  if (body.capacity() > spare_buffer().capacity()) spare_buffer().swap(body);
 }
 
-std::string kept_body() { return std::exchange(spare_body(), {}); }
+std::string recycled_buffer() { return std::exchange(spare_buffer(), {}); }
 
 Response error_response(int status, const std::string& code, const std::string& message) {
   const nlohmann::json body{{"error", code}, {"message", message}};

@@ -37,9 +37,9 @@ using Handler = std::function<void(Request, Respond)>;
 
 // The memory of the largest body that this thread has sent is kept for the next large one. Given back to malloc, it is
 // soon cut into by a small object, and a second page's worth becomes resident.
-void keep_body(std::string body);
+void recycle_buffer(std::string body);
 // Empty, but for its capacity.
-std::string kept_body();
+std::string recycled_buffer();
 
 // {"error": code, "message": message}
 Response error_response(int status, const std::string& code, const std::string& message);

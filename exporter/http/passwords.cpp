@@ -66,7 +66,7 @@ PasswordChecker::~PasswordChecker() {
 
 void PasswordChecker::check(const Users& users, std::string_view authorization, Done done) {
   const auto credentials = parse_basic(authorization);
-  if (!credentials) return done(Verdict::wrong);
+  if (!credentials) return done(Result::wrong);
   // An unknown user is hashed too, so that the time taken does not tell which names exist.
   auto user = users.find(credentials->user);
   const bool exists = user != users.end();
@@ -77,7 +77,7 @@ void PasswordChecker::check(const Users& users, std::string_view authorization, 
   const bool right = remembered(attempt);
   if (right || waiting_.size() >= max_waiting_) {
     lock.unlock();
-    return attempt.done(right ? Verdict::right : Verdict::busy);
+    return attempt.done(right ? Result::right : Result::busy);
   }
   if (!thread_.joinable()) thread_ = std::thread([this] { work(); });
   waiting_.push_back(std::move(attempt));
@@ -103,7 +103,7 @@ void PasswordChecker::work() {
       const std::lock_guard relock(mutex_);
       accepted_[attempt.hash] = attempt.password;
     }
-    attempt.done(right ? Verdict::right : Verdict::wrong);
+    attempt.done(right ? Result::right : Result::wrong);
   }
 }
 

@@ -19,8 +19,8 @@ bool is_bcrypt_hash(std::string_view text);
 
 class PasswordChecker {
  public:
-  enum class Verdict { right, wrong, busy };
-  using Done = std::function<void(Verdict)>;
+  enum class Result { right, wrong, busy };
+  using Done = std::function<void(Result)>;
 
   explicit PasswordChecker(std::size_t max_waiting) : max_waiting_(max_waiting) {}
   ~PasswordChecker();

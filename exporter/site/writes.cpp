@@ -22,7 +22,7 @@ std::shared_ptr<const config::Config> config_of(const std::shared_ptr<const Site
 }
 
 Reading reading_of(bus::RequestResult result) {
-  using enum Reading::Outcome;
+  using enum Reading::Status;
   return {result.done         ? read
           : result.unanswered ? unanswered
                               : failed,
@@ -33,16 +33,16 @@ Reading reading_of(bus::RequestResult result) {
 std::optional<Reading> from_snapshot(const action::Read& read, const Site& site) {
   if (read.source == action::Read::Source::bus) return std::nullopt;
   const auto snapshot = site.worker(read.device->bus).snapshot().devices[read.device->position];
-  if (snapshot->tried && !snapshot->up) return Reading{.outcome = Reading::Outcome::down};
+  if (snapshot->tried && !snapshot->up) return Reading{.status = Reading::Status::down};
   if (read.source == action::Read::Source::polls) return Reading{.values = snapshot->values};
   return std::nullopt;
 }
 
 // Gives whether there is any.
-bool log_unsettled_offs(control::History& history) {
+bool log_pending_offs(control::History& history) {
   bool any = false;
   for (const auto& [key, point] : history.points()) {
-    if (!point.off_unsettled()) continue;
+    if (!point.has_pending_off()) continue;
     any = true;
     spdlog::warn(R"({} of "{}" was told "off" and not seen to stop; interlocks count it as stopped)", key.second,
                  point.device_name);
@@ -58,11 +58,11 @@ Writes::Writes(std::shared_ptr<const Site> site) : site_(std::move(site)), seque
 }
 
 template <class Event>
-void Writes::tell(Event event) {
+void Writes::feed_sequencer(Event event) {
   const std::lock_guard lock(mutex_);
   advance();
   event();
-  collect();
+  queue_actions();
   changed_.notify_one();
 }
 
@@ -70,7 +70,7 @@ void Writes::advance() {
   sequencer_.advance(std::chrono::steady_clock::now(), std::chrono::system_clock::to_time_t(wall_clock()));
 }
 
-void Writes::collect() {
+void Writes::queue_actions() {
   for (auto& next : sequencer_.take_actions()) {
     const bool is_result = holds_alternative<action::Answer>(next) || holds_alternative<action::Settled>(next);
     (is_result ? results_ : tasks_).push_back({std::move(next), site_});
@@ -86,7 +86,7 @@ void Writes::recover() {
   const bool whole = read_back_log(config.writes->audit_log, recovery,
                                    [&] { return std::chrono::steady_clock::now() < began + longest_recovery; });
   auto history = recovery.history();
-  const bool to_watch = !whole || log_unsettled_offs(history);
+  const bool to_watch = !whole || log_pending_offs(history);
   sequencer_.restore(std::move(history), whole);
   try {
     if (!whole)
@@ -105,8 +105,8 @@ void Writes::seek_older_offs(const Site& site, const std::stop_token& stop) {
   recovery.seek_only_offs();
   if (!read_back_log(config.writes->audit_log, recovery, [&] { return !stop.stop_requested(); })) return;
   auto history = recovery.history();
-  log_unsettled_offs(history);
-  tell([&] { sequencer_.add_older_offs(std::move(history)); });
+  log_pending_offs(history);
+  feed_sequencer([&] { sequencer_.add_older_offs(std::move(history)); });
   spdlog::info("the audit log {} has been read back; rotate it, for a quicker start",
                config.writes->audit_log.string());
 }
@@ -117,7 +117,7 @@ void Writes::start_thread() {
 
 void Writes::submit(control::WriteRequest request, Respond respond) {
   bool taken = false;
-  tell([&] {
+  feed_sequencer([&] {
     if (closed_) return;
     start_thread();
     auto id = next_id();
@@ -125,11 +125,11 @@ void Writes::submit(control::WriteRequest request, Respond respond) {
     sequencer_.request(std::move(id), std::move(request));
     taken = true;
   });
-  if (!taken) respond({503, answer_text(action::Answer{.verdict = control::not_sent("the exporter is stopping")})});
+  if (!taken) respond({503, answer_text(action::Answer{.outcome = control::not_sent("the exporter is stopping")})});
 }
 
 void Writes::reload(std::shared_ptr<const Site> site) {
-  tell([&] {
+  feed_sequencer([&] {
     site_.swap(site);
     sequencer_.reload(config_of(site_));
     recover();
@@ -137,7 +137,7 @@ void Writes::reload(std::shared_ptr<const Site> site) {
 }
 
 void Writes::close() {
-  tell([&] {
+  feed_sequencer([&] {
     closed_ = true;
     sequencer_.stop();
   });
@@ -149,7 +149,7 @@ void Writes::run() {
   for (;;) {
     std::unique_lock lock(mutex_);
     advance();
-    collect();
+    queue_actions();
     auto& queue = tasks_.empty() ? results_ : tasks_;
     if (queue.empty()) {
       if (closed_ && sequencer_.is_idle()) return;
@@ -171,11 +171,11 @@ void Writes::run() {
 void Writes::carry_out(action::Read& read, const Site& site) {
   const auto ticket = read.ticket;
   if (const auto reading = from_snapshot(read, site)) {
-    tell([&] { sequencer_.read(ticket, *reading); });
+    feed_sequencer([&] { sequencer_.read(ticket, *reading); });
     return;
   }
   const auto report = [this, ticket](bus::RequestResult result) {
-    tell([&] { sequencer_.read(ticket, reading_of(std::move(result))); });
+    feed_sequencer([&] { sequencer_.read(ticket, reading_of(std::move(result))); });
   };
   site.worker(read.device->bus)
       .post({.device = read.device->position,
@@ -188,18 +188,18 @@ void Writes::carry_out(action::Read& read, const Site& site) {
 
 void Writes::carry_out(action::Audit& sending, const Site& site) {
   const auto failure = append(site.config(), audit_line(sending, wall_clock()));
-  tell([&] { sequencer_.audited(sending.ticket, failure); });
+  feed_sequencer([&] { sequencer_.audited(sending.ticket, failure); });
 }
 
 void Writes::carry_out(action::Send& send, const Site& site) {
   const auto ticket = send.ticket;
   const auto may_send = [this, ticket] {
     bool allowed = false;
-    tell([&] { allowed = sequencer_.may_send(ticket); });
+    feed_sequencer([&] { allowed = sequencer_.may_send(ticket); });
     return allowed;
   };
   const auto report = [this, ticket](const bus::RequestResult& result) {
-    tell([&] { sequencer_.sent(ticket, result); });
+    feed_sequencer([&] { sequencer_.sent(ticket, result); });
   };
   site.worker(send.device->bus)
       .post({.device = send.device->position,
@@ -213,21 +213,21 @@ void Writes::carry_out(action::Release& release, const Site& site) { site.worker
 
 void Writes::carry_out(action::Answer& answer, const Site& /*site*/) {
   const auto& write = answer.write;
-  const auto& verdict = answer.verdict;
+  const auto& outcome = answer.outcome;
   if (write.token == nullptr) {
-    log_stranger(answer);
+    log_anonymous(answer);
   } else if (answer.audited) {
     append(*write.config, audit_line(answer, wall_clock()));
-    spdlog::log(verdict.status == 200 ? spdlog::level::info : spdlog::level::warn,
+    spdlog::log(outcome.status == 200 ? spdlog::level::info : spdlog::level::warn,
                 R"(write to {:.200} of "{:.200}" by token "{}" from {}: {}: {})", write.request.point,
-                write.request.device, write.token->name, write.request.client, verdict.code, verdict.message);
+                write.request.device, write.token->name, write.request.client, outcome.code, outcome.message);
   }
   std::unique_lock lock(mutex_);
   if (write.config->find(write.request.device) != nullptr)
-    ++counts_[write.request.device].at(static_cast<std::size_t>(verdict.result));
+    ++counts_[write.request.device].at(static_cast<std::size_t>(outcome.result));
   const auto respond = std::move(waiting_.extract(write.id).mapped());
   lock.unlock();
-  respond({verdict.status, answer_text(answer), verdict.retry_after});
+  respond({outcome.status, answer_text(answer), outcome.retry_after});
 }
 
 void Writes::carry_out(action::Settled& settled, const Site& site) {
@@ -235,7 +235,7 @@ void Writes::carry_out(action::Settled& settled, const Site& site) {
   if (site.config().writes) append(site.config(), audit_line(settled, wall_clock()));
 }
 
-void Writes::log_stranger(const action::Answer& answer) {
+void Writes::log_anonymous(const action::Answer& answer) {
   const auto& config = *answer.write.config;
   const auto left_out = config.writes ? anonymous_.allow(std::chrono::steady_clock::now()) : std::nullopt;
   if (!left_out) return;

@@ -46,9 +46,9 @@ class Writes {
   };
 
   template <class Event>
-  void tell(Event event);
+  void feed_sequencer(Event event);
   void advance();
-  void collect();
+  void queue_actions();
   void recover();
   void seek_older_offs(const Site& site, const std::stop_token& stop);
   void start_thread();
@@ -61,7 +61,7 @@ class Writes {
   static void carry_out(control::action::Release& release, const Site& site);
   void carry_out(control::action::Answer& answer, const Site& site);
   void carry_out(control::action::Settled& settled, const Site& site);
-  void log_stranger(const control::action::Answer& answer);
+  void log_anonymous(const control::action::Answer& answer);
   std::optional<std::string> append(const config::Config& config, std::string line);
 
   mutable std::mutex mutex_;  // for the sequencer and the tasks; never held during I/O

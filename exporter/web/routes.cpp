@@ -89,8 +89,8 @@ http::Response Routes::metrics(const http::Request& request) const {
     if (device == nullptr) return no_such_device(name->second);
     response.body = page->of_device(*device, writes);
   } else {
-    response.body =
-        page->whole(http::kept_body(), writes, exporter_.writes().audit_log(), exporter_.last_reload_successful());
+    response.body = page->whole(http::recycled_buffer(), writes, exporter_.writes().audit_log(),
+                                exporter_.last_reload_successful());
   }
   return response;
 }

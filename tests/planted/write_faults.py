@@ -37,13 +37,15 @@ FAULTS = [
     Fault('a unit that holds a stored "off" counts as running', "guards.cpp",
           "return seen->commanded == false ? Power::stopping : Power::running;", "return Power::running;"),
     Fault("a write that waits for the line is not decided again", "sequencer.cpp",
-          "if (!job->has_left()) start_over(queue, job);", "if (job->stage < Stage::cleared) start_over(queue, job);"),
+          "if (!job->has_gone_out()) start_over(queue, job);",
+          "if (job->stage < Stage::cleared) start_over(queue, job);"),
     Fault('writes to other units turn an "on" away', "sequencer.cpp",
           "if (queue.jobs.size() < queue_limit_) return true;",
           "std::size_t all = 0; for (const auto& other : queues_) all += other.second.jobs.size();"
           "if (all >= queue_limit_) return false; if (queue.jobs.size() < queue_limit_) return true;"),
     Fault("an acknowledgement passes for a read-back", "sequencer.cpp",
-          "} else if (!readable) {", "} else if (acknowledged) { finish(*queue, job, verdict(Result::verified, \"\"));"
+          "} else if (!readable) {",
+          "} else if (acknowledged) { finish(*queue, job, outcome_of(Result::verified, \"\"));"
           "} else if (!readable) {"),
 ]
 

@@ -245,7 +245,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void release_body() {
     server_.unsent_bytes -= body_.size();
-    keep_body(std::exchange(body_, {}));
+    recycle_buffer(std::exchange(body_, {}));
   }
 
   void close() {

@@ -23,7 +23,7 @@ config::Config site(const std::string& name = "u", const std::string& port = "/d
 
 int status_of(const config::Config& config, const WriteRequest& request) {
   const auto result = authenticate(config, request);
-  return result.index() == 0 ? 200 : std::get<Verdict>(result).status;
+  return result.index() == 0 ? 200 : std::get<Outcome>(result).status;
 }
 
 TEST(Authentication, PlainHttpCarriesATokenOnlyFromLoopbackUnlessTheSiteAllowsMore) {
@@ -66,7 +66,7 @@ TEST(History, KnowsAPointAgainAfterItsDeviceWasRenamedOrMoved) {
     power.count_frame(now);
     power.record({.value = 0, .time = now, .acknowledged = true});
     const auto after = site(name, port);
-    history.follow(after);
+    history.find_units_in(after);
     const auto& found = history.of(after, after.devices[0], *after.devices[0].map->index_of(point));
     EXPECT_EQ(found.may_stop(), found.wait_for_rate(1, now) == 1h);
     return found.may_stop();

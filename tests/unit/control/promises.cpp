@@ -89,7 +89,7 @@ void Promises::was_read(std::size_t unit, const bus::Values& values) {
 void Promises::answered(const action::Answer& answer) {
   const auto number = std::stoul(answer.write.id);
   auto& write = writes_[number];
-  const auto result = answer.verdict.result;
+  const auto result = answer.outcome.result;
   expect(!write.over, 3, number, "was answered twice");
   const bool says_sent = result != Result::unavailable && result != Result::rejected && result != Result::unchanged &&
                          result != Result::dry_run;
@@ -104,7 +104,7 @@ void Promises::answered(const action::Answer& answer) {
       !write.is_on() || write.sent || result == Result::unchanged || write.hindered || withheld || is_repeated(number),
       5, number, "is an \"on\" for an answering unit, and was turned away");
   write.over = true;
-  write.succeeded = answer.verdict.status == 200 && !write.wish.dry_run;
+  write.succeeded = answer.outcome.status == 200 && !write.wish.dry_run;
 }
 
 // A later request for the same point has taken its place.

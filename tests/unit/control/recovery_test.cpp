@@ -141,7 +141,7 @@ TEST_F(ReadingBack, AnInterlockedOffWaitsForTheRestOfALargeLogAndCountsWhatIsFou
   for (; !actions.empty() && holds_alternative<action::Read>(actions[0]); actions = sequencer.take_actions())
     sequencer.read(get<action::Read>(actions[0]).ticket, running);
   ASSERT_FALSE(actions.empty());
-  EXPECT_TRUE(get<action::Answer>(actions.back()).verdict.message.ends_with(R"("u0" is being switched off)"));
+  EXPECT_TRUE(get<action::Answer>(actions.back()).outcome.message.ends_with(R"("u0" is being switched off)"));
 }
 
 }  // namespace

@@ -57,15 +57,15 @@ void World::route(action::Action next) {
     if (read->source != action::Read::Source::polls) {
       buses_.at(read->device->bus).waiting.push_back(std::move(next));
     } else {
-      sequencer_->read(read->ticket, unit.silent ? Reading{Reading::Outcome::down} : Reading{.values = unit.values()});
+      sequencer_->read(read->ticket, unit.silent ? Reading{Reading::Status::down} : Reading{.values = unit.values()});
     }
   } else if (const auto* send = std::get_if<action::Send>(&next)) {
     buses_.at(send->device->bus).waiting.push_back(std::move(next));
   } else if (!std::holds_alternative<action::Release>(next)) {
     if (const auto* answer = std::get_if<action::Answer>(&next)) {
-      note("write {} is answered {}: {}", answer->write.id, answer->verdict.code, answer->verdict.message);
+      note("write {} is answered {}: {}", answer->write.id, answer->outcome.code, answer->outcome.message);
       promises_.answered(*answer);
-      verdicts_.at(std::stoul(answer->write.id)) = answer->verdict;
+      outcomes_.at(std::stoul(answer->write.id)) = answer->outcome;
       if (!answer->audited) return;
     }
     lines_waiting_.push_back(std::move(next));
@@ -75,7 +75,7 @@ void World::route(action::Action next) {
 void World::ask(const Wish& wish) {
   static const std::string header = "Bearer " + secret;
   const auto number = promises_.asked(wish, *config_);
-  verdicts_.emplace_back();
+  outcomes_.emplace_back();
   const auto value = wish.point == setpoint ? std::to_string(wish.value) : wish.value == 1 ? "true" : "false";
   WriteRequest request{.device = {'u', static_cast<char>('0' + wish.name)},
                        .point = wish.point == power ? "power" : "setpoint",
@@ -124,8 +124,8 @@ void World::begin(Bus& bus, const action::Read& read) {
   const auto number = number_of(*read.device);
   const auto& unit = room_.at(number);
   Reading reading{.values = unit.values()};
-  if (unit.silent) reading = {Reading::Outcome::unanswered, "no reply"};
-  if (now_ >= read.expires) reading = {Reading::Outcome::failed, "too late"};
+  if (unit.silent) reading = {Reading::Status::unanswered, "no reply"};
+  if (now_ >= read.expires) reading = {Reading::Status::failed, "too late"};
   note("unit {} is read: {}", number, !reading.done() ? "in vain" : unit.runs() ? "it runs" : "it does not run");
   bus.under_way = {read.ticket, number, std::move(reading)};
 }
@@ -152,12 +152,12 @@ void World::begin(Bus& bus, const action::Send& send) {
                                       .refused = !unit.silent && unit.habit == Habit::refuse}};
 }
 
-void World::deliver(const Outcome& outcome) {
-  if (const auto* reading = std::get_if<Reading>(&outcome.result)) {
-    if (reading->done()) promises_.was_read(outcome.unit, reading->values);
-    sequencer_->read(outcome.ticket, *reading);
+void World::deliver(const Delivery& delivery) {
+  if (const auto* reading = std::get_if<Reading>(&delivery.result)) {
+    if (reading->done()) promises_.was_read(delivery.unit, reading->values);
+    sequencer_->read(delivery.ticket, *reading);
   } else {
-    sequencer_->sent(outcome.ticket, std::get<bus::RequestResult>(outcome.result));
+    sequencer_->sent(delivery.ticket, std::get<bus::RequestResult>(delivery.result));
   }
 }
 
@@ -235,7 +235,7 @@ void World::set_pace(std::size_t unit, Pace pace) {
 // Nothing can guard against a unit that takes an "off" and then only pretends to take the "on", so a unit is deaf from
 // the start and for good, or never.
 void World::set_habit(std::size_t unit, Habit habit) {
-  if (room_.at(unit).habit == Habit::deaf || (habit == Habit::deaf && !verdicts_.empty())) return;
+  if (room_.at(unit).habit == Habit::deaf || (habit == Habit::deaf && !outcomes_.empty())) return;
   note("unit {} {}", unit, habit_names.at(static_cast<std::size_t>(habit)));
   room_.at(unit).habit = habit;
 }

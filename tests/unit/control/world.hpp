@@ -42,17 +42,17 @@ class World {
 
   const ModelUnit& unit(std::size_t number) const { return room_.at(number); }
   // By write; nothing until it is answered.
-  const std::vector<std::optional<Verdict>>& verdicts() const { return verdicts_; }
+  const std::vector<std::optional<Outcome>>& outcomes() const { return outcomes_; }
 
  private:
-  struct Outcome {
+  struct Delivery {
     Ticket ticket = 0;
     std::size_t unit = 0;
     std::variant<Reading, bus::RequestResult> result;
   };
   struct Bus {
     std::vector<action::Action> waiting;
-    std::optional<Outcome> under_way;
+    std::optional<Delivery> under_way;
   };
   struct Line {
     action::Action action;
@@ -67,7 +67,7 @@ class World {
   void route(action::Action next);
   void begin(Bus& bus, const action::Read& read);
   void begin(Bus& bus, const action::Send& send);
-  void deliver(const Outcome& outcome);
+  void deliver(const Delivery& delivery);
   void write_line();
   std::string log_text() const;
 
@@ -86,7 +86,7 @@ class World {
   std::vector<std::size_t> torn_after_;  // this many lines
   bool disk_full_ = false;
   std::vector<std::pair<Ticket, std::size_t>> audited_;  // with the write's number
-  std::vector<std::optional<Verdict>> verdicts_;
+  std::vector<std::optional<Outcome>> outcomes_;
 };
 
 }  // namespace cooling::control::model

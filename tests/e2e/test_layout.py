@@ -1,5 +1,6 @@
 """The repository's own rules: which folder may use which, no vendor in the code, and links that lead somewhere."""
 import re
+import tomllib
 
 from rig import ROOT
 
@@ -39,9 +40,23 @@ def test_folders_depend_on_each_other_one_way_only():
         assert used <= may_use(folder), path
 
 
+def vendor_names():
+    """The words of the maps' names and the capitalised ones of their titles, but for the words of the trade."""
+    vocabulary = ROOT / "maps/vocabulary.toml"
+    names = set()
+    for path in set((ROOT / "maps").glob("*.toml")) - {vocabulary}:
+        title = tomllib.loads(path.read_text())["title"]
+        names.update(re.findall(r"\w{3,}", path.stem), re.findall(r"\w*[A-Z]\w{2,}", title["en"]))
+        names.update(re.findall(r"^[\u4e00-\u9fff]{2}", title["zh"]))
+    trade = vocabulary.read_text().lower() + " crac computer single dual 机房"
+    return {name.lower() for name in names if not re.search(rf"\b{name.lower()}", trade)} | {"crac.v2"}
+
+
 def test_no_vendor_is_named_in_the_code():
-    vendor = re.compile("coolrow|iteaq|cybercool|et2017|airsys|crac.v2", re.I)
-    assert [path for path in SOURCES if vendor.search(path.read_text())] == []
+    names = vendor_names()
+    assert {"iteaq", "coolrow", "liebert", "sdm120", "维谛"} <= names
+    vendor = re.compile(f"(?<![a-z])({'|'.join(names)})", re.I)
+    assert [(path, found[0]) for path in SOURCES if (found := vendor.search(path.read_text()))] == []
 
 
 def test_every_link_in_the_docs_leads_to_a_file_and_a_heading():

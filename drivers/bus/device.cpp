@@ -51,7 +51,7 @@ void Device::poll(const Exchange& exchange) {
     go_on_with_cycle(exchange);
   } else if (const auto read = unmistakable_read()) {
     // With every read refused, a short one still shows whether the unit is there.
-    ask_short(*read, exchange, Charge::full);
+    ask_short(*read, exchange, MissCounts::always);
   } else {
     wait_to_be_clear(schedule_.current().read);
   }
@@ -84,8 +84,8 @@ void Device::go_on_with_cycle(const Exchange& exchange) {
   if (!read) return wait_to_be_clear(planned.read);
   const bool detour = *read != planned.read;
   if (detour && detoured) return schedule_.skip();
-  const auto [reply, again] = detour ? ask_short(*read, exchange, Charge::unless_excused)
-                                     : ask_planned(planned, exchange, Charge::unless_excused);
+  const auto [reply, again] = detour ? ask_short(*read, exchange, MissCounts::unless_excused)
+                                     : ask_planned(planned, exchange, MissCounts::unless_excused);
   if (again || reply.outcome == Outcome::ok || !in_cycle()) return;
   if (!lets_cycle_go_on(reply) || (detour && reply.busy())) return schedule_.abandon_cycle();
   state_.detour_refused = detour;
@@ -93,25 +93,25 @@ void Device::go_on_with_cycle(const Exchange& exchange) {
 }
 
 TimePoint Device::probe_at(bool urgent_only) const {
-  if (is_down()) return urgent_only ? TimePoint::max() : ready_at();
+  if (is_only_probed()) return urgent_only ? TimePoint::max() : ready_at();
   if (in_cycle()) return TimePoint::max();
   // A poll that is due by then brings the same proof.
-  if (state_.verdict_waits) return due_at() > free_at() ? free_at() : TimePoint::max();
+  if (state_.refusal_needs_proof) return due_at() > free_at() ? free_at() : TimePoint::max();
   return state_.may_search ? std::max(free_at(), schedule_.trial_at(urgent_only)) : TimePoint::max();
 }
 
 bool Device::probe(const Exchange& exchange) {
-  if (is_down()) return probe_while_down(exchange);
-  if (!std::exchange(state_.verdict_waits, false)) return make_trial(exchange);
+  if (is_only_probed()) return probe_while_down(exchange);
+  if (!std::exchange(state_.refusal_needs_proof, false)) return make_trial(exchange);
   const auto read = unmistakable_read();
-  return !read || ask_short(*read, exchange, Charge::full).reply.outcome == Outcome::ok;
+  return !read || ask_short(*read, exchange, MissCounts::always).reply.outcome == Outcome::ok;
 }
 
 bool Device::probe_while_down(const Exchange& exchange) {
   const auto began = now();
   // Any answer ends probing, even one that cannot be paired.
   const auto read = unmistakable_read();
-  if (ask_short(read ? *read : any_short_read(), exchange, Charge::full).reply.answered()) return true;
+  if (ask_short(read ? *read : any_short_read(), exchange, MissCounts::always).reply.answered()) return true;
   // Some units and gateways miss the request after an unanswered one, so no probe always takes that place.
   const bool shift = !state_.probe_was_shifted && silences_.came_right_before(settings_.address, began);
   state_.probe_was_shifted = shift;
@@ -126,13 +126,13 @@ bool Device::make_trial(const Exchange& exchange) {
     schedule_.postpone(trial.read, master_.late_replies().clear_at(request_for(trial.read)));
     return true;
   }
-  const auto asked =
-      *read == trial.read ? ask_planned(trial, exchange, Charge::none) : ask_short(*read, exchange, Charge::full);
+  const auto asked = *read == trial.read ? ask_planned(trial, exchange, MissCounts::never)
+                                         : ask_short(*read, exchange, MissCounts::always);
   return asked.reply.outcome == Outcome::ok;
 }
 
-Device::Asked Device::ask_short(const modbus::Read& read, const Exchange& exchange, Charge charge) {
-  auto asked = ask(read, exchange, charge);
+Device::Asked Device::ask_short(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts) {
+  auto asked = ask(read, exchange, miss_counts);
   state_.may_search = asked.reply.outcome == Outcome::ok;
   if (state_.may_search) {
     state_.good_read = read;
@@ -146,10 +146,10 @@ Device::Asked Device::ask_short(const modbus::Read& read, const Exchange& exchan
   return asked;
 }
 
-Device::Asked Device::ask_planned(const Schedule::Planned& planned, const Exchange& exchange, Charge charge) {
+Device::Asked Device::ask_planned(const Schedule::Planned& planned, const Exchange& exchange, MissCounts miss_counts) {
   const auto& pace = settings_.pace;
   auto asked =
-      ask(planned.read, exchange, charge, planned.slow ? pace.settings_interval - pace.interval / 2 : Duration{});
+      ask(planned.read, exchange, miss_counts, planned.slow ? pace.settings_interval - pace.interval / 2 : Duration{});
   const bool ok = asked.reply.outcome == Outcome::ok;
   state_.may_search = ok || asked.reply.address_refused();
   if (ok) {
@@ -157,7 +157,7 @@ Device::Asked Device::ask_planned(const Schedule::Planned& planned, const Exchan
     schedule_.gave_data(planned.read, now());
   } else if (!asked.again) {
     const auto to_go = schedule_.failed(planned.read, asked.reply, now());
-    state_.verdict_waits = to_go == 0U;
+    state_.refusal_needs_proof = to_go == 0U;
     // A unit that stays silent is no refusal, and keeps its values for three polls at its own pace.
     if (to_go && reach() != Reach::missed_twice)
       poll_by(now() + (to_go != 0U && schedule_.suspects_a_refusal() ? 2 * guard() : follow_up));
@@ -171,8 +171,8 @@ std::optional<modbus::Reply> Device::read_afresh(const modbus::Read& read, const
     wait_to_be_clear(read);
     return std::nullopt;
   }
-  if (*next == read) return ask(read, exchange, Charge::full).reply;
-  auto reply = ask_short(*next, exchange, Charge::full).reply;
+  if (*next == read) return ask(read, exchange, MissCounts::always).reply;
+  auto reply = ask_short(*next, exchange, MissCounts::always).reply;
   return reply.outcome != Outcome::ok ? std::optional(std::move(reply)) : std::nullopt;
 }
 

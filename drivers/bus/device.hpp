@@ -21,7 +21,7 @@ class Device {
          const Silences& silences);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
-  // Goes on with the values, counters and findings of the same unit before a reload.
+  // Goes on with the values, counters and known refusals of the same unit before a reload.
   void take_over(const Device& earlier);
 
   const DeviceSettings& settings() const { return settings_; }
@@ -32,9 +32,9 @@ class Device {
   Duration cost_of_silence() const;
 
   Reach reach() const { return state_.reach; }
-  bool is_down() const { return reach() == Reach::down; }
-  bool is_behind() const { return !is_down() && state_.late_cycles >= 2; }
-  bool in_cycle() const { return !is_down() && schedule_.in_cycle(); }
+  bool is_only_probed() const { return reach() == Reach::only_probed; }
+  bool is_behind() const { return !is_only_probed() && state_.late_cycles >= 2; }
+  bool in_cycle() const { return !is_only_probed() && schedule_.in_cycle(); }
   TimePoint free_at() const { return state_.not_before; }
   TimePoint due_at() const { return state_.due; }
   TimePoint asked_at() const { return state_.asked_at; }
@@ -78,14 +78,14 @@ class Device {
     std::optional<modbus::Read> good_read;  // the last short read, if it worked
     bool detour_refused = false;            // a short read before the current one was
     bool may_search = false;                // its last read was answered, with data or an outright refusal
-    bool verdict_waits = false;             // for the unit to give any data
+    bool refusal_needs_proof = false;       // for the unit to give any data
     bool probe_was_shifted = false;
     std::optional<TimePoint> excused_since;
     bool reported_down = false;
     std::set<std::pair<modbus::Table, std::uint16_t>> reported_reads;
   };
   // Whether a miss counts towards the unit being down.
-  enum class Charge : std::uint8_t { full, none, unless_excused };
+  enum class MissCounts : std::uint8_t { full, none, unless_excused };
   struct Asked {
     modbus::Reply reply;
     bool again = false;  // the failure was not the unit's, so the same is to be asked once more
@@ -102,11 +102,11 @@ class Device {
   void go_on_with_cycle(const Exchange& exchange);
   bool probe_while_down(const Exchange& exchange);
   bool make_trial(const Exchange& exchange);
-  Asked ask_short(const modbus::Read& read, const Exchange& exchange, Charge charge);
-  Asked ask_planned(const Schedule::Planned& planned, const Exchange& exchange, Charge charge);
+  Asked ask_short(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts);
+  Asked ask_planned(const Schedule::Planned& planned, const Exchange& exchange, MissCounts miss_counts);
 
   // In device_state.cpp: what follows from an exchange, and from time.
-  Asked ask(const modbus::Read& read, const Exchange& exchange, Charge charge, Duration slow_extra = {});
+  Asked ask(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts, Duration slow_extra = {});
   bool is_excused(const modbus::Reply& reply);
   void count(const modbus::Request& request, const modbus::Reply& reply);
   void follow(const modbus::Reply& reply);

@@ -15,7 +15,8 @@ constexpr Duration longest_excuse = std::chrono::seconds(3);
 
 }  // namespace
 
-Device::Asked Device::ask(const modbus::Read& read, const Exchange& exchange, Charge charge, Duration slow_extra) {
+Device::Asked Device::ask(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts,
+                          Duration slow_extra) {
   const auto request = request_for(read);
   Asked asked{exchange(request)};
   const auto& reply = asked.reply;
@@ -27,13 +28,13 @@ Device::Asked Device::ask(const modbus::Read& read, const Exchange& exchange, Ch
     state_.last_data = now();
     state_.shown.last_success = std::chrono::system_clock::now();
   }
-  asked.again = charge == Charge::unless_excused && is_excused(reply);
+  asked.again = miss_counts == MissCounts::unless_excused && is_excused(reply);
   // A gateway that still waits for a neighbour may drop the request. The unit then keeps the line and needs no rest,
   // or that neighbour would get in before it every time.
   const bool dropped = reply.outcome == modbus::Outcome::timeout && bus_.master.transport == modbus::Transport::tcp &&
                        silences_.came_right_before(settings_.address, now() - reply.duration);
   if (asked.again) state_.not_before = dropped ? now() : now() + guard();
-  if (!asked.again && (charge != Charge::none || reply.answered())) follow(reply);
+  if (!asked.again && (miss_counts != MissCounts::never || reply.answered())) follow(reply);
   return asked;
 }
 
@@ -49,7 +50,7 @@ bool Device::is_excused(const modbus::Reply& reply) {
 void Device::count(const modbus::Request& request, const modbus::Reply& reply) {
   changed_ = true;
   state_.asked_at = now();
-  state_.verdict_waits = false;
+  state_.refusal_needs_proof = false;
   ++state_.shown.requests;
   ++state_.shown.outcomes.at(static_cast<std::size_t>(reply.outcome));
   if (reply.outcome == modbus::Outcome::ok) return;
@@ -66,8 +67,9 @@ void Device::count(const modbus::Request& request, const modbus::Reply& reply) {
 
 void Device::follow(const modbus::Reply& reply) {
   const auto without_data = reply.answered() ? ReachEvent::answered : ReachEvent::missed;
-  const auto before = std::exchange(state_.reach, after(reach(), reply.data.empty() ? without_data : ReachEvent::data));
-  if (before == Reach::down && !is_down()) {
+  const auto before =
+      std::exchange(state_.reach, next_reach(reach(), reply.data.empty() ? without_data : ReachEvent::data));
+  if (before == Reach::only_probed && !is_only_probed()) {
     schedule_.start_over(now());
     state_.freshness = Freshness(now());
     state_.due = now();
@@ -76,7 +78,7 @@ void Device::follow(const modbus::Reply& reply) {
     if (!is_up(before)) spdlog::info(R"(device "{}" on bus "{}" is up)", settings_.name, bus_.name);
     state_.last_fault = state_.shown.fault = {};
     state_.reported_down = false;
-  } else if (is_down()) {
+  } else if (is_only_probed()) {
     lose_values();
   } else if (!is_up(reach()) && state_.last_fault) {
     state_.shown.fault = state_.last_fault;
@@ -88,7 +90,7 @@ void Device::bus_was_busy(TimePoint from, TimePoint to) {
 }
 
 void Device::keep_time(TimePoint now) {
-  if (is_down()) return;
+  if (is_only_probed()) return;
   // A poll that goes unanswered takes its timeout and guard, even where the interval is shorter.
   const auto silence = cost_of_silence();
   const auto unanswered = silence + guard() + bus_.master.line.wire_time(modbus::largest_frame);
@@ -99,7 +101,7 @@ void Device::keep_time(TimePoint now) {
 
 void Device::lose_values() {
   changed_ = true;
-  state_.reach = after(reach(), ReachEvent::values_lost);
+  state_.reach = next_reach(reach(), ReachEvent::values_lost);
   state_.shown.tried = true;
   state_.shown.fault = state_.last_fault ? state_.last_fault : Fault(faults::not_polled);
   state_.freshness = Freshness(now());
@@ -111,7 +113,7 @@ void Device::lose_values() {
 
 void Device::link_opened(TimePoint not_before) {
   state_.not_before = std::max(state_.not_before, not_before);
-  state_.reach = after(reach(), ReachEvent::link_opened);
+  state_.reach = next_reach(reach(), ReachEvent::link_opened);
   if (missed_last(reach())) poll_by(not_before);
   if (is_up(reach())) return;
   state_.due = not_before;

@@ -162,7 +162,7 @@ TimePoint Poller::next_event() const {
   const auto paid_at = link_.now() + probe_debt_;
   auto next = requests_.next_event();
   for (const auto& device : devices_) {
-    if (!device->is_down()) next = std::min(next, device->ready_at());
+    if (!device->is_only_probed()) next = std::min(next, device->ready_at());
     next = std::min(
         {next, std::max(device->probe_at(false), paid_at), std::max(device->probe_at(true), paid_at - urgent_credit)});
   }
@@ -179,7 +179,7 @@ Device* Poller::next_to_poll() {
     return std::tuple(!device.in_cycle(), device.due_at(), device.asked_at());
   };
   for (const auto& device : devices_) {
-    if (device->is_down() || device->ready_at() > now) continue;
+    if (device->is_only_probed() || device->ready_at() > now) continue;
     if (next == nullptr || place(*device) < place(*next)) next = device.get();
   }
   return next;
@@ -197,7 +197,7 @@ Device* Poller::next_to_probe(bool& in_spare_time) {
   if (next == nullptr) return nullptr;
   const auto over_at = now + next->cost_of_silence();
   in_spare_time = std::ranges::all_of(devices_, [&](const auto& device) {
-    return device->is_down() ||
+    return device->is_only_probed() ||
            (device->ready_at() > now && over_at <= device->ready_at() + device->settings().pace.interval / 2);
   });
   const auto credit = next->probe_at(true) <= now ? urgent_credit : Duration::zero();
@@ -215,8 +215,8 @@ void Poller::poll(Device& device) {
 void Poller::probe(Device& device, bool in_spare_time) {
   const auto began = link_.now();
   if (device.probe([&](const auto& request) { return exchange(device, request); }) || in_spare_time) return;
-  probe_debt_ +=
-      link_.now() - began + settings_.master.pause_after_timeout + (device.is_down() ? device.guard() : Duration{});
+  probe_debt_ += link_.now() - began + settings_.master.pause_after_timeout +
+                 (device.is_only_probed() ? device.guard() : Duration{});
 }
 
 modbus::Reply Poller::exchange(Device& device, const modbus::Request& request, const modbus::MaySend& may_send) {

@@ -48,7 +48,7 @@ bool RequestQueue::has_turn(const Job& job, bool poll_waiting) const {
 RequestQueue::Jobs::iterator RequestQueue::next_job(bool poll_waiting) {
   const auto rank = [&](const Job& job) {
     return std::tuple(!has_turn(job, poll_waiting), !job.request.urgent,
-                      job.request.urgent && devices_[job.request.device]->is_down());
+                      job.request.urgent && devices_[job.request.device]->is_only_probed());
   };
   const auto job = std::ranges::min_element(jobs_, {}, rank);
   return job != jobs_.end() && has_turn(*job, poll_waiting) ? job : jobs_.end();

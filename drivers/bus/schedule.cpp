@@ -11,7 +11,7 @@ using namespace std::chrono_literals;
 // A refusal may pass, as while a controller starts, so the first retries are soon and later ones are rare.
 constexpr std::array<Duration, 7> waits_to_retry{5s, 5s, 1min, 2min, 4min, 8min, 16min};
 constexpr unsigned quick_retries = 2;
-// A slow read that fails is tried again at the fast pace this often, which is enough for any verdict.
+// A slow read that fails is tried again at the fast pace this often, which is enough to find a refusal.
 constexpr unsigned most_fast_retries = 5;
 
 }  // namespace
@@ -33,7 +33,7 @@ bool Schedule::take_over(const Schedule& earlier) {
   tasks_ = earlier.tasks_;
   cursor_ = earlier.cursor_;
   families_ = earlier.families_;
-  settle();
+  find_next_reads();
   return true;
 }
 
@@ -41,12 +41,12 @@ void Schedule::begin_cycle(TimePoint now) {
   if (tasks_.size() > plan_.size()) join_pieces();
   for (auto& task : tasks_)
     task.pending = task.standing == Standing::polled && (!task.slow || task.due <= now + device_.pace.interval / 2);
-  settle();
+  find_next_reads();
 }
 
 void Schedule::skip() {
   tasks_[cursor_].pending = false;
-  settle();
+  find_next_reads();
   if (!in_cycle()) cursor_ = 0;
 }
 
@@ -64,7 +64,7 @@ Schedule::Planned Schedule::next_trial(TimePoint now) const {
 
 void Schedule::postpone(const modbus::Read& trial, TimePoint until) {
   tasks_[index_of(trial)].due = until;
-  settle();
+  find_next_reads();
 }
 
 void Schedule::succeeded(const modbus::Read& read, TimePoint now) {
@@ -78,7 +78,7 @@ void Schedule::succeeded(const modbus::Read& read, TimePoint now) {
     const auto end = std::ranges::find_if(tasks_, [&](const Task& other) { return other.origin > task.origin; });
     erase(index + 1, static_cast<std::size_t>(end - tasks_.begin()));
   }
-  settle();
+  find_next_reads();
 }
 
 std::optional<unsigned> Schedule::failed(const modbus::Read& read, const modbus::Reply& reply, TimePoint now) {
@@ -95,30 +95,30 @@ std::optional<unsigned> Schedule::failed(const modbus::Read& read, const modbus:
   } else if (reply.address_refused() && believed) {
     // A value that is gated by an alarm in a later piece only shows at the next cycle.
     to_go = 1;
-    give_up(index, true, now);
+    split_refused(index, true, now);
   } else if (const auto needed = failures_to_split(reply); needed > 0) {
-    task.verdict_after = new_piece ? 1 : needed;
-    if (task.failures <= task.verdict_after || task.proven > 0)
-      to_go = task.verdict_after - std::min(task.proven + 1, task.verdict_after);
+    task.failures_until_refused = new_piece ? 1 : needed;
+    if (task.failures <= task.failures_until_refused || task.proven > 0)
+      to_go = task.failures_until_refused - std::min(task.proven + 1, task.failures_until_refused);
     if (task.failures == most_fast_retries && task.standing == Standing::polled)
       task.due = now + device_.pace.settings_interval;
   }
-  settle();
+  find_next_reads();
   return to_go;
 }
 
 void Schedule::gave_data(const modbus::Read& read, TimePoint now) {
   for (auto index = tasks_.size(); index-- > 0;) {
     auto& task = tasks_[index];
-    const auto needed = std::exchange(task.verdict_after, 0);
+    const auto needed = std::exchange(task.failures_until_refused, 0);
     if (needed == 0) continue;
-    if (task.read != read && ++task.proven >= needed) give_up(index, false, now);
-    settle();
+    if (task.read != read && ++task.proven >= needed) split_refused(index, false, now);
+    find_next_reads();
   }
 }
 
 // After an outright refusal the pieces are read in the same cycle, since trying them costs next to nothing.
-void Schedule::give_up(std::size_t index, bool outright, TimePoint now) {
+void Schedule::split_refused(std::size_t index, bool outright, TimePoint now) {
   auto& task = tasks_[index];
   for (auto& other : tasks_) other.may_join = other.may_join || (task.family != 0 && other.family == task.family);
   const auto reads = splitter_.split(task.read, !outright);
@@ -131,7 +131,7 @@ void Schedule::give_up(std::size_t index, bool outright, TimePoint now) {
   ++families_;
   task.standing = pieces.empty() ? Standing::refused : Standing::replaced;
   task.pending = false;
-  task.verdict_after = 0;
+  task.failures_until_refused = 0;
   task.retries = pieces.empty() ? static_cast<unsigned>(!outright && !task.worked) : quick_retries;
   retry_later(task, now);
   if (pieces.empty()) return report_(task.read, task.fault);
@@ -181,7 +181,7 @@ void Schedule::start_over(TimePoint now) {
     task.due = now;
     task.retries = std::min(task.retries, quick_retries);
   }
-  settle();
+  find_next_reads();
 }
 
 bool Schedule::is_urgent(const Task& task) {
@@ -189,7 +189,7 @@ bool Schedule::is_urgent(const Task& task) {
 }
 
 // Moves the cursor to the next read of the cycle, if there is one, and notes when the next trials are due.
-void Schedule::settle() {
+void Schedule::find_next_reads() {
   for (std::size_t step = 1; step < tasks_.size() && !in_cycle(); ++step) {
     if (tasks_[(cursor_ + step) % tasks_.size()].pending) cursor_ = (cursor_ + step) % tasks_.size();
   }

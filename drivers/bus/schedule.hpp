@@ -25,7 +25,7 @@ class Schedule {
   bool in_cycle() const { return tasks_[cursor_].pending; }
   Planned current() const { return {tasks_[cursor_].read, tasks_[cursor_].slow}; }
   // It failed last time, and the unit has given no data since.
-  bool current_is_suspect() const { return tasks_[cursor_].verdict_after > 0; }
+  bool current_is_suspect() const { return tasks_[cursor_].failures_until_refused > 0; }
   void skip();
   // The next cycle starts with the following read.
   void abandon_cycle();
@@ -62,20 +62,22 @@ class Schedule {
     unsigned family = 0;     // the pieces of one split share it; 0 for a planned read
     bool may_join = false;   // a sibling has failed, so the failure of their parent is explained without this one
     bool worked = false;
-    unsigned failures = 0;       // in a row
-    unsigned proven = 0;         // of those, the ones after which the unit gave other data
-    unsigned verdict_after = 0;  // while the last failure awaits that proof: how many it takes
+    unsigned failures = 0;                // in a row
+    unsigned proven = 0;                  // of those, the ones after which the unit gave other data
+    unsigned failures_until_refused = 0;  // while the last failure awaits that proof: how many it takes
     unsigned retries = 0;
     modbus::Fault fault;
   };
   std::size_t index_of(const modbus::Read& read) const;
-  void give_up(std::size_t index, bool outright, TimePoint now);
+  void split_refused(std::size_t index, bool outright, TimePoint now);
   void retry_later(Task& task, TimePoint now) const;
   void join_pieces();
   void erase(std::size_t first, std::size_t end);
-  static bool is_trial(const Task& task) { return task.standing != Standing::polled && task.verdict_after == 0; }
+  static bool is_trial(const Task& task) {
+    return task.standing != Standing::polled && task.failures_until_refused == 0;
+  }
   static bool is_urgent(const Task& task);
-  void settle();
+  void find_next_reads();
 
   const DeviceSettings& device_;
   Splitter splitter_;

@@ -40,25 +40,25 @@ class RtuSearch {
   RtuSearch(ByteView heard, const Request& request, const Quirks& quirks, Listening listening)
       : heard_(heard), request_(request), quirks_(quirks), listening_(listening) {}
 
-  Finding run() {
-    while (at_ < heard_.size() && !finding_.found) {
+  ReplySearch run() {
+    while (at_ < heard_.size() && !search_.found) {
       const auto rest = heard_.subspan(at_);
       if (may_be_echo() && !listening_.last_look && rest.size() < sent_.size() && begins_with(sent_, rest)) break;
       if (!take_echo(rest) && !take_reply(rest) && !take_other_frame(rest)) take_junk(rest);
     }
-    if (!finding_.found) judge_leftovers();
+    if (!search_.found) classify_leftovers();
     // With another master's request in between, the reply may be to that one.
-    if (finding_.foreign_requests > 0 || odd_frame_) finding_.reply = {.outcome = Outcome::malformed};
-    return finding_;
+    if (search_.foreign_requests > 0 || odd_frame_) search_.reply = {.outcome = Outcome::malformed};
+    return search_;
   }
 
  private:
-  bool may_be_echo() const { return !finding_.echo && (listening_.expect_echo || !is_write(request_.function)); }
+  bool may_be_echo() const { return !search_.echo && (listening_.expect_echo || !is_write(request_.function)); }
 
   bool take_echo(ByteView rest) {
     if (!may_be_echo() || !begins_with(rest, sent_)) return false;
-    finding_.echo = true;
-    finding_.used += sent_.size();
+    search_.echo = true;
+    search_.used += sent_.size();
     at_ += sent_.size();
     after_echo_ = at_;
     return true;
@@ -74,11 +74,11 @@ class RtuSearch {
       const bool status = size == status_frame_size && is_write(request_.function);
       if (!reply || !(status ? status_crc_fits(frame) : crc_fits(frame))) continue;
       note_reply_from(request_.unit);
-      finding_.reply = std::move(*reply);
-      finding_.found = true;
-      finding_.spoiled = false;
-      finding_.used += size;
-      finding_.end = at_ + size;
+      search_.reply = std::move(*reply);
+      search_.found = true;
+      search_.spoiled = false;
+      search_.used += size;
+      search_.end = at_ + size;
       return true;
     }
     return false;
@@ -88,11 +88,11 @@ class RtuSearch {
     if (at_ < broken_until_ || begins_with(rest, prefix_)) return false;
     auto length = rtu_reply_length(rest);
     if (length != 0) {
-      finding_.other_replies.push_back(at_);
-      if (rest[0] == request_.unit) finding_.reply.outcome = Outcome::malformed;
+      search_.other_replies.push_back(at_);
+      if (rest[0] == request_.unit) search_.reply.outcome = Outcome::malformed;
       note_reply_from(rest[0]);
     } else if (length = rtu_request_length(rest); length != 0 && rest[0] != request_.unit) {
-      ++finding_.foreign_requests;
+      ++search_.foreign_requests;
     } else if (length != 0) {
       odd_frame_ = true;
     }
@@ -102,25 +102,25 @@ class RtuSearch {
 
   // A unit's odd reply can spell a request to that unit. It is another master's only if the unit then answers it.
   void note_reply_from(std::uint8_t unit) {
-    if (unit == request_.unit && std::exchange(odd_frame_, false)) ++finding_.foreign_requests;
+    if (unit == request_.unit && std::exchange(odd_frame_, false)) ++search_.foreign_requests;
   }
 
   void take_junk(ByteView rest) {
     if (begins_with(rest, prefix_)) {
-      finding_.spoiled = rest.size() >= frame_size_;
-      finding_.reply.outcome = finding_.spoiled ? Outcome::crc : Outcome::malformed;
+      search_.spoiled = rest.size() >= frame_size_;
+      search_.reply.outcome = search_.spoiled ? Outcome::crc : Outcome::malformed;
       broken_until_ = at_ + frame_size_ + quirks_.sync_bytes;
     }
     ++junk_;
     ++at_;
   }
 
-  void judge_leftovers() {
+  void classify_leftovers() {
     if (!quirks_.error_bytes.empty() && std::ranges::equal(heard_.subspan(after_echo_), quirks_.error_bytes)) {
-      finding_.spoiled = true;
-      finding_.reply.outcome = Outcome::malformed;
-    } else if (finding_.reply.outcome == Outcome::timeout && junk_ >= frame_size_) {
-      finding_.reply.outcome = Outcome::crc;
+      search_.spoiled = true;
+      search_.reply.outcome = Outcome::malformed;
+    } else if (search_.reply.outcome == Outcome::timeout && junk_ >= frame_size_) {
+      search_.reply.outcome = Outcome::crc;
     }
   }
 
@@ -131,7 +131,7 @@ class RtuSearch {
   Bytes sent_ = rtu_frame(message(request_));
   Bytes prefix_ = reply_prefix(request_);
   std::size_t frame_size_ = reply_size(request_) + crc_size;
-  Finding finding_;
+  ReplySearch search_;
   std::size_t at_ = 0;
   std::size_t after_echo_ = 0;
   std::size_t broken_until_ = 0;
@@ -166,25 +166,25 @@ std::optional<MbapFrame> next_mbap_frame(ByteView bytes) {
   return std::nullopt;
 }
 
-Finding find_rtu_reply(ByteView heard, const Request& request, const Quirks& quirks, Listening listening) {
+ReplySearch find_rtu_reply(ByteView heard, const Request& request, const Quirks& quirks, Listening listening) {
   return RtuSearch(heard, request, quirks, listening).run();
 }
 
-Finding find_mbap_reply(ByteView heard, const Request& request, const Quirks& quirks, std::uint16_t transaction) {
-  Finding finding;
+ReplySearch find_mbap_reply(ByteView heard, const Request& request, const Quirks& quirks, std::uint16_t transaction) {
+  ReplySearch search;
   for (std::size_t at = 0; at + mbap_header_size <= heard.size(); ++at) {
     if (word_at(heard, at) != transaction || word_at(heard, at + 2) != 0) continue;
-    finding.reply.outcome = Outcome::malformed;
+    search.reply.outcome = Outcome::malformed;
     const std::size_t length = word_at(heard, at + 4);
     const auto rest = heard.subspan(at + mbap_header_size);
-    finding.spoiled = rest.size() >= length;
-    if (!finding.spoiled) continue;
+    search.spoiled = rest.size() >= length;
+    if (!search.spoiled) continue;
     if (auto reply = parse_reply(rest.first(length), request, quirks)) {
       const auto size = mbap_header_size + length;
       return {.reply = std::move(*reply), .found = true, .end = at + size, .used = size};
     }
   }
-  return finding;
+  return search;
 }
 
 }  // namespace cooling::modbus

@@ -6,7 +6,7 @@
 
 namespace cooling::modbus {
 
-struct Finding {
+struct ReplySearch {
   Reply reply;           // what the exchange comes to if nothing more is heard
   bool found = false;    // a reply that fits the request ends at `end`
   bool spoiled = false;  // the unit seems to have finished, and what it said is of no use
@@ -24,8 +24,8 @@ struct Listening {
   bool last_look = false;    // nothing more will come
 };
 
-Finding find_rtu_reply(ByteView heard, const Request& request, const Quirks& quirks, Listening listening = {});
-Finding find_mbap_reply(ByteView heard, const Request& request, const Quirks& quirks, std::uint16_t transaction);
+ReplySearch find_rtu_reply(ByteView heard, const Request& request, const Quirks& quirks, Listening listening = {});
+ReplySearch find_mbap_reply(ByteView heard, const Request& request, const Quirks& quirks, std::uint16_t transaction);
 
 struct MbapFrame {
   std::uint16_t id = 0;

@@ -82,7 +82,7 @@ Reply Master::confirm(const Call& call, Reply reply) {
   }
   Reply discarded{.duration = reply.duration};
   pair(call, discarded);
-  drain(call);
+  reconnect_after_timeout(call);
   return transact_through_hang_up(call);
 }
 
@@ -96,7 +96,7 @@ void Master::pair(const Call& call, Reply& reply) {
 }
 
 // The true reply to the last request gets its time to pass while the link is closed.
-void Master::drain(const Call& call) {
+void Master::reconnect_after_timeout(const Call& call) {
   known_.paused_until = std::max(known_.paused_until, now() + call.timeout);
   ask_to_reopen();
 }

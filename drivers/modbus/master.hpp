@@ -95,7 +95,7 @@ class Master {
   Reply transact_through_hang_up(const Call& call);
   Reply confirm(const Call& call, Reply reply);
   void pair(const Call& call, Reply& reply);
-  void drain(const Call& call);
+  void reconnect_after_timeout(const Call& call);
   bool reopen();
   void note_late_reply(ByteView reply);
   void note_late_mbap_replies();
@@ -110,7 +110,7 @@ class Master {
   void overhear_rtu();
   std::optional<Outcome> await_silence(const Quirks& quirks);
   Reply await_reply(const Call& call);
-  void finish(const Call& call, Finding& finding, Bytes& heard);
+  void finish(const Call& call, ReplySearch& search, Bytes& heard);
 
   Link& link_;
   MasterSettings settings_;

@@ -143,14 +143,14 @@ Reply Master::await_reply(const Call& call) {
   const auto on_wire = settings_.line.wire_time(reply_size(call.request) + 2);
   auto& transactions = known_.transactions;
   Bytes heard;
-  Finding finding;
+  ReplySearch search;
   auto event = Heard::woken;
   bool gathered = false;  // only once: what is read afterwards is old, and no longer tells when the reply will end
-  for (bool last_look = false; !finding.found && !last_look;) {
+  for (bool last_look = false; !search.found && !last_look;) {
     const auto deadline =
         on_wire + (rtu() ? sent + timeout_for(call.request.unit, call.timeout) : transactions.deadline(sent));
-    const auto settled = known_.last_sound + burst_allowance() + settings_.line.frame_gap();
-    event = hear(heard, finding.spoiled ? std::min(settled, deadline) : deadline);
+    const auto quiet_at = known_.last_sound + burst_allowance() + settings_.line.frame_gap();
+    event = hear(heard, search.spoiled ? std::min(quiet_at, deadline) : deadline);
     if (event == Heard::woken && interrupted_ && !is_write(call.request.function)) {
       known_.other_reply_due = deadline;
       event = Heard::lost;
@@ -159,57 +159,57 @@ Reply Master::await_reply(const Call& call) {
     if (event == Heard::woken) continue;
     last_look = event == Heard::nothing || heard.size() > most_bytes_in_one_wait;
     const Listening listening{.expect_echo = settings_.echo || known_.traffic.echo_heard, .last_look = last_look};
-    const auto noted = finding.other_replies.size();
-    finding = rtu() ? find_rtu_reply(heard, call.request, call.quirks, listening)
-                    : transactions.find(heard, call.quirks, now());
-    for (auto i = noted; i < finding.other_replies.size(); ++i)
-      note_late_reply(ByteView(heard).subspan(finding.other_replies[i]));
-    if (finding.found || last_look || gathered || settings_.transport != Transport::serial) continue;
+    const auto noted = search.other_replies.size();
+    search = rtu() ? find_rtu_reply(heard, call.request, call.quirks, listening)
+                   : transactions.find(heard, call.quirks, now());
+    for (auto i = noted; i < search.other_replies.size(); ++i)
+      note_late_reply(ByteView(heard).subspan(search.other_replies[i]));
+    if (search.found || last_look || gathered || settings_.transport != Transport::serial) continue;
     // Waking for every few bytes would be most of an exporter's CPU. The last ones are awaited, so no bus time is lost.
     const auto rest = settings_.line.wire_time(bytes_to_come(heard, call.request, call.quirks, listening.expect_echo));
     gathered = rest > 2 * awaited_end;
     if (gathered) link_.let_gather(std::min(known_.last_sound + rest - awaited_end, deadline));
   }
-  finding.slow = finding.found && now() > sent + call.timeout + on_wire;
-  if (!rtu()) transactions.end(finding, now());
+  search.slow = search.found && now() > sent + call.timeout + on_wire;
+  if (!rtu()) transactions.end(search, now());
   note_late_mbap_replies();
-  if (finding.found) known_.connection.note_reply(now());
-  if (event == Heard::lost) finding.reply = {.outcome = Outcome::link};
-  if (finding.slow && settings_.transport == Transport::rtu_over_tcp)
+  if (search.found) known_.connection.note_reply(now());
+  if (event == Heard::lost) search.reply = {.outcome = Outcome::link};
+  if (search.slow && settings_.transport == Transport::rtu_over_tcp)
     known_.slow_units[call.request.unit].learn(now() - sent, now());
-  finish(call, finding, heard);
-  return std::move(finding.reply);
+  finish(call, search, heard);
+  return std::move(search.reply);
 }
 
-void Master::finish(const Call& call, Finding& finding, Bytes& heard) {
+void Master::finish(const Call& call, ReplySearch& search, Bytes& heard) {
   auto& traffic = known_.traffic;
   std::size_t sync_heard = 0;
-  if (finding.found && rtu() && call.quirks.sync_bytes > 0) {
+  if (search.found && rtu() && call.quirks.sync_bytes > 0) {
     const auto deadline = now() + settings_.line.wire_time(call.quirks.sync_bytes) + burst_allowance();
-    while (heard.size() - finding.end < call.quirks.sync_bytes) {
+    while (heard.size() - search.end < call.quirks.sync_bytes) {
       const auto event = hear(heard, deadline);
       if (event == Heard::nothing || event == Heard::lost) break;
     }
-    sync_heard = std::min(heard.size() - finding.end, call.quirks.sync_bytes);
+    sync_heard = std::min(heard.size() - search.end, call.quirks.sync_bytes);
   }
-  if (!finding.found && heard.size() > finding.used) {
-    finding.reply.fault = with_bytes(fault_of(finding.reply), ByteView(heard).subspan(finding.used));
+  if (!search.found && heard.size() > search.used) {
+    search.reply.fault = with_bytes(fault_of(search.reply), ByteView(heard).subspan(search.used));
   }
-  if (!finding.found && !heard.empty())
+  if (!search.found && !heard.empty())
     known_.paused_until = std::max(known_.paused_until, known_.last_sound + burst_allowance());
-  if (finding.out_of_step) {
+  if (search.out_of_step) {
     known_.late.suspect_every_neighbour();
-    drain(call);
+    reconnect_after_timeout(call);
   }
-  traffic.discarded_bytes += heard.size() - finding.used - sync_heard;
-  traffic.foreign_requests += finding.foreign_requests;
+  traffic.discarded_bytes += heard.size() - search.used - sync_heard;
+  traffic.foreign_requests += search.foreign_requests;
   // An echo that was not expected may be another master asking the same; either way a second reply may be on its way.
-  if (finding.foreign_requests > 0 || (finding.echo && !settings_.echo && !traffic.echo_heard)) {
+  if (search.foreign_requests > 0 || (search.echo && !settings_.echo && !traffic.echo_heard)) {
     known_.other_reply_due = known_.last_sound + settings_.timeout;
   }
   // A clean read tells whether this adapter echoes; it may have been swapped for one that does not.
-  if (finding.echo || (finding.found && finding.end == finding.used && !finding.reply.data.empty())) {
-    traffic.echo_heard = finding.echo;
+  if (search.echo || (search.found && search.end == search.used && !search.reply.data.empty())) {
+    traffic.echo_heard = search.echo;
   }
 }
 

@@ -16,7 +16,7 @@ void release(modbus_t* context) {
 
 // A killed process leaves its settings on the port. Debian's tcsetattr then fails if they are set again and the port
 // drops one, as a pseudo-terminal does with parity; it succeeds when it can change anything at all.
-void leave_something_to_change(int fd) {
+void change_a_setting_first(int fd) {
   termios mode{};
   if (tcgetattr(fd, &mode) != 0) return;
   mode.c_iflag |= IGNBRK;
@@ -41,7 +41,7 @@ std::optional<Fault> SerialLink::open() {
   auto locked = LockedPort::open(path_, O_RDWR);
   if (auto* fault = std::get_if<Fault>(&locked)) return std::move(*fault);
   auto connection = std::make_unique<Connection>(std::get<LockedPort>(std::move(locked)));
-  leave_something_to_change(connection->port.descriptor());
+  change_a_setting_first(connection->port.descriptor());
   constexpr std::array parities{'N', 'E', 'O'};
   const char parity = parities.at(static_cast<std::size_t>(line_.parity));
   connection->context.reset(modbus_new_rtu(path_.c_str(), line_.baud, parity, 8, line_.stop_bits));

@@ -39,36 +39,37 @@ Bytes Transactions::begin(const Request& request, Duration timeout, bool ignore_
   std::erase_if(earlier_, [&](const Open& open) { return now - open.given_up > GatewayWait::longest; });
   if (earlier_.size() > most_unanswered) earlier_.erase(earlier_.begin());
   current_ = {next_id(current_.id), request, now, now};
-  patient_ = false;
+  waits_for_queue_ = false;
   if (!earlier_.empty() && earlier_.back().given_up > last_reply_) {
     const auto& before = earlier_.back();
     if (now - before.given_up < back_to_back) {
       current_.queued_since = before.queued_since;
       current_.ahead = before.ahead + 1;
     }
-    patient_ = before.request.unit != request.unit && now - before.given_up < patience && now >= patient_again_at_;
+    waits_for_queue_ =
+        before.request.unit != request.unit && now - before.given_up < patience && now >= may_wait_for_queue_at_;
   }
   timeout_ = timeout;
   ignore_ids_ = ignore_ids;
-  finding_ = {};
+  search_ = {};
   scanned_ = 0;
   asked_.set(request.unit);
   return mbap_frame(current_.id, message(request));
 }
 
-Finding Transactions::find(ByteView heard, const Quirks& quirks, TimePoint now) {
+ReplySearch Transactions::find(ByteView heard, const Quirks& quirks, TimePoint now) {
   auto exact = find_mbap_reply(heard, current_.request, quirks, current_.id);
   if (exact.found) heard = heard.first(std::max(exact.end - exact.used, scanned_));
   while (const auto frame = next_mbap_frame(heard.subspan(scanned_))) {
     scanned_ += frame->end;
-    judge(*frame, quirks, now);
-    if (!finding_.found || exact.found) continue;
-    finding_.end = scanned_;
-    finding_.used = frame->size;
-    return finding_;
+    classify(*frame, quirks, now);
+    if (!search_.found || exact.found) continue;
+    search_.end = scanned_;
+    search_.used = frame->size;
+    return search_;
   }
   header_proven_ = header_proven_ || exact.found;
-  return exact.found || finding_.reply.outcome == Outcome::timeout ? exact : finding_;
+  return exact.found || search_.reply.outcome == Outcome::timeout ? exact : search_;
 }
 
 // Some gateways send the same id with every reply, mostly 0. Such a reply is paired as on a serial line.
@@ -76,7 +77,7 @@ bool Transactions::has_no_id(const MbapFrame& frame) const {
   return ignore_ids_ || (!header_proven_ && (frame.id == 0 || frame.id == strange_id_));
 }
 
-void Transactions::judge(const MbapFrame& frame, const Quirks& quirks, TimePoint now) {
+void Transactions::classify(const MbapFrame& frame, const Quirks& quirks, TimePoint now) {
   const auto unit = frame.message[0];
   const bool own_id = frame.id == current_.id || (!header_proven_ && is_id(frame.id, current_.id));
   const bool own_unit = unit == current_.request.unit || (!header_proven_ && is_gateways_own(unit) && !asked_[unit]);
@@ -87,18 +88,18 @@ void Transactions::judge(const MbapFrame& frame, const Quirks& quirks, TimePoint
   const auto most_to_learn = gives_up(frame.message) ? GatewayWait::longest : (fits ? 0 : 4) * timeout_;
   if (!own_id && !(fits && has_no_id(frame)) && take_late(frame, most_to_learn, now)) {
     // A slow gateway's reply to the same request looks like that of one whose ids are off by one. Waiting tells.
-    patient_ = patient_ || (fits && now >= patient_again_at_);
+    waits_for_queue_ = waits_for_queue_ || (fits && now >= may_wait_for_queue_at_);
     if (!fits || header_proven_ || gives_up(frame.message)) return;
   }
   if (!own_id && !has_no_id(frame)) {
     strange_id_ = frame.id;
-    if (fits) finding_.reply = {.outcome = Outcome::malformed, .fault = Fault(faults::wrong_transaction)};
+    if (fits) search_.reply = {.outcome = Outcome::malformed, .fault = Fault(faults::wrong_transaction)};
   } else if (reply && (ignore_ids_ || (own_unit && !header_proven_))) {
-    finding_ = {.reply = std::move(*reply), .found = true};
+    search_ = {.reply = std::move(*reply), .found = true};
   } else {
-    finding_ = {.reply = {.outcome = Outcome::malformed}, .spoiled = true, .out_of_step = true};
+    search_ = {.reply = {.outcome = Outcome::malformed}, .spoiled = true, .out_of_step = true};
     if (reply && !own_unit)
-      finding_.reply.fault =
+      search_.reply.fault =
           Fault(asked_[unit] ? faults::other_units_reply : faults::wrong_unit_id, {std::to_string(unit)});
   }
 }
@@ -129,21 +130,21 @@ void Transactions::learn(const Open& request, bool unit_absent, Duration most, T
 
 TimePoint Transactions::deadline(TimePoint sent) const {
   const auto served_from = std::min(std::max(sent, last_reply_), sent + GatewayWait::longest);
-  return std::max(served_from + std::max(timeout_, wait(served_from)), patient_ ? sent + patience : sent);
+  return std::max(served_from + std::max(timeout_, wait(served_from)), waits_for_queue_ ? sent + patience : sent);
 }
 
-void Transactions::end(Finding& finding, TimePoint now) {
-  if (!finding.found && !finding.spoiled) {
-    if (patient_) patient_again_at_ = now + GatewayWait::remembered_for;
+void Transactions::end(ReplySearch& search, TimePoint now) {
+  if (!search.found && !search.spoiled) {
+    if (waits_for_queue_) may_wait_for_queue_at_ = now + GatewayWait::remembered_for;
     // An earlier request's reply in place of this one's is how a shifted buffer shows.
-    finding.out_of_step = std::ranges::any_of(late_replies_, [](const Bytes& reply) { return !gives_up(reply); });
+    search.out_of_step = std::ranges::any_of(late_replies_, [](const Bytes& reply) { return !gives_up(reply); });
     current_.given_up = now;
     earlier_.push_back(current_);
     return;
   }
   // A gateway without a queue says "busy" while it still works on the earlier request.
-  if (finding.reply.busy()) return;
-  if (finding.slow) learn(current_, finding.reply.outcome == Outcome::gateway, GatewayWait::longest, now);
+  if (search.reply.busy()) return;
+  if (search.slow) learn(current_, search.reply.outcome == Outcome::gateway, GatewayWait::longest, now);
   earlier_.clear();
   last_reply_ = now;
 }

@@ -15,10 +15,10 @@ class Transactions {
   // Gives the request's frame. With `ignore_ids`, neither the transaction id nor the unit id of its reply is checked.
   Bytes begin(const Request& request, Duration timeout, bool ignore_ids, TimePoint now);
   // Takes all that has been heard since `begin`, each time that it has grown.
-  Finding find(ByteView heard, const Quirks& quirks, TimePoint now);
+  ReplySearch find(ByteView heard, const Quirks& quirks, TimePoint now);
   // Until when the reply may begin. Time that the request spends in the gateway's queue is not the unit's.
   TimePoint deadline(TimePoint sent) const;
-  void end(Finding& finding, TimePoint now);
+  void end(ReplySearch& search, TimePoint now);
 
   // Takes bytes heard between requests, and says how many of them were late replies.
   std::size_t overhear(ByteView heard, TimePoint now);
@@ -40,7 +40,7 @@ class Transactions {
   };
   bool has_no_id(const MbapFrame& frame) const;
   bool take_late(const MbapFrame& frame, Duration most_to_learn, TimePoint now);
-  void judge(const MbapFrame& frame, const Quirks& quirks, TimePoint now);
+  void classify(const MbapFrame& frame, const Quirks& quirks, TimePoint now);
   void learn(const Open& request, bool unit_absent, Duration most, TimePoint now);
 
   std::vector<Open> earlier_;
@@ -48,13 +48,13 @@ class Transactions {
   Open current_{.id = 0x4000};
   Duration timeout_{};
   bool ignore_ids_ = false;
-  Finding finding_;
+  ReplySearch search_;
   std::size_t scanned_ = 0;
 
   GatewayWait wait_;
   TimePoint last_reply_;
-  bool patient_ = false;
-  TimePoint patient_again_at_;
+  bool waits_for_queue_ = false;
+  TimePoint may_wait_for_queue_at_;
 
   bool header_proven_ = false;  // a reply had it all right, so a wrong header is no habit of this gateway
   std::uint16_t strange_id_ = 0;

@@ -18,8 +18,8 @@ namespace cooling::cli {
 namespace {
 
 using namespace std::chrono_literals;
-using commission::Findings;
 using commission::FoundUnit;
+using commission::ScanResult;
 using modbus::Parity;
 using modbus::Transport;
 
@@ -77,8 +77,8 @@ std::string evidence_text(const FoundUnit& unit) {
   return text_table({{fmt::format("address {}: {}", unit.address, verdict.front())}}) + text_table(rows);
 }
 
-std::string advice_text(const Findings& findings, const modbus::Port& port, bool tried_settings) {
-  const auto& miss = findings.last_miss;
+std::string advice_text(const ScanResult& result, const modbus::Port& port, bool tried_settings) {
+  const auto& miss = result.last_miss;
   std::string text = "No unit answered. In the order of likelihood:\n";
   if (const auto other = other_user_of(port)) text += fmt::format("  - {}\n", other->en());
   if (miss.outcome == modbus::Outcome::link)
@@ -94,25 +94,24 @@ std::string advice_text(const Findings& findings, const modbus::Port& port, bool
     if (miss.outcome != modbus::Outcome::gateway)
       text += "  - A gateway that converts to Modbus TCP is tcp://, a transparent one rtu+tcp://. Try the other.\n";
   } else if (!tried_settings) {
-    text +=
-        fmt::format("  - Is the unit set to {}? Read its panel, or add --try-settings.\n", line_text(findings.line));
+    text += fmt::format("  - Is the unit set to {}? Read its panel, or add --try-settings.\n", line_text(result.line));
   }
   text += fmt::format("  - Is its address among {}? Try --addresses {}-255.\n",
-                      commission::addresses_text(findings.tried), port.transport == Transport::tcp ? 0 : 1);
+                      commission::addresses_text(result.tried), port.transport == Transport::tcp ? 0 : 1);
   text += "  - Is Modbus enabled on its panel, and its RS-485 card fitted? Some need a power cycle after a change.\n";
   text += "  - Connect the signal ground, and terminate a long line with 120 ohms at both ends.\n";
   text += "  - A slow unit or network needs a longer --timeout.\n";
   return text;
 }
 
-bool has_answer(const Findings& findings) {
-  return std::ranges::any_of(findings.units, [](const auto& entry) {
+bool has_answer(const ScanResult& result) {
+  return std::ranges::any_of(result.units, [](const auto& entry) {
     const auto condition = entry.second.condition;
     return condition != FoundUnit::Condition::garbled && condition != FoundUnit::Condition::misfit;
   });
 }
 
-Findings scan_bus(Connection& connection, const commission::Maps& maps, commission::ScanPlan plan) {
+ScanResult scan_bus(Connection& connection, const commission::Maps& maps, commission::ScanPlan plan) {
   try {
     connection.listen_first();
   } catch (const commission::BusLost& lost) {
@@ -124,23 +123,23 @@ Findings scan_bus(Connection& connection, const commission::Maps& maps, commissi
   };
   plan.on_address = [&](std::uint8_t address) { show(terminal ? fmt::format("address {}… ", address) : ""); };
   plan.on_unit = [&](const FoundUnit& unit) { show(evidence_text(unit)); };
-  auto findings = scan(connection.bus(), maps, plan);
+  auto result = scan(connection.bus(), maps, plan);
   show("");
-  return findings;
+  return result;
 }
 
-int conclude(const Findings& findings, const ScanOptions& options, const modbus::Port& port) {
-  if (findings.echo) fmt::print(stderr, "The adapter echoes requests, so its bus needs echo = true.\n");
-  if (!findings.units.empty()) {
-    fmt::print(stderr, "Addresses in use: {}. Units recognised: {}.\n", findings.units.size(), findings.recognised());
-    print_output(suggested_config(findings, options.name, port));
+int conclude(const ScanResult& result, const ScanOptions& options, const modbus::Port& port) {
+  if (result.echo) fmt::print(stderr, "The adapter echoes requests, so its bus needs echo = true.\n");
+  if (!result.units.empty()) {
+    fmt::print(stderr, "Addresses in use: {}. Units recognised: {}.\n", result.units.size(), result.recognised());
+    print_output(suggested_config(result, options.name, port));
   }
-  if (!findings.cut_short.empty()) {
-    print_error("the scan did not finish: " + findings.cut_short);
-  } else if (findings.units.empty()) {
-    fmt::print(stderr, "{}", advice_text(findings, port, options.try_settings));
+  if (!result.cut_short.empty()) {
+    print_error("the scan did not finish: " + result.cut_short);
+  } else if (result.units.empty()) {
+    fmt::print(stderr, "{}", advice_text(result, port, options.try_settings));
   }
-  return findings.recognised() > 0 && findings.cut_short.empty() ? 0 : 1;
+  return result.recognised() > 0 && result.cut_short.empty() ? 0 : 1;
 }
 
 int scan_by_listening(const ScanOptions& options, const commission::Maps& maps, const modbus::Port& port) {
@@ -152,13 +151,13 @@ int scan_by_listening(const ScanOptions& options, const commission::Maps& maps, 
   if (port.transport == Transport::serial && !listening.interrupted())
     fmt::print(stderr, "The line runs at {}. Waiting for the master's rounds.\n", line_text(listening.line()));
   listening.listen_enough();
-  auto findings = overheard_findings(listening.bus(), maps, listening.line());
+  auto result = overheard_findings(listening.bus(), maps, listening.line());
   if (listening.bus().has_ended())
-    findings.cut_short = listening.interrupted() ? "interrupted" : port.text() + " hung up";
-  if (findings.units.empty() && findings.cut_short.empty())
+    result.cut_short = listening.interrupted() ? "interrupted" : port.text() + " hung up";
+  if (result.units.empty() && result.cut_short.empty())
     throw std::runtime_error(listening.bus().why_no_requests().en());
-  for (const auto& entry : findings.units) fmt::print(stderr, "{}", evidence_text(entry.second));
-  const int code = conclude(findings, options, port);
+  for (const auto& entry : result.units) fmt::print(stderr, "{}", evidence_text(entry.second));
+  const int code = conclude(result, options, port);
   return listening.interrupted() ? interrupted_exit_code : code;
 }
 
@@ -181,8 +180,8 @@ int run_scan(const ScanOptions& options) {
 
   hold_signals();
   if (options.connection.listen_only) return scan_by_listening(options, maps, port);
-  Findings findings;
-  std::optional<Findings> garbled;
+  ScanResult result;
+  std::optional<ScanResult> garbled;
   auto attempt = options.connection;
   for (const auto& line : settings_to_try(options)) {
     attempt.line = line;
@@ -196,16 +195,16 @@ int run_scan(const ScanOptions& options) {
     }
     fmt::print(stderr, "Scanning {} at {}, addresses {}. Nothing is written; Ctrl-C stops.\n", port.text(),
                line_text(line), options.addresses);
-    findings = scan_bus(*connection, maps, plan);
-    if (has_answer(findings) || !findings.cut_short.empty()) break;
+    result = scan_bus(*connection, maps, plan);
+    if (has_answer(result) || !result.cut_short.empty()) break;
     if (Connection::interrupted()) {
-      findings.cut_short = "interrupted";
+      result.cut_short = "interrupted";
       break;
     }
-    if (!garbled && !findings.units.empty()) garbled = findings;
+    if (!garbled && !result.units.empty()) garbled = result;
   }
-  if (garbled && findings.units.empty() && findings.cut_short.empty()) findings = *garbled;
-  const int code = conclude(findings, options, port);
+  if (garbled && result.units.empty() && result.cut_short.empty()) result = *garbled;
+  const int code = conclude(result, options, port);
   return Connection::interrupted() ? interrupted_exit_code : code;
 }
 

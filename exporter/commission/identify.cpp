@@ -51,7 +51,7 @@ class Identification {
     }
     rank(matches);
     FoundUnit found{.address = unit_.address(), .known_read = known_read(), .slowest = unit_.slowest()};
-    judge(found);
+    classify(found);
     if (found.condition != Condition::answers) return found;
     for (auto& match : matches) (match.fits() ? found.matches : found.misfits).push_back(std::move(match));
     return found;
@@ -116,8 +116,8 @@ class Identification {
     if (reply.answered() && bus_.misses() > misses) bus_.set_silence(kept_silence_ = quirks_.silence);
     if (is_error_bytes(maps_, bus_.heard())) shape_.error_bytes.assign(bus_.heard().begin(), bus_.heard().end());
     if (reply.outcome == Outcome::ok && bus_.settings().transport != modbus::Transport::tcp) {
-      const auto finding = find_rtu_reply(bus_.heard(), read_request(unit_.address(), read), quirks_);
-      if (finding.found) ++shape_.trailing[bus_.heard().size() - finding.end];
+      const auto search = find_rtu_reply(bus_.heard(), read_request(unit_.address(), read), quirks_);
+      if (search.found) ++shape_.trailing[bus_.heard().size() - search.end];
     }
     asked_.push_back({read, reply, bus_.now()});
     return reply;
@@ -132,7 +132,7 @@ class Identification {
     return best == asked_.end() ? Read{} : best->read;
   }
 
-  void judge(FoundUnit& found) const {
+  void classify(FoundUnit& found) const {
     const auto tells = [](const modbus::Reply& reply) { return reply.outcome == Outcome::ok || is_refusal(reply); };
     found.condition = Condition::answers;
     if (bus_.second_replies(found.address) > 0) {

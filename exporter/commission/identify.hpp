@@ -1,8 +1,8 @@
 // Compares a unit that answers with every map: by its registers, and by what its replies look like on the line.
 #pragma once
 
-#include "exporter/commission/findings.hpp"
 #include "exporter/commission/read_only_bus.hpp"
+#include "exporter/commission/scan_result.hpp"
 
 namespace cooling::commission {
 

@@ -67,13 +67,13 @@ FoundUnit overheard_unit(const ListeningBus& bus, const Maps& maps, std::uint8_t
 
 }  // namespace
 
-Findings overheard_findings(const ListeningBus& bus, const Maps& maps, const modbus::LineSettings& line) {
-  Findings findings{.line = line, .listening = true};
+ScanResult overheard_findings(const ListeningBus& bus, const Maps& maps, const modbus::LineSettings& line) {
+  ScanResult result{.line = line, .listening = true};
   for (const auto& entry : bus.units()) {
-    findings.tried.push_back(entry.first);
-    findings.units[entry.first] = overheard_unit(bus, maps, entry.first);
+    result.tried.push_back(entry.first);
+    result.units[entry.first] = overheard_unit(bus, maps, entry.first);
   }
-  return findings;
+  return result;
 }
 
 UnitReading overheard_points(const ListeningBus& bus, std::uint8_t address, const map::Map& map) {

@@ -70,7 +70,7 @@ class Examination {
 
   Match run_on(const std::vector<bus::Reader::Part>& heard) {
     const auto slots = slots_of(map_);
-    std::set<std::size_t> judged;
+    std::set<std::size_t> weighed;
     overheard_.emplace();
     for (const auto& part : heard) {
       overheard_->push_back(part.read);
@@ -79,7 +79,7 @@ class Examination {
         const auto& point = map_.points[slot.point];
         holds_a_point = holds_a_point || covers(map_.dialect, part.read, slot.span);
         const auto bits = point.kind == Kind::clock ? std::nullopt : bits_of(point, part.read, part.reply);
-        if (bits && judged.insert(slot.point).second) judge(slot.point, *bits);
+        if (bits && weighed.insert(slot.point).second) weigh_value(slot.point, *bits);
       }
       if (holds_a_point) continue;
       match_.doubts.push_back(
@@ -135,7 +135,7 @@ class Examination {
     const auto reply = ask_(read);
     if (reply.outcome == modbus::Outcome::ok) {
       for (const auto index : points_) {
-        if (const auto bits = bits_of(map_.points[index], read, reply)) judge(index, *bits);
+        if (const auto bits = bits_of(map_.points[index], read, reply)) weigh_value(index, *bits);
       }
       return;
     }
@@ -156,7 +156,7 @@ class Examination {
         what + (is_refusal(reply) ? " is refused" : (silent ? " is not answered" : ": " + describe(reply))));
   }
 
-  void judge(std::size_t index, std::uint64_t bits) {
+  void weigh_value(std::size_t index, std::uint64_t bits) {
     const auto& point = map_.points[index];
     const auto& values = map_.fingerprint.values;
     const auto mark = std::ranges::find(values, index, &map::Fingerprint::Mark::point);

@@ -57,20 +57,20 @@ std::vector<Read> probes_for(Maps maps, std::size_t addresses) {
 
 class Scanner {
  public:
-  Scanner(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan, Findings& findings)
-      : bus_(bus), maps_(maps), plan_(plan), findings_(findings) {}
+  Scanner(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan, ScanResult& result)
+      : bus_(bus), maps_(maps), plan_(plan), result_(result) {}
 
   void run() {
     sweep();
     for (const auto address : plan_.fallback) {
-      if (findings_.units.empty()) visit(address, Round::first);
-      if (findings_.recognised() > 0 && findings_.units.contains(address)) return;
+      if (result_.units.empty()) visit(address, Round::first);
+      if (result_.recognised() > 0 && result_.units.contains(address)) return;
     }
-    if (findings_.units.empty() && findings_.last_miss.outcome == Outcome::link) return;
+    if (result_.units.empty() && result_.last_miss.outcome == Outcome::link) return;
     if (reopened_mute_link()) sweep();
     for (const auto address : empty_addresses()) visit(address, Round::second);
     // A very slow unit answers while a later address is being asked. The last address gets extra time for that.
-    if (!findings_.units.contains(plan_.addresses.back())) bus_.listen(timeout());
+    if (!result_.units.contains(plan_.addresses.back())) bus_.listen(timeout());
     for (const auto address : empty_addresses()) {
       if (bus_.replies(address) > 0) visit(address, Round::patient);
     }
@@ -90,7 +90,7 @@ class Scanner {
   };
 
   bool converting() const { return bus_.settings().transport == modbus::Transport::tcp; }
-  Duration timeout() const { return std::max(bus_.settings().timeout, findings_.timeout); }
+  Duration timeout() const { return std::max(bus_.settings().timeout, result_.timeout); }
   Duration patient_timeout() const {
     return std::max(timeout(), std::min(bus_.settings().timeout * patience, longest_timeout));
   }
@@ -100,14 +100,14 @@ class Scanner {
 
   std::vector<std::uint8_t> empty_addresses() const {
     auto empty = plan_.addresses;
-    std::erase_if(empty, [&](std::uint8_t address) { return findings_.units.contains(address); });
+    std::erase_if(empty, [&](std::uint8_t address) { return result_.units.contains(address); });
     return empty;
   }
 
   void sweep() {
     for (const auto address : plan_.addresses) {
-      const auto known = findings_.units.find(address);
-      if (known == findings_.units.end() || !known->second.recognised()) visit(address, Round::first);
+      const auto known = result_.units.find(address);
+      if (known == result_.units.end() || !known->second.recognised()) visit(address, Round::first);
     }
   }
 
@@ -120,17 +120,17 @@ class Scanner {
       probed = probe_patiently(address);
       // No unit is there, so it was the gateway that was busy: it still waited for the address before.
       if (busy && converting() && probed.sign == Sign::none)
-        findings_.timeout = std::min(2 * timeout(), patient_timeout());
+        result_.timeout = std::min(2 * timeout(), patient_timeout());
     }
-    if (std::ranges::find(findings_.tried, address) == findings_.tried.end()) findings_.tried.push_back(address);
+    if (std::ranges::find(result_.tried, address) == result_.tried.end()) result_.tried.push_back(address);
     if (probed.sign == Sign::none) return;
-    auto& found = findings_.units[address] = {address};
+    auto& found = result_.units[address] = {address};
     const auto misses = bus_.misses();
     if (probed.sign == Sign::answer) {
       found = identify(bus_, maps_, address, probed.slowest * 2 < timeout() ? timeout() : patient_timeout());
       // The gateway may be at fault: its queue held the replies up, or its ids are wrong from the second reply on.
       const bool gateway_unclear =
-          findings_.last_miss.outcome == Outcome::timeout || needs_ids_ignored(bus_.last_fault());
+          result_.last_miss.outcome == Outcome::timeout || needs_ids_ignored(bus_.last_fault());
       if (!found.recognised() && converting() && bus_.misses() > misses && gateway_unclear &&
           probe_patiently(address).sign == Sign::answer)
         found = identify(bus_, maps_, address, patient_timeout());
@@ -190,27 +190,27 @@ class Scanner {
 
   void note_miss(const modbus::Reply& reply) {
     missed_ = true;
-    findings_.last_miss = reply;
+    result_.last_miss = reply;
     if (reply.outcome == Outcome::gateway)
-      findings_.timeout = std::max(findings_.timeout, std::min(reply.duration * 5 / 4, longest_timeout));
+      result_.timeout = std::max(result_.timeout, std::min(reply.duration * 5 / 4, longest_timeout));
   }
 
   // A connection that has gone mute looks like a run of empty addresses. Only a unit that answered before can tell.
   bool reopened_mute_link() {
     if (!bus_.heard().empty()) return false;
     const auto some_unit_answers = [&] {
-      return std::ranges::any_of(findings_.units, [&](const auto& entry) {
+      return std::ranges::any_of(result_.units, [&](const auto& entry) {
         for (int tries = 0; tries < 2 && entry.second.recognised(); ++tries) {
           if (answers(bus_, entry.second, timeout())) return true;
         }
         return false;
       });
     };
-    if (findings_.recognised() == 0 ? bus_.settings().transport == modbus::Transport::serial : some_unit_answers())
+    if (result_.recognised() == 0 ? bus_.settings().transport == modbus::Transport::serial : some_unit_answers())
       return false;
     bus_.hang_up();
     bus_.listen(pause_);
-    if (findings_.recognised() > 0 && !some_unit_answers())
+    if (result_.recognised() > 0 && !some_unit_answers())
       throw BusLost("the units that were found answer no longer, so others may have been missed: " +
                     bus_.last_fault().en());
     return true;
@@ -218,7 +218,7 @@ class Scanner {
 
   // Many Modbus TCP units ignore the unit id. No unit behind a gateway answers at both 0 and 255.
   void merge_copies() {
-    auto& units = findings_.units;
+    auto& units = result_.units;
     const auto is_copy = [&](const auto& entry) {
       return entry.second.recognised() && entry.second.matches.front().map == units.begin()->second.matches.front().map;
     };
@@ -236,8 +236,8 @@ class Scanner {
 
   void measure_needs() {
     const auto empty = empty_addresses();
-    auto& pause = findings_.pause_after_timeout;
-    for (auto& [address, unit] : findings_.units) {
+    auto& pause = result_.pause_after_timeout;
+    for (auto& [address, unit] : result_.units) {
       if (!unit.recognised()) continue;
       unit.silence = silence_needed(bus_, unit, timeout());
       if (empty.empty()) continue;
@@ -246,7 +246,7 @@ class Scanner {
     }
     if (pause == Duration::zero()) return;
     // The pause was measured after this timeout, so the exporter must wait as long.
-    if (converting() && findings_.last_miss.outcome == Outcome::timeout) findings_.timeout = timeout();
+    if (converting() && result_.last_miss.outcome == Outcome::timeout) result_.timeout = timeout();
     if (pause <= pause_) return;
     // Units like the one that needs it were missed wherever they follow an empty address.
     pause_ = pause + short_timeout();
@@ -257,7 +257,7 @@ class Scanner {
   ReadOnlyBus& bus_;
   const Maps& maps_;
   const ScanPlan& plan_;
-  Findings& findings_;
+  ScanResult& result_;
   modbus::Quirks quirks_ = widest_quirks(maps_);
   std::vector<Read> probes_ = probes_for(maps_, plan_.addresses.size());
   Duration pause_ = usual_pause;
@@ -267,18 +267,18 @@ class Scanner {
 
 }  // namespace
 
-Findings scan(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan) {
-  Findings findings{.line = bus.settings().line};
+ScanResult scan(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan) {
+  ScanResult result{.line = bus.settings().line};
   try {
-    Scanner(bus, maps, plan, findings).run();
+    Scanner(bus, maps, plan, result).run();
   } catch (const BusLost& lost) {
-    findings.cut_short = lost.what();
+    result.cut_short = lost.what();
   }
-  std::ranges::sort(findings.tried);
-  findings.echo = bus.traffic().echo_heard;
-  findings.ignore_mbap_ids = bus.settings().ignore_mbap_ids;
-  findings.timeout = std::max(findings.timeout, bus.traffic().gateway_wait);
-  return findings;
+  std::ranges::sort(result.tried);
+  result.echo = bus.traffic().echo_heard;
+  result.ignore_mbap_ids = bus.settings().ignore_mbap_ids;
+  result.timeout = std::max(result.timeout, bus.traffic().gateway_wait);
+  return result;
 }
 
 }  // namespace cooling::commission

@@ -1,8 +1,8 @@
 // Finds which addresses of a bus are in use, and has each unit identified.
 #pragma once
 
-#include "exporter/commission/findings.hpp"
 #include "exporter/commission/read_only_bus.hpp"
+#include "exporter/commission/scan_result.hpp"
 
 namespace cooling::commission {
 
@@ -14,6 +14,6 @@ struct ScanPlan {
 };
 
 // When the bus is lost, it gives what it has found so far.
-Findings scan(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan);
+ScanResult scan(ReadOnlyBus& bus, const Maps& maps, const ScanPlan& plan);
 
 }  // namespace cooling::commission

@@ -55,14 +55,14 @@ std::string device_name(const std::string& bus_name, const FoundUnit& unit) {
   return toml_string(fmt::format("{}-{}", bus_name, unit.address));
 }
 
-std::string device_table(const Findings& findings, const std::string& bus_name, const FoundUnit& unit,
+std::string device_table(const ScanResult& result, const std::string& bus_name, const FoundUnit& unit,
                          const map::Map& map) {
   auto text =
       fmt::format("[[bus.device]]\nname = {}\naddress = {}{}\nmap = {}\n", device_name(bus_name, unit), unit.address,
                   unit.any_address ? "  # it answers at every address, 0 and 255 too, so it is taken for one unit" : "",
                   toml_string(map.name));
   if (const auto timeout = as_timeout(unit.slowest * 2);
-      timeout > std::max(default_timeout, as_timeout(findings.timeout)))
+      timeout > std::max(default_timeout, as_timeout(result.timeout)))
     text += duration_key("timeout", timeout, fmt::format("it took {:.0f} ms to answer", seconds(unit.slowest) * 1000));
   if (unit.silence > Duration::zero())
     text += duration_key("silence", unit.silence, "it ignores a request that comes sooner");
@@ -82,14 +82,14 @@ std::string unasked_alarms_text(const FoundUnit& unit) {
          comment("system, or uncomment this to accept that nothing watches them:") + commented_out(key + "\n]\n");
 }
 
-std::string unit_text(const Findings& findings, const std::string& bus_name, const FoundUnit& unit) {
+std::string unit_text(const ScanResult& result, const std::string& bus_name, const FoundUnit& unit) {
   std::string text;
   if (!unit.recognised()) {
     for (const auto& line : trouble_text(unit))
       text += comment(text.empty() ? fmt::format("Address {}: {}", unit.address, line) : line);
     if (!is_close(unit)) return text;
     return text + comment("If they agree, uncomment this:") +
-           commented_out(device_table(findings, bus_name, unit, *unit.nearest()->map));
+           commented_out(device_table(result, bus_name, unit, *unit.nearest()->map));
   }
   const auto& best = unit.matches.front();
   text = comment(best.map->title.en);
@@ -98,25 +98,25 @@ std::string unit_text(const Findings& findings, const std::string& bus_name, con
   if (unit.matches.size() > 1) text += comment("UNCERTAIN: check the nameplate, because these maps fit too:");
   for (const auto& other : std::span(unit.matches).subspan(1))
     text += comment(fmt::format("  {} ({})", other.map->name, other.map->title.en));
-  return text + device_table(findings, bus_name, unit, *best.map) + unasked_alarms_text(unit);
+  return text + device_table(result, bus_name, unit, *best.map) + unasked_alarms_text(unit);
 }
 
-std::string bus_table(const Findings& findings, const std::string& name, const modbus::Port& port) {
-  const auto& line = findings.line;
+std::string bus_table(const ScanResult& result, const std::string& name, const modbus::Port& port) {
+  const auto& line = result.line;
   const bool numbered = port.path.starts_with("/dev/ttyUSB") || port.path.starts_with("/dev/ttyACM");
   auto text = fmt::format("[[bus]]\nname = {}\n", toml_string(name));
   if (const auto advice = naming_advice(port)) text += comment(*advice);
   text += fmt::format("port = {}{}\nbaud = {}\nparity = \"{}\"\nstop_bits = {}\n", toml_string(port.text()),
                       numbered ? "  # this name may change at a reboot; one in /dev/serial/by-path/ does not" : "",
                       line.baud, modbus::parity_names.at(static_cast<std::size_t>(line.parity)), line.stop_bits);
-  if (findings.listening) text += "listen_only = true  # another master polls these units\n";
+  if (result.listening) text += "listen_only = true  # another master polls these units\n";
   if (line.rs485) text += "rs485 = true\n";
-  if (findings.echo) text += "echo = true  # the adapter hears its own requests\n";
-  if (findings.ignore_mbap_ids) text += "ignore_mbap_ids = true  # the gateway puts wrong ids on its replies\n";
-  if (findings.timeout > default_timeout)
-    text += duration_key("timeout", as_timeout(findings.timeout), "longer than the gateway itself waits for a unit");
-  if (findings.pause_after_timeout > Duration::zero())
-    text += duration_key("pause_after_timeout", findings.pause_after_timeout,
+  if (result.echo) text += "echo = true  # the adapter hears its own requests\n";
+  if (result.ignore_mbap_ids) text += "ignore_mbap_ids = true  # the gateway puts wrong ids on its replies\n";
+  if (result.timeout > default_timeout)
+    text += duration_key("timeout", as_timeout(result.timeout), "longer than the gateway itself waits for a unit");
+  if (result.pause_after_timeout > Duration::zero())
+    text += duration_key("pause_after_timeout", result.pause_after_timeout,
                          "a request that follows an unanswered one sooner is lost");
   return text;
 }
@@ -128,9 +128,9 @@ bool says_whether_it_runs(const map::Map& map) {
 }
 
 // Only units of one kind can back each other up. It takes the most numerous kind, and room units on a tie.
-std::string group_text(const Findings& findings, const std::string& bus_name) {
+std::string group_text(const ScanResult& result, const std::string& bus_name) {
   std::map<map::Equipment, std::vector<std::string>> kinds;
-  for (const auto& [address, unit] : findings.units) {
+  for (const auto& [address, unit] : result.units) {
     if (unit.recognised() && says_whether_it_runs(*unit.matches.front().map))
       kinds[unit.matches.front().map->equipment].push_back(device_name(bus_name, unit));
   }
@@ -191,20 +191,20 @@ std::vector<std::string> trouble_text(const FoundUnit& unit) {
   }
 }
 
-std::string suggested_config(const Findings& findings, const std::string& bus_name, const modbus::Port& port) {
-  auto text = comment((findings.listening ? "Made by cooling_exporter scan --listen. Addresses heard: "
-                                          : "Made by cooling_exporter scan. Addresses tried: ") +
-                      addresses_text(findings.tried));
-  if (!findings.cut_short.empty()) text += comment("INCOMPLETE: " + findings.cut_short);
-  if (findings.recognised() > 0) {
-    text += "\n" + bus_table(findings, bus_name, port);
-  } else if (std::ranges::any_of(findings.units, [](const auto& entry) { return is_close(entry.second); })) {
+std::string suggested_config(const ScanResult& result, const std::string& bus_name, const modbus::Port& port) {
+  auto text = comment((result.listening ? "Made by cooling_exporter scan --listen. Addresses heard: "
+                                        : "Made by cooling_exporter scan. Addresses tried: ") +
+                      addresses_text(result.tried));
+  if (!result.cut_short.empty()) text += comment("INCOMPLETE: " + result.cut_short);
+  if (result.recognised() > 0) {
+    text += "\n" + bus_table(result, bus_name, port);
+  } else if (std::ranges::any_of(result.units, [](const auto& entry) { return is_close(entry.second); })) {
     // A bus without a device would not pass `check`.
     text += "\n" + comment("Uncomment this together with a device below:") +
-            commented_out(bus_table(findings, bus_name, port));
+            commented_out(bus_table(result, bus_name, port));
   }
-  for (const auto& [address, unit] : findings.units) text += "\n" + unit_text(findings, bus_name, unit);
-  return text + group_text(findings, bus_name);
+  for (const auto& [address, unit] : result.units) text += "\n" + unit_text(result, bus_name, unit);
+  return text + group_text(result, bus_name);
 }
 
 }  // namespace cooling::commission

@@ -1,8 +1,8 @@
 // Tries out whether a recognised unit needs the master to wait before a request. Its own map's silence is always kept.
 #pragma once
 
-#include "exporter/commission/findings.hpp"
 #include "exporter/commission/read_only_bus.hpp"
+#include "exporter/commission/scan_result.hpp"
 
 namespace cooling::commission {
 

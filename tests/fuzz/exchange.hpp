@@ -66,11 +66,11 @@ Bytes any_traffic(FuzzedDataProvider& input, const Request& request, Wrap wrap) 
   return heard;
 }
 
-inline void check_finding(const Finding& finding, ByteView heard) {
-  invariant(finding.used <= heard.size() && finding.end <= heard.size(), "a finding lies within what was heard");
-  invariant(finding.found || !finding.reply.answered(), "only a frame that was found is an answer");
-  invariant(finding.reply.outcome == Outcome::ok || finding.reply.data.empty(), "only a success has data");
-  invariant(!finding.found || !finding.spoiled, "a reply is not both found and spoiled");
+inline void check_finding(const ReplySearch& search, ByteView heard) {
+  invariant(search.used <= heard.size() && search.end <= heard.size(), "a reply lies within what was heard");
+  invariant(search.found || !search.reply.answered(), "only a frame that was found is an answer");
+  invariant(search.reply.outcome == Outcome::ok || search.reply.data.empty(), "only a success has data");
+  invariant(!search.found || !search.spoiled, "a reply is not both found and spoiled");
 }
 
 // The message in which a read's data must have come.

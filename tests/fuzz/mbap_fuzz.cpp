@@ -13,17 +13,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   // The same bytes as a gateway's second answer, in two pieces, with its header's faults allowed.
   Transactions transactions;
   transactions.begin(request, {}, false, {});
-  Finding silence;
+  ReplySearch silence;
   transactions.end(silence, {});
   transactions.begin(request, {}, transaction % 2 == 0, {});
   if (!transactions.find(ByteView(heard).first(heard.size() / 2), quirks, {}).found)
     check_finding(transactions.find(heard, quirks, {}), heard);
 
-  const auto finding = find_mbap_reply(heard, request, quirks, transaction);
-  check_finding(finding, heard);
-  if (finding.reply.outcome != Outcome::ok || is_write(request.function)) return 0;
-  const auto frame = mbap_frame(transaction, answer_with(request, finding.reply.data));
-  invariant(ends_with(ByteView(heard).first(finding.end), frame),
+  const auto search = find_mbap_reply(heard, request, quirks, transaction);
+  check_finding(search, heard);
+  if (search.reply.outcome != Outcome::ok || is_write(request.function)) return 0;
+  const auto frame = mbap_frame(transaction, answer_with(request, search.reply.data));
+  invariant(ends_with(ByteView(heard).first(search.end), frame),
             "data comes from a frame with the right transaction, unit, function and length");
   return 0;
 }

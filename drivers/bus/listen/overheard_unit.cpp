@@ -12,7 +12,7 @@ namespace {
 // A short read counts from its second hearing, so a unit's first full round ends where its third begins.
 constexpr unsigned rounds_until_tried = 3;
 // When the master stops, its units lose their values a moment before that is known. None of them is blamed meanwhile.
-constexpr Duration verdict_on_master = std::chrono::seconds(10);
+constexpr Duration time_to_miss_the_master = std::chrono::seconds(10);
 // A point that was asked for once, as by a technician at that system, is forgotten again.
 constexpr Duration asked_memory = std::chrono::hours(1);
 
@@ -125,7 +125,7 @@ void OverheardUnit::keep_time(TimePoint now, const modbus::Fault& master) {
     go_down(master, false);
     state_.listening_since = now;
     state_.asked_at.reset();
-  } else if (now - state_.asked_at.value_or(state_.listening_since) > max_age({}) + verdict_on_master) {
+  } else if (now - state_.asked_at.value_or(state_.listening_since) > max_age({}) + time_to_miss_the_master) {
     go_down(modbus::Fault(modbus::faults::unit_not_asked), true);
   } else if (state_.shown.up) {
     go_down(state_.last_fault ? state_.last_fault : modbus::Fault(modbus::faults::unit_not_asked),

@@ -73,7 +73,7 @@ void MasterHabits::answered(const Request& request) {
   if (const auto habit = habits_.find(key_of(request)); habit != habits_.end()) habit->second.unanswered = 0;
 }
 
-bool MasterHabits::vouch(const Request& request, const Bytes& data, Neighbours neighbours, bool slow) {
+bool MasterHabits::is_own_reply(const Request& request, const Bytes& data, Neighbours neighbours, bool slow) {
   const auto place = habits_.find(key_of(request));
   if (place == habits_.end()) return false;
   auto& habit = place->second;

@@ -51,7 +51,7 @@ class MasterHabits {
   void answered(const Request& request);
 
   // Whether the reply to a read cannot be a twin's. `slow`: it took the unit unusually long.
-  bool vouch(const Request& request, const Bytes& data, Neighbours neighbours, bool slow);
+  bool is_own_reply(const Request& request, const Bytes& data, Neighbours neighbours, bool slow);
   // Whether the data is what was last believed of this read. That says nothing new, so it is true only twice running.
   bool is_unchanged(const Request& request, const Bytes& data);
 

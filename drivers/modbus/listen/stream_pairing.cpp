@@ -173,7 +173,7 @@ bool StreamPairing::believe(const Open& open, RequestKey after) {
   if (exchange.late) return false;
   const bool slow = is_unusually_slow(exchange.delay, unit.delays.values());
   unit.delays.add(exchange.delay);
-  return habits_.vouch(exchange.request, exchange.reply.data, {open.before, after}, slow);
+  return habits_.is_own_reply(exchange.request, exchange.reply.data, {open.before, after}, slow);
 }
 
 // The first reply after a silence may be the late one. Those after it are another's only if the unit queues requests,

@@ -134,7 +134,7 @@ points.second = { register = 10, kind = "measurement", typical = 22, en = "Secon
   }
 }
 
-TEST(Reload, AnUnchangedUnitKeepsItsValuesCountersAndFindings) {
+TEST(Reload, AnUnchangedUnitKeepsItsValuesCountersAndKnownRefusals) {
   FakeRoom room;
   room.add(coolrow);
   room.add(coolrow);

@@ -10,7 +10,8 @@ namespace {
 // A letter an event: d(ata), a(nswered without), m(issed), values l(ost), link o(pened).
 Reach state_after(std::string_view events) {
   auto state = Reach::no_data;
-  for (const char event : events) state = after(state, static_cast<ReachEvent>(std::string_view("damlo").find(event)));
+  for (const char event : events)
+    state = next_reach(state, static_cast<ReachEvent>(std::string_view("damlo").find(event)));
   return state;
 }
 
@@ -33,7 +34,7 @@ TEST(Reachability, FollowsTheUnitsAnswersAndItsLink) {
            {"dmmma", false, false},  {"dmmmamm", false, false}, {"dmmmad", true, false},  {"mmamm", false, false},
        }) {
     EXPECT_EQ(is_up(state_after(events)), up) << events;
-    EXPECT_EQ(state_after(events) == Reach::down, only_probed) << events;
+    EXPECT_EQ(state_after(events) == Reach::only_probed, only_probed) << events;
   }
 }
 

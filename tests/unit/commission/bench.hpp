@@ -56,7 +56,7 @@ struct Bench {
   }
 
   // With the shipped maps, and these.
-  Findings scan(const ScanPlan& plan, Maps maps = {}) {
+  ScanResult scan(const ScanPlan& plan, Maps maps = {}) {
     for (const auto& name : map::Catalog().names()) maps.push_back(shipped(name));
     return commission::scan(bus, maps, plan);
   }
@@ -86,6 +86,6 @@ inline std::vector<std::uint8_t> up_to(std::uint8_t last) {
   return addresses;
 }
 
-inline std::string config_of(const Findings& findings) { return suggested_config(findings, "a", {}); }
+inline std::string config_of(const ScanResult& result) { return suggested_config(result, "a", {}); }
 
 }  // namespace cooling::commission

@@ -49,10 +49,10 @@ TEST(Gateways, AScanFindsEveryUnitAndNoOtherBehindEachKind) {
     Bench bench(transport);
     add_four_makes(bench);
     bench.tell(habits);
-    const auto findings = bench.scan({up_to(9)});
-    EXPECT_EQ(names_of(findings.units), four_makes) << habits << '\n' << config_of(findings);
-    EXPECT_EQ(findings.cut_short, "") << habits;
-    EXPECT_EQ(findings.ignore_mbap_ids, habits == "gateway mbap previous_id") << habits;
+    const auto result = bench.scan({up_to(9)});
+    EXPECT_EQ(names_of(result.units), four_makes) << habits << '\n' << config_of(result);
+    EXPECT_EQ(result.cut_short, "") << habits;
+    EXPECT_EQ(result.ignore_mbap_ids, habits == "gateway mbap previous_id") << habits;
   }
 }
 
@@ -113,9 +113,9 @@ TEST(Gateways, AScanThatIsLockedOutHalfWaySaysSoAndKeepsWhatItHas) {
     add_four_makes(bench);
     ScanPlan plan{up_to(9)};
     plan.on_address = [&](std::uint8_t address) { bench.tell(address == 3 ? habit : ""); };
-    const auto findings = bench.scan(plan);
-    EXPECT_EQ(names_of(findings.units), (Names{{1, "airsys-cybercool"}}));
-    EXPECT_THAT(findings.cut_short, HasSubstr("hung up")) << habit;
+    const auto result = bench.scan(plan);
+    EXPECT_EQ(names_of(result.units), (Names{{1, "airsys-cybercool"}}));
+    EXPECT_THAT(result.cut_short, HasSubstr("hung up")) << habit;
   }
 }
 
@@ -150,9 +150,9 @@ TEST(OddUnits, OneThatSwallowsTheRequestAfterAMissIsFoundAnywhereAndGetsAPause) 
     for (const std::uint8_t address : up_to(5)) {
       Bench bench(transport);
       bench.add(address, "airsys-chiller").swallows_for = 500ms;
-      const auto findings = bench.scan({up_to(5)});
-      EXPECT_EQ(names_of(findings.units), (Names{{address, "airsys-chiller"}}));
-      EXPECT_THAT(config_of(findings), HasSubstr("pause_after_timeout = \"500ms\""));
+      const auto result = bench.scan({up_to(5)});
+      EXPECT_EQ(names_of(result.units), (Names{{address, "airsys-chiller"}}));
+      EXPECT_THAT(config_of(result), HasSubstr("pause_after_timeout = \"500ms\""));
     }
   }
 }
@@ -161,9 +161,9 @@ TEST(OddUnits, OneThatNeedsALongerPauseLeadsToTheOthersLikeIt) {
   Bench bench;
   for (const std::uint8_t address : modbus::Bytes{1, 4})
     bench.add(address, "airsys-chiller").deaf_after_timeout = 1500ms;
-  const auto findings = bench.scan({up_to(5)});
-  EXPECT_EQ(findings.recognised(), 2U);
-  EXPECT_EQ(findings.pause_after_timeout, 2s);
+  const auto result = bench.scan({up_to(5)});
+  EXPECT_EQ(result.recognised(), 2U);
+  EXPECT_EQ(result.pause_after_timeout, 2s);
 }
 
 TEST(OddUnits, OneThatNeedsIdleTimeGetsASilenceAndPlainOnesGetNoSettings) {
@@ -171,9 +171,9 @@ TEST(OddUnits, OneThatNeedsIdleTimeGetsASilenceAndPlainOnesGetNoSettings) {
   add_four_makes(bench);
   EXPECT_THAT(config_of(bench.scan({up_to(9)})), Not(testing::ContainsRegex("timeout|silence")));
   bench.add(2, "crac-v2-single").needs_idle = 70ms;
-  const auto findings = bench.scan({up_to(9)});
-  EXPECT_EQ(names_of(findings.units).at(2), "crac-v2-single");
-  EXPECT_THAT(config_of(findings), HasSubstr("map = \"crac-v2-single\"\nsilence = \"100ms\""));
+  const auto result = bench.scan({up_to(9)});
+  EXPECT_EQ(names_of(result.units).at(2), "crac-v2-single");
+  EXPECT_THAT(config_of(result), HasSubstr("map = \"crac-v2-single\"\nsilence = \"100ms\""));
 }
 
 TEST(OddUnits, OneThatIsBusyOrFailingForEverIsReportedSoAndNoMapIsBlamed) {
@@ -194,10 +194,10 @@ TEST(OddUnits, AnOddReplyIsShownAndBlamedOnNoSecondMasterOrUnit) {
     bench.stranger = [](const modbus::Request& request) {
       return request.unit == 2 ? modbus::rtu_frame({2, 3, 4, 0xAB, 0xCD, 0, 0}) : modbus::Bytes{};
     };
-    const auto findings = bench.scan({up_to(3)});
-    EXPECT_EQ(findings.cut_short, "");
-    EXPECT_THAT(config_of(findings), HasSubstr("02 03 04 AB CD 00 00"));
-    EXPECT_THAT(config_of(findings), Not(HasSubstr("wo units")));
+    const auto result = bench.scan({up_to(3)});
+    EXPECT_EQ(result.cut_short, "");
+    EXPECT_THAT(config_of(result), HasSubstr("02 03 04 AB CD 00 00"));
+    EXPECT_THAT(config_of(result), Not(HasSubstr("wo units")));
   }
 }
 

@@ -16,9 +16,9 @@ const Names five_makes{
     {1, "airsys-cybercool"}, {7, "crac-v2-dual"}, {8, "iteaq-coolrow5000"}, {9, "airsys-chiller"}, {32, "et2017"}};
 
 Units scan(Bench& bench, const std::vector<std::uint8_t>& addresses, Maps maps = {}) {
-  auto findings = bench.scan({addresses}, std::move(maps));
-  EXPECT_EQ(findings.cut_short, "");
-  return std::move(findings.units);
+  auto result = bench.scan({addresses}, std::move(maps));
+  EXPECT_EQ(result.cut_short, "");
+  return std::move(result.units);
 }
 
 std::string config_of(const Units& units) { return suggested_config({.units = units}, "a", {}); }

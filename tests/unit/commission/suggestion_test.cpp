@@ -17,9 +17,9 @@ TEST(NearestMap, AnyOneImplausibleSettingOfAnyMapIsNamedWithItsMap) {
       if (point.kind != map::Kind::setting) continue;
       Bench bench;
       bench.add(1, map).unit.set(point, mark.range.max + 10);
-      const auto findings = bench.scan({{1}});
-      const auto config = config_of(findings);
-      EXPECT_EQ(findings.recognised(), 0U);
+      const auto result = bench.scan({{1}});
+      const auto config = config_of(result);
+      EXPECT_EQ(result.recognised(), 0U);
       EXPECT_THAT(config, HasSubstr("The nearest is " + name + " ("));
       EXPECT_THAT(config,
                   HasSubstr("#   " + point.name + " = " + map::number_text(mark.range.max + 10) + " is outside"));
@@ -69,10 +69,10 @@ TEST(SuggestedGroup, OfASingleUnitNeedsThatUnit) {
 }
 
 TEST(SuggestedGroup, OfAFullBusHasNoLineTooLongToLoad) {
-  Findings findings;
+  ScanResult result;
   for (const auto address : up_to(247))
-    findings.units[address] = {.address = address, .matches = {{Bench::shipped("airsys-cybercool")}}};
-  std::istringstream lines(suggested_config(findings, std::string(60, 'x'), {}));
+    result.units[address] = {.address = address, .matches = {{Bench::shipped("airsys-cybercool")}}};
+  std::istringstream lines(suggested_config(result, std::string(60, 'x'), {}));
   for (std::string line; std::getline(lines, line);) EXPECT_LT(line.size(), 200U);
 }
 

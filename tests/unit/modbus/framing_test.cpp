@@ -17,12 +17,12 @@ const Request write_one{1, Function::write_register, 9, 1, {0, 1}};
 const std::string written = "01 06 00 09 00 01 98 08 ";
 const Quirks status_unit{.error_bytes = {0xFF, 0xFF}, .status_write_reply = true};
 
-Finding rtu(const std::string& heard, const Request& request = read_two, const Quirks& quirks = {},
-            Listening listening = {}) {
+ReplySearch rtu(const std::string& heard, const Request& request = read_two, const Quirks& quirks = {},
+                Listening listening = {}) {
   return find_rtu_reply(hex(heard), request, quirks, listening);
 }
 
-Finding mbap(const std::string& heard) { return find_mbap_reply(hex(heard), read_two, {}, 0x1234); }
+ReplySearch mbap(const std::string& heard) { return find_mbap_reply(hex(heard), read_two, {}, 0x1234); }
 
 TEST(Crc, GivesTheCatalogueCheckValue) { EXPECT_EQ(crc16(hex("31 32 33 34 35 36 37 38 39")), 0x4B37); }
 
@@ -86,8 +86,8 @@ TEST(Port, AWrongOneIsExplained) {
 TEST(Rtu, ASplitReplyIsAwaitedAtEveryCut) {
   const auto whole = hex(answer);
   for (std::size_t size = 0; size < whole.size(); ++size) {
-    const auto finding = find_rtu_reply(ByteView(whole).first(size), read_two, {});
-    EXPECT_FALSE(finding.found || finding.spoiled) << size;
+    const auto search = find_rtu_reply(ByteView(whole).first(size), read_two, {});
+    EXPECT_FALSE(search.found || search.spoiled) << size;
   }
   EXPECT_EQ(rtu(answer).reply.data, hex("00 85 02 01"));
 }
@@ -111,10 +111,10 @@ TEST(Rtu, SilenceAndACutReplyHaveTheirOwnReasons) {
 
 TEST(Rtu, JunkAroundAReplyIsSkippedAndNotCountedAsUsed) {
   for (const std::string junk : {"00 00 ", "01 03 FF ", "01 03 04 00 ", "77 77 77 2E 75 73 72 "}) {
-    const auto finding = rtu(junk + answer + "00");
-    EXPECT_EQ(finding.reply.data, hex("00 85 02 01")) << junk;
-    EXPECT_EQ(finding.used, 9U);
-    EXPECT_EQ(finding.end, hex(junk).size() + 9);
+    const auto search = rtu(junk + answer + "00");
+    EXPECT_EQ(search.reply.data, hex("00 85 02 01")) << junk;
+    EXPECT_EQ(search.used, 9U);
+    EXPECT_EQ(search.end, hex(junk).size() + 9);
   }
 }
 
@@ -134,10 +134,10 @@ TEST(Rtu, AReplyOfAnotherFunctionOrLengthDoesNotFit) {
 }
 
 TEST(Rtu, AReplyAfterAnotherMastersRequestIsNotBelieved) {
-  const auto finding = rtu(framed("01 03 00 10 00 02") + answer);
-  EXPECT_EQ(finding.reply.outcome, Outcome::malformed);
-  EXPECT_TRUE(finding.reply.data.empty());
-  EXPECT_EQ(finding.foreign_requests, 1U);
+  const auto search = rtu(framed("01 03 00 10 00 02") + answer);
+  EXPECT_EQ(search.reply.outcome, Outcome::malformed);
+  EXPECT_TRUE(search.reply.data.empty());
+  EXPECT_EQ(search.foreign_requests, 1U);
 }
 
 TEST(Rtu, AnExceptionProvesLifeUnlessItIsAGateways) {
@@ -167,10 +167,10 @@ TEST(Rtu, SyncBytesThatSpellAnExceptionAreSyncBytes) {
 }
 
 TEST(Rtu, AReadsEchoIsNoticedEvenWhenNotExpected) {
-  const auto finding = rtu(asked + answer);
-  EXPECT_TRUE(finding.echo);
-  EXPECT_EQ(finding.reply.data, hex("00 85 02 01"));
-  EXPECT_EQ(finding.used, 17U);
+  const auto search = rtu(asked + answer);
+  EXPECT_TRUE(search.echo);
+  EXPECT_EQ(search.reply.data, hex("00 85 02 01"));
+  EXPECT_EQ(search.used, 17U);
   EXPECT_EQ(rtu(asked).reply.outcome, Outcome::timeout);
 }
 
@@ -208,9 +208,9 @@ TEST(Rtu, AStatusReplysCrcCoversTheUnitsOwnAddress) {
 
 TEST(Rtu, BareErrorBytesEndTheWaitAndProveNothing) {
   for (const auto& heard : {std::string("FF FF"), asked + "FF FF"}) {
-    const auto finding = rtu(heard, read_two, status_unit);
-    EXPECT_TRUE(finding.spoiled);
-    EXPECT_FALSE(finding.reply.answered() || finding.reply.address_refused());
+    const auto search = rtu(heard, read_two, status_unit);
+    EXPECT_TRUE(search.spoiled);
+    EXPECT_FALSE(search.reply.answered() || search.reply.address_refused());
   }
   EXPECT_FALSE(rtu("FF FF").spoiled);
   EXPECT_EQ(rtu("FF FF " + answer, read_two, status_unit).reply.outcome, Outcome::ok);
@@ -223,9 +223,9 @@ TEST(Mbap, TheHeaderCarriesTransactionAndLength) {
 TEST(Mbap, ASplitReplyIsAwaitedAtEveryCut) {
   const auto whole = hex("12 34 00 00 00 07 01 03 04 00 85 02 01");
   for (std::size_t size = 0; size <= whole.size(); ++size) {
-    const auto finding = find_mbap_reply(ByteView(whole).first(size), read_two, {}, 0x1234);
-    EXPECT_EQ(finding.found, size == whole.size());
-    EXPECT_FALSE(finding.spoiled);
+    const auto search = find_mbap_reply(ByteView(whole).first(size), read_two, {}, 0x1234);
+    EXPECT_EQ(search.found, size == whole.size());
+    EXPECT_FALSE(search.spoiled);
   }
 }
 
@@ -240,9 +240,9 @@ TEST(Mbap, IdProtocolUnitFunctionAndLengthAreEachChecked) {
 }
 
 TEST(Mbap, AHeartbeatAndALateReplyJoinedToOursAreSkipped) {
-  const auto finding = mbap("51 12 33 00 00 00 07 01 03 04 11 11 22 22 12 34 00 00 00 07 01 03 04 00 85 02 01 51");
-  EXPECT_EQ(finding.reply.data, hex("00 85 02 01"));
-  EXPECT_EQ(finding.used, 13U);
+  const auto search = mbap("51 12 33 00 00 00 07 01 03 04 11 11 22 22 12 34 00 00 00 07 01 03 04 00 85 02 01 51");
+  EXPECT_EQ(search.reply.data, hex("00 85 02 01"));
+  EXPECT_EQ(search.used, 13U);
 }
 
 TEST(Mbap, AGatewaysExceptionIsToldFromTheUnits) {

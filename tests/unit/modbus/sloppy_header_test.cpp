@@ -13,12 +13,12 @@ using namespace std::chrono_literals;
 // Its requests get the ids 0x4001, 0x4002 …
 class SloppyHeader : public testing::Test {
  protected:
-  Finding answer(const std::string& reply, bool ignore_ids = false) {
+  ReplySearch answer(const std::string& reply, bool ignore_ids = false) {
     now += 5s;
     transactions.begin(read_request(1, {Table::holding, 0, 1}), 500ms, ignore_ids, now);
-    auto finding = transactions.find(hex(reply), {}, now + 20ms);
-    transactions.end(finding, now + 20ms);
-    return finding;
+    auto search = transactions.find(hex(reply), {}, now + 20ms);
+    transactions.end(search, now + 20ms);
+    return search;
   }
 
   Transactions transactions;
@@ -41,9 +41,9 @@ TEST_F(SloppyHeader, AConstantIdIsTakenFromItsSecondTimeAndAChangingOneNever) {
 }
 
 TEST_F(SloppyHeader, AnotherUnitsIdNeedsTheKeyThatTheMessageNames) {
-  const auto finding = answer("40 01 00 00 00 05 07 03 02 00 85");
-  EXPECT_TRUE(!finding.found && finding.out_of_step);
-  EXPECT_THAT(describe(finding.reply), testing::ContainsRegex("unit id 7 .*ignore_mbap_ids = true"));
+  const auto search = answer("40 01 00 00 00 05 07 03 02 00 85");
+  EXPECT_TRUE(!search.found && search.out_of_step);
+  EXPECT_THAT(describe(search.reply), testing::ContainsRegex("unit id 7 .*ignore_mbap_ids = true"));
   EXPECT_TRUE(answer("40 02 00 00 00 05 07 03 02 00 85", true).found);
 }
 

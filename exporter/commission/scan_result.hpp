@@ -42,7 +42,7 @@ struct FoundUnit {
   }
 };
 
-struct Findings {
+struct ScanResult {
   modbus::LineSettings line;
   bool listening = false;  // all was overheard
   bool echo = false;

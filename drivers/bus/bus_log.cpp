@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "drivers/modbus/faults.hpp"
 #include "drivers/modbus/port_holders.hpp"
 
 namespace cooling::bus {
@@ -38,6 +39,26 @@ void log_mute(const BusSettings& bus) {
   const auto other = other_user_of(bus.port);
   spdlog::warn(R"(no unit answers on bus "{}", so {} is opened afresh now and then until one does{})", bus.name,
                bus.port.text(), other ? "; " + other->en() : "");
+}
+
+void log_up(const BusSettings& bus, const DeviceSettings& device) {
+  spdlog::info(R"(device "{}" on bus "{}" is up)", device.name, bus.name);
+}
+
+void log_down(const BusSettings& bus, const DeviceSettings& device, const modbus::Fault& fault) {
+  spdlog::warn(R"(device "{}" at address {} on bus "{}" is down: {})", device.name, device.address, bus.name,
+               fault.en());
+}
+
+// Only an exception that says so shows that the unit lacks the address.
+void log_refusal(const DeviceSettings& device, const modbus::Read& read, const modbus::Fault& fault) {
+  namespace faults = modbus::faults;
+  const bool lacks =
+      fault.is(faults::illegal_function) || fault.is(faults::illegal_address) || fault.is(faults::illegal_value);
+  const auto remark = lacks ? fmt::format("is {} the right map?", device.map->name) : "it answers other reads";
+  spdlog::warn(R"(device "{}" refuses a read of {} from {} address {} (0x{:04X}): {}; {})", device.name, read.count,
+               name(read.table), read.address, read.address, fault.is(faults::no_answer) ? "no answer" : fault.en(),
+               remark);
 }
 
 }  // namespace cooling::bus

@@ -1,6 +1,6 @@
 #include "drivers/bus/device.hpp"
 
-#include "drivers/modbus/faults.hpp"
+#include "drivers/bus/bus_log.hpp"
 
 namespace cooling::bus {
 namespace {
@@ -9,6 +9,9 @@ using modbus::Outcome;
 
 // However long the interval is, a read that may have been refused is looked into this soon.
 constexpr Duration follow_up = std::chrono::seconds(5);
+
+// For this long in a poll, a unit is asked again after a miss that a neighbour may have caused.
+constexpr Duration longest_excuse = std::chrono::seconds(3);
 
 // After these the unit is still listening, and the cycle goes on.
 bool lets_cycle_go_on(const modbus::Reply& reply) { return reply.answered() || reply.outcome == Outcome::crc; }
@@ -22,10 +25,10 @@ Device::Device(const DeviceSettings& settings, const BusSettings& bus, const mod
       master_(master),
       silences_(silences),
       quirks_(settings.map->dialect.quirks),
-      readings_(*settings.map),
-      schedule_(settings, bus.master.line, readings_.slots(),
-                [this](const auto& read, const auto& fault) { report_refusal(read, fault); }),
-      state_{.shown = {.fault = modbus::Fault(modbus::faults::not_tried)}, .freshness = Freshness(now())} {
+      status_(settings, bus, now()),
+      schedule_(settings, bus.master.line, status_.readings().slots(), [this](const auto& read, const auto& fault) {
+        if (state_.reported_reads.emplace(read.table, read.address).second) log_refusal(settings_, read, fault);
+      }) {
   quirks_.silence = std::max(quirks_.silence, settings.pace.silence);
 }
 
@@ -33,10 +36,9 @@ void Device::take_over(const Device& earlier) {
   state_ = earlier.state_;
   const bool same_pace = settings_.pace == earlier.settings_.pace;
   const bool same_plan = schedule_.take_over(earlier.schedule_);
-  readings_.take_over(earlier.readings_, same_pace && same_plan ? TimePoint::max() : now());
+  status_.take_over(earlier.status_, same_pace && same_plan, now());
   if (same_pace && same_plan) return;
   schedule_.start_over(now());
-  state_.freshness.go_on_from(now());
   state_.late_cycles = 0;
   poll_by(now());
 }
@@ -55,9 +57,7 @@ void Device::poll(const Exchange& exchange) {
   } else {
     wait_to_be_clear(schedule_.current().read);
   }
-  if (in_cycle()) return;
-  state_.freshness.poll_ended();
-  changed_ = !std::exchange(state_.shown.tried, true) || changed_;
+  if (!in_cycle()) status_.poll_ended();
 }
 
 // A missed cycle is not made up for, so that a bus that is too slow serves its units in turn.
@@ -71,7 +71,7 @@ void Device::begin_cycle() {
   state_.due = std::max(state_.due + interval, began);
   state_.excused_since.reset();
   state_.detour_refused = false;
-  state_.freshness.poll_began(began);
+  status_.freshness().poll_began(began);
   schedule_.begin_cycle(began);
 }
 
@@ -180,13 +180,13 @@ modbus::Reply Device::write(const modbus::Request& request, const Exchange& exch
   auto reply = exchange(request);
   if (!reply.sent) return reply;
   count(request, reply);
-  follow(reply);
+  update_reach(reply);
   return reply;
 }
 
 std::vector<modbus::Read> Device::reads_for(const std::vector<std::size_t>& points) const {
   std::vector<modbus::Read> spans;
-  for (const auto& slot : readings_.slots()) {
+  for (const auto& slot : status_.readings().slots()) {
     if (std::ranges::find(points, slot.point) != points.end()) spans.push_back(slot.span);
   }
   // With nothing to read, any short read shows that the unit is there and whether the adapter echoes.
@@ -217,6 +217,73 @@ std::optional<modbus::Read> Device::read_towards(const modbus::Read& wanted, boo
 
 void Device::wait_to_be_clear(const modbus::Read& read) {
   state_.not_before = master_.late_replies().clear_at(request_for(read));
+}
+
+Device::Asked Device::ask(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts,
+                          Duration slow_extra) {
+  const auto request = request_for(read);
+  Asked asked{exchange(request)};
+  const auto& reply = asked.reply;
+  asked.again = reply.interrupted;
+  if (reply.interrupted) return asked;
+  count(request, reply);
+  if (reply.outcome == modbus::Outcome::ok) status_.accept(read, reply.data, now(), slow_extra);
+  asked.again = miss_counts == MissCounts::unless_excused && is_excused(reply);
+  // A gateway that still waits for a neighbour may drop the request. The unit then keeps the line and needs no rest,
+  // or that neighbour would get in before it every time.
+  const bool dropped = reply.outcome == modbus::Outcome::timeout && bus_.master.transport == modbus::Transport::tcp &&
+                       silences_.came_right_before(settings_.address, now() - reply.duration);
+  if (asked.again) state_.not_before = dropped ? now() : now() + guard();
+  if (!asked.again && (miss_counts != MissCounts::never || reply.answered())) update_reach(reply);
+  return asked;
+}
+
+bool Device::is_excused(const modbus::Reply& reply) {
+  const bool busy_gateway = reply.busy() && bus_.master.transport == modbus::Transport::tcp;
+  if ((reply.answered() && !busy_gateway) || !status_.was_well()) return false;
+  if (!silences_.may_have_spoiled(settings_.address, now() - reply.duration)) return false;
+  state_.excused_since = state_.excused_since.value_or(now());
+  return now() - *state_.excused_since < longest_excuse;
+}
+
+void Device::count(const modbus::Request& request, const modbus::Reply& reply) {
+  status_.count(request, reply);
+  state_.asked_at = now();
+  state_.refusal_needs_proof = false;
+  if (reply.sent && !reply.answered()) state_.not_before = now() + guard();
+}
+
+void Device::update_reach(const modbus::Reply& reply) {
+  const bool was_only_probed = is_only_probed();
+  status_.update_reach(reply, now());
+  if (!was_only_probed || is_only_probed()) return;
+  schedule_.start_over(now());
+  state_.due = now();
+}
+
+void Device::bus_was_busy(TimePoint from, TimePoint to) {
+  if (const auto ready = std::max(from, ready_at()); ready < to) status_.freshness().waited_for_turn(to - ready);
+}
+
+void Device::keep_time(TimePoint now) {
+  if (is_only_probed()) return;
+  // A poll that goes unanswered takes its timeout and guard, even where the interval is shorter.
+  const auto unanswered = cost_of_silence() + guard() + bus_.master.line.wire_time(modbus::largest_frame);
+  status_.expire(now, std::max(settings_.pace.interval, unanswered), cost_of_silence());
+}
+
+void Device::link_opened(TimePoint not_before) {
+  state_.not_before = std::max(state_.not_before, not_before);
+  status_.link_opened(now());
+  if (missed_last(reach())) poll_by(not_before);
+  if (is_up(reach())) return;
+  state_.due = not_before;
+  schedule_.start_over(now());
+}
+
+void Device::link_failed(const modbus::Fault& cause) {
+  state_.late_cycles = 0;
+  status_.link_failed(cause, now());
 }
 
 }  // namespace cooling::bus

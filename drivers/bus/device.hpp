@@ -1,11 +1,10 @@
-// One unit as its bus's worker sees it: when it may be asked, what to ask it, and whether it is alive.
+// One unit as its bus's worker sees it: when it may be asked, and what to ask it.
 #pragma once
 
 #include <set>
 #include <utility>
 
-#include "drivers/bus/freshness.hpp"
-#include "drivers/bus/readings.hpp"
+#include "drivers/bus/device_status.hpp"
 #include "drivers/bus/schedule.hpp"
 #include "drivers/bus/silences.hpp"
 
@@ -26,12 +25,12 @@ class Device {
 
   const DeviceSettings& settings() const { return settings_; }
   const modbus::Quirks& quirks() const { return quirks_; }
-  const Values& values() const { return readings_.values(); }
+  const Values& values() const { return status_.readings().values(); }
   Duration guard() const { return settings_.pace.guard.value_or(settings_.pace.timeout); }
   // What an unanswered request takes of the bus's time.
   Duration cost_of_silence() const;
 
-  Reach reach() const { return state_.reach; }
+  Reach reach() const { return status_.reach(); }
   bool is_only_probed() const { return reach() == Reach::only_probed; }
   bool is_behind() const { return !is_only_probed() && state_.late_cycles >= 2; }
   bool in_cycle() const { return !is_only_probed() && schedule_.in_cycle(); }
@@ -60,17 +59,12 @@ class Device {
   // Removes the values that have grown too old. The poller calls it at every step, whatever else happens.
   void keep_time(TimePoint now);
 
-  bool take_change() { return std::exchange(changed_, false); }
-  std::shared_ptr<const DeviceSnapshot> snapshot() const;
+  bool take_change() { return status_.take_change(); }
+  std::shared_ptr<const DeviceSnapshot> snapshot() const { return status_.snapshot(); }
 
  private:
   struct State {
-    DeviceSnapshot shown;
-    Freshness freshness;
-    Reach reach = Reach::no_data;
-    modbus::Fault last_fault;
     TimePoint asked_at;
-    TimePoint last_data;
     TimePoint due;
     TimePoint not_before;
     unsigned late_cycles = 0;
@@ -81,17 +75,15 @@ class Device {
     bool refusal_needs_proof = false;       // for the unit to give any data
     bool probe_was_shifted = false;
     std::optional<TimePoint> excused_since;
-    bool reported_down = false;
     std::set<std::pair<modbus::Table, std::uint16_t>> reported_reads;
   };
   // Whether a miss counts towards the unit being down.
-  enum class MissCounts : std::uint8_t { full, none, unless_excused };
+  enum class MissCounts : std::uint8_t { always, never, unless_excused };
   struct Asked {
     modbus::Reply reply;
     bool again = false;  // the failure was not the unit's, so the same is to be asked once more
   };
 
-  // In device.cpp: what to ask.
   TimePoint now() const { return master_.now(); }
   modbus::Request request_for(const modbus::Read& read) const { return read_request(settings_.address, read); }
   modbus::Read any_short_read() const;
@@ -105,23 +97,19 @@ class Device {
   Asked ask_short(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts);
   Asked ask_planned(const Schedule::Planned& planned, const Exchange& exchange, MissCounts miss_counts);
 
-  // In device_state.cpp: what follows from an exchange, and from time.
   Asked ask(const modbus::Read& read, const Exchange& exchange, MissCounts miss_counts, Duration slow_extra = {});
   bool is_excused(const modbus::Reply& reply);
   void count(const modbus::Request& request, const modbus::Reply& reply);
-  void follow(const modbus::Reply& reply);
-  void lose_values();
-  void report_refusal(const modbus::Read& read, const modbus::Fault& fault);
+  void update_reach(const modbus::Reply& reply);
 
   const DeviceSettings& settings_;
   const BusSettings& bus_;
   const modbus::Master& master_;
   const Silences& silences_;
   modbus::Quirks quirks_;
-  Readings readings_;
+  DeviceStatus status_;
   Schedule schedule_;
   State state_;
-  bool changed_ = false;
 };
 
 }  // namespace cooling::bus

@@ -25,7 +25,7 @@ constexpr const char* stopped = "the bus was stopped by a reload or a shutdown";
 Poller::Poller(BusSettings settings, modbus::Link& link, Observer observer)
     : settings_(std::move(settings)),
       link_(link),
-      observer_(std::move(observer)),
+      publisher_(settings_, std::move(observer)),
       master_(link, settings_.master),
       link_state_(modbus::Fault(modbus::faults::not_opened)),
       requests_(
@@ -35,29 +35,31 @@ Poller::Poller(BusSettings settings, modbus::Link& link, Observer observer)
           }) {
   for (const auto& device : settings_.devices) {
     devices_.push_back(std::make_unique<Device>(device, settings_, master_, silences_));
-    published_.devices.push_back(devices_.back()->snapshot());
+    publisher_.draft().devices.push_back(devices_.back()->snapshot());
   }
-  published_.fault = link_state_.fault();
+  publisher_.draft().fault = link_state_.fault();
+  publisher_.show();
 }
 
 void Poller::take_over(const Poller& earlier, bool same_units) {
   master_.take_over(earlier.master_);
-  const std::lock_guard lock(mutex_);
-  published_.traffic = master_.traffic();
-  if (!same_units) return;
+  publisher_.draft().traffic = master_.traffic();
+  if (same_units) take_over_units(earlier);
+  publisher_.show();
+}
+
+void Poller::take_over_units(const Poller& earlier) {
   silences_ = earlier.silences_;
   probe_debt_ = earlier.probe_debt_;
   ever_open_ = earlier.ever_open_;
   link_state_ = &link_ == &earlier.link_ ? earlier.link_state_ : LinkState(earlier.link_state_.fault());
-  published_.up = earlier.published_.up;
-  published_.tried = earlier.published_.tried;
-  published_.fault = earlier.published_.fault;
+  publisher_.take_over_link(earlier.publisher_);
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     const auto same = std::ranges::find_if(
         earlier.devices_, [&](const auto& device) { return device->settings().is_same_unit(settings_.devices[i]); });
     if (same == earlier.devices_.end()) continue;
     devices_[i]->take_over(**same);
-    published_.devices[i] = devices_[i]->snapshot();
+    publisher_.draft().devices[i] = devices_[i]->snapshot();
   }
 }
 
@@ -230,7 +232,7 @@ modbus::Reply Poller::exchange(Device& device, const modbus::Request& request, c
   }
   if (reply.answered()) {
     mute_ended_ = silences_.answered();
-    if (observer_.answered) observer_.answered(reply.duration);
+    publisher_.answered(reply.duration);
   } else if (reply.sent) {
     silences_.missed(request.unit, !missed_last(device.reach()), now);
   }
@@ -242,34 +244,16 @@ modbus::Reply Poller::exchange(Device& device, const modbus::Request& request, c
   return reply;
 }
 
-// Only this thread writes `published_`, so it may read it without the lock.
 void Poller::publish() {
-  std::vector<std::pair<std::size_t, std::shared_ptr<const DeviceSnapshot>>> fresh;
   bool behind = false;
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     behind = behind || devices_[i]->is_behind();
-    if (!devices_[i]->take_change()) continue;
-    fresh.emplace_back(i, devices_[i]->snapshot());
-    if (observer_.device) observer_.device(i, fresh.back().second, link_.now());
+    if (devices_[i]->take_change()) publisher_.device_changed(i, devices_[i]->snapshot(), link_.now());
   }
-  const auto& fault = link_state_.fault();
-  const bool link_changed = fault != published_.fault;
-  if (link_changed) log_link(settings_, fault);
-  if (link_changed && observer_.link) observer_.link(!fault, fault, link_.now());
-  if (behind != published_.overloaded) log_overload(settings_, behind);
-  log_traffic(settings_, published_.traffic, master_.traffic(), echo_logged_);
-  const std::lock_guard lock(mutex_);
-  for (auto& [index, snapshot] : fresh) published_.devices[index].swap(snapshot);
-  if (link_changed) published_.fault = fault;
-  published_.up = !fault;
-  published_.tried = published_.tried || link_changed;
-  published_.overloaded = behind;
-  published_.traffic = master_.traffic();
-}
-
-BusSnapshot Poller::snapshot() const {
-  const std::lock_guard lock(mutex_);
-  return published_;
+  auto& draft = publisher_.draft();
+  if (std::exchange(draft.overloaded, behind) != behind) log_overload(settings_, behind);
+  log_traffic(settings_, std::exchange(draft.traffic, master_.traffic()), master_.traffic(), echo_logged_);
+  publisher_.publish(link_state_.fault(), link_.now());
 }
 
 void Poller::post(Request request) {

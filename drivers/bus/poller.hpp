@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "drivers/bus/link_state.hpp"
+#include "drivers/bus/publisher.hpp"
 #include "drivers/bus/request_queue.hpp"
 
 namespace cooling::bus {
@@ -22,12 +23,13 @@ class Poller {
 
   // These may be called from any thread. `interrupt` ends the step in progress early, and leaves the link open.
   const BusSettings& settings() const { return settings_; }
-  BusSnapshot snapshot() const;
+  BusSnapshot snapshot() const { return publisher_.snapshot(); }
   void post(Request request);
   void release_line();
   void interrupt();
 
  private:
+  void take_over_units(const Poller& earlier);
   void take_requests();
   void open_link();
   void lose_link(bool promptly);
@@ -46,7 +48,7 @@ class Poller {
 
   const BusSettings settings_;
   modbus::Link& link_;
-  Observer observer_;
+  Publisher publisher_;
   modbus::Master master_;
   LinkState link_state_;
   Silences silences_;
@@ -60,8 +62,7 @@ class Poller {
   bool echo_logged_ = false;
   std::atomic<bool> interrupted_ = false;
 
-  mutable std::mutex mutex_;
-  BusSnapshot published_;
+  std::mutex mutex_;
   std::vector<Request> posted_;
   bool release_asked_ = false;
   bool shut_ = false;

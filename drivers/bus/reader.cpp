@@ -1,5 +1,7 @@
 #include "drivers/bus/reader.hpp"
 
+#include <deque>
+
 #include "drivers/modbus/faults.hpp"
 
 namespace cooling::bus {
@@ -30,7 +32,7 @@ modbus::Reply Reader::read(const modbus::Read& read, unsigned tries) {
 }
 
 std::vector<Reader::Part> Reader::read_split(const std::vector<modbus::Read>& plan, const Splitter& splitter) {
-  auto parts = splitter.slots.empty() ? read_registers(plan, splitter) : read_points(plan, splitter);
+  auto parts = search(plan, splitter);
   const auto place = [&](const Part& part) {
     const auto holds = [&](const modbus::Read& planned) { return covers(splitter.dialect, planned, part.read); };
     return std::pair(std::ranges::find_if(plan, holds), part.read.address);
@@ -39,30 +41,34 @@ std::vector<Reader::Part> Reader::read_split(const std::vector<modbus::Read>& pl
   return parts;
 }
 
-// The planned reads come first, and large pieces before small ones, in case the search has to be given up.
-std::vector<Reader::Part> Reader::read_points(const std::vector<modbus::Read>& plan, const Splitter& splitter) {
-  std::vector<Part> parts;
-  parts.reserve(plan.size());
-  for (const auto& read : plan) parts.push_back({read});
+// With a map, the planned reads come first, and large pieces before small ones, in case the search has to be given up.
+// Without one no read is known to work, so whatever fails is halved, and the halves are next.
+std::vector<Reader::Part> Reader::search(const std::vector<modbus::Read>& plan, const Splitter& splitter) {
+  const bool has_map = !splitter.slots.empty();
+  std::deque<Part> left;
+  for (const auto& read : plan) left.push_back({read});
   std::optional<modbus::Reply> gone;
   unsigned silences = 0;
   std::vector<Part> done;
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    auto part = parts[i];
-    const bool planned = i < plan.size();
+  for (unsigned made = 1; !left.empty(); ++made) {
+    auto part = std::move(left.front());
+    left.pop_front();
+    const bool planned = has_map && made <= plan.size();
     const bool single = splitter.spans_in(part.read).size() < 2;
-    if (gone && planned) part.reply = *gone;
-    if (!gone && (planned || silences < most_silences)) {
-      part.reply = read(part.read, (planned || single) && silences < believed_at_once_after ? 2 : 1);
+    const bool must_be_read = planned || !has_map;
+    if (gone && must_be_read) part.reply = *gone;
+    if (!gone && (must_be_read || silences < most_silences)) {
+      const bool in_a_hurry = has_map && silences >= believed_at_once_after;
+      part.reply = read(part.read, (planned || single) && !in_a_hurry ? 2 : 1);
       const auto& reply = part.reply;
       silences += reply.answered() ? 0 : 1;
-      bool refused = reply.address_refused();
-      if (!refused && reply.outcome != modbus::Outcome::ok) {
-        refused = failures_to_split(reply) > 0 && gives_other_data(plan, part.read, splitter);
-        if (!refused && !reply.answered()) gone = reply;
-      }
+      const bool refused = is_refused(plan, part, splitter);
+      if (has_map ? !refused && !reply.answered() : silences == made && made == most_unanswered_without_a_map)
+        gone = reply;
       if (refused && !single) {
-        for (const auto& piece : splitter.split(part.read, !reply.answered())) parts.push_back({piece, reply});
+        auto place = has_map ? left.end() : left.begin();
+        for (const auto& piece : splitter.split(part.read, has_map && !reply.answered()))
+          place = std::next(left.insert(place, {piece, reply}));
         continue;
       }
     }
@@ -72,27 +78,11 @@ std::vector<Reader::Part> Reader::read_points(const std::vector<modbus::Read>& p
   return done;
 }
 
-// With no map there is no read that is known to work, so whatever fails is halved.
-std::vector<Reader::Part> Reader::read_registers(const std::vector<modbus::Read>& plan, const Splitter& splitter) {
-  std::vector<Part> parts;
-  modbus::Reply reply;
-  unsigned unanswered = 0;
-  bool up = false;
-  for (std::vector<modbus::Read> left(plan.rbegin(), plan.rend()); !left.empty();) {
-    const auto next = left.back();
-    left.pop_back();
-    if (up || unanswered++ < most_unanswered_without_a_map) {
-      const auto halves = splitter.split(next, false);
-      reply = read(next, halves.empty() ? 2 : 1);
-      up = up || reply.answered();
-      if (!halves.empty() && reply.outcome != modbus::Outcome::ok && reply.exception != 1) {
-        left.insert(left.end(), halves.rbegin(), halves.rend());
-        continue;
-      }
-    }
-    parts.push_back({next, reply, line_.master().now()});
-  }
-  return parts;
+bool Reader::is_refused(const std::vector<modbus::Read>& plan, const Part& part, const Splitter& splitter) {
+  const auto& reply = part.reply;
+  if (reply.outcome == modbus::Outcome::ok) return false;
+  if (splitter.slots.empty()) return reply.exception != 1;
+  return reply.address_refused() || (failures_to_split(reply) > 0 && gives_other_data(plan, part.read, splitter));
 }
 
 bool Reader::gives_other_data(const std::vector<modbus::Read>& plan, const modbus::Read& failed,

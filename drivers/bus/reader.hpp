@@ -42,8 +42,8 @@ class Reader {
 
  private:
   modbus::Reply exchange(const modbus::Read& read, Duration timeout);
-  std::vector<Part> read_points(const std::vector<modbus::Read>& plan, const Splitter& splitter);
-  std::vector<Part> read_registers(const std::vector<modbus::Read>& plan, const Splitter& splitter);
+  std::vector<Part> search(const std::vector<modbus::Read>& plan, const Splitter& splitter);
+  bool is_refused(const std::vector<modbus::Read>& plan, const Part& part, const Splitter& splitter);
   bool gives_other_data(const std::vector<modbus::Read>& plan, const modbus::Read& failed, const Splitter& splitter);
   void outwait_late_replies(const modbus::Read& wanted);
 

@@ -2,13 +2,41 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "drivers/modbus/faults.hpp"
 
 namespace cooling::modbus {
 namespace {
 
+using namespace std::chrono_literals;
+
+constexpr std::size_t most_bytes_in_one_wait = 4 * largest_frame;
+constexpr std::size_t most_bytes_shown = 24;
+constexpr auto longest_wait_for_silence = 3s;
+// Covers our own lateness in noticing the start of a reply.
+constexpr Duration awaited_end = 2ms;
 // How many timeouts, each with its guard, a reply may be late by and still be told from another's.
 constexpr int late_reply_memory = 5;
+
+Fault with_bytes(const Fault& fault, ByteView heard) {
+  const auto shown = to_hex(heard.first(std::min(heard.size(), most_bytes_shown)));
+  return Fault::caused_by(faults::with_bytes, fault, {heard.size() > most_bytes_shown ? shown + " ..." : shown});
+}
+
+// How many bytes must still cross the wire, once `heard` shows the start of a read's data. Otherwise 0.
+std::size_t bytes_to_come(ByteView heard, const Request& request, const Quirks& quirks, bool after_echo) {
+  constexpr std::size_t read_request_size = 8;
+  constexpr std::size_t header_size = 3;
+  const auto reply = heard.subspan(after_echo ? std::min(read_request_size, heard.size()) : 0);
+  const auto size = reply_size(request);
+  if (is_write(request.function) || reply.size() < header_size || reply[0] != request.unit ||
+      reply[1] != static_cast<std::uint8_t>(request.function) || reply[2] != size - header_size)
+    return 0;
+  const auto whole = size + 2 + quirks.sync_bytes;
+  return whole - std::min(whole, reply.size());
+}
 
 }  // namespace
 
@@ -129,6 +157,183 @@ void Master::note_late_reply(ByteView reply) {
     known_.late_units[reply[0]] = taken;
   } else {
     known_.slow_units[reply[0]].learn(taken, now());
+  }
+}
+
+Reply Master::transact(const Call& call) {
+  if (interrupted_ || !be_connected(is_write(call.request.function))) return {.outcome = Outcome::link, .sent = false};
+  if (const auto obstacle = await_silence(call.quirks)) return {.outcome = *obstacle, .sent = false};
+  if (call.may_send && !call.may_send()) return {.outcome = Outcome::timeout, .sent = false};
+  overheard_.clear();
+  const auto sent_at = now();
+  const auto frame = rtu() ? rtu_frame(message(call.request))
+                           : known_.transactions.begin(call.request, call.timeout, settings_.ignore_mbap_ids, sent_at);
+  if (tap_) tap_(Direction::sent, sent_at, frame);
+  Reply reply{.outcome = Outcome::link};
+  if (link_.send(frame)) {
+    known_.last_sound = sent_at + settings_.line.wire_time(frame.size());
+    reply = await_reply(call);
+  }
+  if (!reply.answered()) known_.paused_until = std::max(known_.paused_until, now() + settings_.pause_after_timeout);
+  reply.duration = now() - sent_at;
+  return reply;
+}
+
+// A request sent while a server's close is on its way would be lost, so a server with that habit gets the time to
+// close. If it does not, only a write still goes on a new connection, since it could not be repeated.
+bool Master::be_connected(bool for_write) {
+  auto& connection = known_.connection;
+  if (const auto closed_by = connection.expected_to_close_by()) {
+    auto heard = overhear(*closed_by);
+    while (heard != Heard::lost && now() < *closed_by) heard = overhear(*closed_by);
+    if (heard == Heard::lost) return reopen();
+    connection.note_staying_open();
+  }
+  return !connection.needs_reopening(for_write) || reopen();
+}
+
+// A converting gateway keeps the gap between frames itself. The specification has no character shorter than 11 bits, so
+// a unit may wait for 3.5 of those on a line that runs with 10.
+Duration Master::gap(const Quirks& quirks) const {
+  const LineSettings by_the_book{settings_.line.baud, Parity::even};
+  return std::max(quirks.silence, rtu() ? std::max(settings_.line.frame_gap(), by_the_book.frame_gap()) : Duration{});
+}
+
+// How long bytes that are already on the wire may take to reach us.
+Duration Master::burst_allowance() const { return settings_.transport == Transport::serial ? 20ms : 60ms; }
+
+Heard Master::hear(Bytes& into, TimePoint deadline) {
+  const auto before = into.size();
+  const auto heard = link_.receive(into, deadline);
+  if (heard == Heard::bytes) {
+    known_.last_sound = now();
+    if (tap_) tap_(Direction::received, known_.last_sound, ByteView(into).subspan(before));
+  }
+  return heard;
+}
+
+Heard Master::overhear(TimePoint deadline) {
+  const auto before = overheard_.size();
+  const auto heard = hear(overheard_, deadline);
+  if (heard != Heard::bytes) return heard;
+  known_.traffic.discarded_bytes += overheard_.size() - before;
+  known_.traffic.idle_bytes += overheard_.size() - before;
+  // Whoever is talking may be in the middle of a frame that reaches us in bursts.
+  known_.paused_until = std::max(known_.paused_until, known_.last_sound + burst_allowance());
+  if (rtu()) {
+    overhear_rtu();
+  } else {
+    known_.traffic.idle_bytes -= known_.transactions.overhear(std::exchange(overheard_, {}), now());
+    note_late_mbap_replies();
+  }
+  return heard;
+}
+
+void Master::overhear_rtu() {
+  std::size_t understood = 0;
+  for (std::size_t at = 0; at < overheard_.size();) {
+    const auto rest = ByteView(overheard_).subspan(at);
+    auto length = rtu_reply_length(rest);
+    if (length != 0) {
+      known_.other_reply_due = {};
+      note_late_reply(rest);
+    } else if (length = rtu_request_length(rest); length != 0) {
+      // From a unit that owes a reply, it may be an odd reply that only looks like a request.
+      if (!known_.late.is_owed_by(rest[0], now())) ++known_.traffic.foreign_requests;
+      known_.other_reply_due = known_.last_sound + settings_.timeout;
+    }
+    at += std::max<std::size_t>(length, 1);
+    if (length != 0) understood = at;
+  }
+  if (overheard_.size() - understood > largest_frame) understood = overheard_.size() - largest_frame;
+  overheard_.erase(overheard_.begin(), overheard_.begin() + static_cast<std::ptrdiff_t>(understood));
+}
+
+std::optional<Outcome> Master::await_silence(const Quirks& quirks) {
+  const auto free_at = [&] {
+    return std::max({known_.last_sound + gap(quirks), known_.paused_until, known_.other_reply_due});
+  };
+  const auto patience_ends = std::max(free_at(), now()) + longest_wait_for_silence;
+  for (;;) {
+    const auto heard = overhear(free_at());
+    if (heard == Heard::lost || interrupted_) return Outcome::link;
+    if (heard == Heard::nothing) return std::nullopt;
+    if (now() > patience_ends) return Outcome::malformed;
+  }
+}
+
+Reply Master::await_reply(const Call& call) {
+  const auto sent = known_.last_sound;
+  const auto on_wire = settings_.line.wire_time(reply_size(call.request) + 2);
+  auto& transactions = known_.transactions;
+  Bytes heard;
+  ReplySearch search;
+  auto event = Heard::woken;
+  bool gathered = false;  // only once: what is read afterwards is old, and no longer tells when the reply will end
+  for (bool last_look = false; !search.found && !last_look;) {
+    const auto deadline =
+        on_wire + (rtu() ? sent + timeout_for(call.request.unit, call.timeout) : transactions.deadline(sent));
+    const auto quiet_at = known_.last_sound + burst_allowance() + settings_.line.frame_gap();
+    event = hear(heard, search.spoiled ? std::min(quiet_at, deadline) : deadline);
+    if (event == Heard::woken && interrupted_ && !is_write(call.request.function)) {
+      known_.other_reply_due = deadline;
+      event = Heard::lost;
+    }
+    if (event == Heard::lost) break;
+    if (event == Heard::woken) continue;
+    last_look = event == Heard::nothing || heard.size() > most_bytes_in_one_wait;
+    const Listening listening{.expect_echo = settings_.echo || known_.traffic.echo_heard, .last_look = last_look};
+    const auto noted = search.other_replies.size();
+    search = rtu() ? find_rtu_reply(heard, call.request, call.quirks, listening)
+                   : transactions.find(heard, call.quirks, now());
+    for (auto i = noted; i < search.other_replies.size(); ++i)
+      note_late_reply(ByteView(heard).subspan(search.other_replies[i]));
+    if (search.found || last_look || gathered || settings_.transport != Transport::serial) continue;
+    // Waking for every few bytes would be most of an exporter's CPU. The last ones are awaited, so no bus time is lost.
+    const auto rest = settings_.line.wire_time(bytes_to_come(heard, call.request, call.quirks, listening.expect_echo));
+    gathered = rest > 2 * awaited_end;
+    if (gathered) link_.let_gather(std::min(known_.last_sound + rest - awaited_end, deadline));
+  }
+  search.slow = search.found && now() > sent + call.timeout + on_wire;
+  if (!rtu()) transactions.end(search, now());
+  note_late_mbap_replies();
+  if (search.found) known_.connection.note_reply(now());
+  if (event == Heard::lost) search.reply = {.outcome = Outcome::link};
+  if (search.slow && settings_.transport == Transport::rtu_over_tcp)
+    known_.slow_units[call.request.unit].learn(now() - sent, now());
+  finish(call, search, heard);
+  return std::move(search.reply);
+}
+
+void Master::finish(const Call& call, ReplySearch& search, Bytes& heard) {
+  auto& traffic = known_.traffic;
+  std::size_t sync_heard = 0;
+  if (search.found && rtu() && call.quirks.sync_bytes > 0) {
+    const auto deadline = now() + settings_.line.wire_time(call.quirks.sync_bytes) + burst_allowance();
+    while (heard.size() - search.end < call.quirks.sync_bytes) {
+      const auto event = hear(heard, deadline);
+      if (event == Heard::nothing || event == Heard::lost) break;
+    }
+    sync_heard = std::min(heard.size() - search.end, call.quirks.sync_bytes);
+  }
+  if (!search.found && heard.size() > search.used) {
+    search.reply.fault = with_bytes(fault_of(search.reply), ByteView(heard).subspan(search.used));
+  }
+  if (!search.found && !heard.empty())
+    known_.paused_until = std::max(known_.paused_until, known_.last_sound + burst_allowance());
+  if (search.out_of_step) {
+    known_.late.suspect_every_neighbour();
+    reconnect_after_timeout(call);
+  }
+  traffic.discarded_bytes += heard.size() - search.used - sync_heard;
+  traffic.foreign_requests += search.foreign_requests;
+  // An echo that was not expected may be another master asking the same; either way a second reply may be on its way.
+  if (search.foreign_requests > 0 || (search.echo && !settings_.echo && !traffic.echo_heard)) {
+    known_.other_reply_due = known_.last_sound + settings_.timeout;
+  }
+  // A clean read tells whether this adapter echoes; it may have been swapped for one that does not.
+  if (search.echo || (search.found && search.end == search.used && !search.reply.data.empty())) {
+    traffic.echo_heard = search.echo;
   }
 }
 

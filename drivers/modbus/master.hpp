@@ -90,7 +90,7 @@ class Master {
     TimePoint other_reply_due;  // until then another master, or the one before a reload, is owed an answer
   };
 
-  // In master.cpp: which reply to believe, and when to ask again.
+  // Which reply to believe, and when to ask again.
   bool rtu() const { return settings_.transport != Transport::tcp; }
   Reply transact_through_hang_up(const Call& call);
   Reply confirm(const Call& call, Reply reply);
@@ -100,7 +100,7 @@ class Master {
   void note_late_reply(ByteView reply);
   void note_late_mbap_replies();
 
-  // In master_timing.cpp: one request and its reply on the wire.
+  // One request and its reply on the wire.
   Reply transact(const Call& call);
   bool be_connected(bool for_write);
   Duration gap(const Quirks& quirks) const;

@@ -2,7 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include "drivers/bus/bus_log.hpp"
 #include "drivers/modbus/faults.hpp"
 #include "drivers/modbus/listen/listening_faults.hpp"
 
@@ -33,14 +32,15 @@ modbus::StreamPairing::Settings pairing_settings(const BusSettings& bus) {
 Listener::Listener(BusSettings settings, modbus::Receiver& link, Observer observer)
     : settings_(std::move(settings)),
       link_(link),
-      observer_(std::move(observer)),
+      publisher_(settings_, std::move(observer)),
       link_state_(modbus::Fault(modbus::faults::not_opened)),
       pairing_(pairing_settings(settings_)),
       master_{.heard_at = link.now()} {
   units_.reserve(settings_.devices.size());
   for (const auto& device : settings_.devices)
-    published_.devices.push_back(units_.emplace_back(device, settings_, link.now()).snapshot());
-  published_.fault = link_state_.fault();
+    publisher_.draft().devices.push_back(units_.emplace_back(device, settings_, link.now()).snapshot());
+  publisher_.draft().fault = link_state_.fault();
+  publisher_.show();
 }
 
 void Listener::take_over(const Listener& earlier, bool same_units) {
@@ -50,19 +50,18 @@ void Listener::take_over(const Listener& earlier, bool same_units) {
   pairing_ = earlier.pairing_;
   pairing_.change_settings(pairing_settings(settings_));
   master_ = earlier.master_;
-  traffic_ = earlier.traffic_;
   opened_at_ = earlier.opened_at_;
-  auto shown = earlier.snapshot();
-  shown.devices = snapshot().devices;
+  auto& draft = publisher_.draft();
+  draft = earlier.publisher_.draft();
+  draft.devices = snapshot().devices;
   for (std::size_t i = 0; i < units_.size(); ++i) {
     const auto same = std::ranges::find_if(
         earlier.units_, [&](const auto& unit) { return unit.settings().is_same_unit(settings_.devices[i]); });
     if (same == earlier.units_.end()) continue;
     units_[i].take_over(*same, link_.now());
-    shown.devices[i] = units_[i].snapshot();
+    draft.devices[i] = units_[i].snapshot();
   }
-  const std::lock_guard lock(mutex_);
-  published_ = std::move(shown);
+  publisher_.show();
 }
 
 void Listener::step() {
@@ -110,12 +109,13 @@ void Listener::listen() {
 void Listener::take(const modbus::Overheard& exchange) {
   master_.rhythm.heard(exchange.at, exchange.round);
   const auto& request = exchange.request;
-  traffic_.busy += settings_.master.line.wire_time(message(request).size() + 2) + exchange.reply.duration;
+  publisher_.draft().traffic.busy +=
+      settings_.master.line.wire_time(message(request).size() + 2) + exchange.reply.duration;
   if (is_write(request.function)) return writes_.hear(exchange, settings_, units_);
   for (auto& unit : units_) {
     if (unit.settings().address != request.unit) continue;
     unit.hear_read(exchange);
-    if (exchange.reply.answered() && observer_.answered) observer_.answered(exchange.reply.duration);
+    if (exchange.reply.answered()) publisher_.answered(exchange.reply.duration);
   }
 }
 
@@ -143,32 +143,15 @@ Duration Listener::patience() const {
   return std::max(three_rounds(master_.rhythm.round()), shortest_age);
 }
 
-// Only this thread writes `published_`, so it may read it without the lock.
 void Listener::publish() {
-  std::vector<std::pair<std::size_t, std::shared_ptr<const DeviceSnapshot>>> fresh;
   for (std::size_t i = 0; i < units_.size(); ++i) {
-    if (!units_[i].take_change()) continue;
-    fresh.emplace_back(i, units_[i].snapshot());
-    if (observer_.device) observer_.device(i, fresh.back().second, link_.now());
+    if (units_[i].take_change()) publisher_.device_changed(i, units_[i].snapshot(), link_.now());
   }
-  const auto& fault = link_state_.fault();
-  const bool link_changed = fault != published_.fault;
-  if (link_changed) log_link(settings_, fault);
-  if (link_changed && observer_.link) observer_.link(!fault, fault, link_.now());
-  traffic_.discarded_bytes = pairing_.counts().junk_bytes;
-  const std::lock_guard lock(mutex_);
-  for (auto& [index, snapshot] : fresh) published_.devices[index].swap(snapshot);
-  published_.up = !fault;
-  published_.tried = published_.tried || link_changed;
-  published_.fault = fault;
-  published_.master_fault = master_.fault;
-  published_.unpaired_replies = pairing_.counts().unpaired_replies;
-  published_.traffic = traffic_;
-}
-
-BusSnapshot Listener::snapshot() const {
-  const std::lock_guard lock(mutex_);
-  return published_;
+  auto& draft = publisher_.draft();
+  draft.master_fault = master_.fault;
+  draft.unpaired_replies = pairing_.counts().unpaired_replies;
+  draft.traffic.discarded_bytes = pairing_.counts().junk_bytes;
+  publisher_.publish(link_state_.fault(), link_.now());
 }
 
 }  // namespace cooling::bus

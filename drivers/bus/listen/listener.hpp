@@ -2,10 +2,9 @@
 // send. It takes its time from the link, so tests run it on a fake clock.
 #pragma once
 
-#include <mutex>
-
 #include "drivers/bus/link_state.hpp"
 #include "drivers/bus/listen/overheard_writes.hpp"
+#include "drivers/bus/publisher.hpp"
 
 namespace cooling::bus {
 
@@ -21,7 +20,7 @@ class Listener {
 
   // These may be called from any thread.
   const BusSettings& settings() const { return settings_; }
-  BusSnapshot snapshot() const;
+  BusSnapshot snapshot() const { return publisher_.snapshot(); }
 
  private:
   struct OtherMaster {
@@ -39,19 +38,15 @@ class Listener {
 
   const BusSettings settings_;
   modbus::Receiver& link_;
-  Observer observer_;
+  Publisher publisher_;
   LinkState link_state_;
   modbus::StreamPairing pairing_;
   std::vector<OverheardUnit> units_;
   OverheardWrites writes_;
   OtherMaster master_;
-  modbus::Traffic traffic_;
   modbus::Bytes heard_;
   TimePoint opened_at_;
   TimePoint published_at_;
-
-  mutable std::mutex mutex_;
-  BusSnapshot published_;
 };
 
 }  // namespace cooling::bus

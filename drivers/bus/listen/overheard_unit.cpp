@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "drivers/bus/bus_log.hpp"
 #include "drivers/bus/reachability.hpp"
 #include "drivers/modbus/faults.hpp"
 #include "drivers/modbus/listen/listening_faults.hpp"
@@ -76,7 +77,7 @@ void OverheardUnit::find_unasked(TimePoint now) {
 }
 
 void OverheardUnit::hear_data(const modbus::Overheard& exchange, const modbus::Read& read) {
-  if (!state_.shown.up) spdlog::info(R"(device "{}" on bus "{}" is up)", settings_.name, bus_.name);
+  if (!state_.shown.up) log_up(bus_, settings_);
   state_.shown.up = true;
   state_.shown.fault = state_.last_fault = {};
   state_.data_at = exchange.at;
@@ -135,10 +136,7 @@ void OverheardUnit::keep_time(TimePoint now, const modbus::Fault& master) {
 
 void OverheardUnit::go_down(const modbus::Fault& cause, bool own_fault) {
   auto& shown = state_.shown;
-  if (own_fault && !state_.down_logged) {
-    spdlog::warn(R"(device "{}" at address {} on bus "{}" is down: {})", settings_.name, settings_.address, bus_.name,
-                 cause.en());
-  }
+  if (own_fault && !state_.down_logged) log_down(bus_, settings_, cause);
   state_.down_logged = own_fault;
   if (!shown.up && shown.tried && shown.fault == cause) return;
   changed_ = true;

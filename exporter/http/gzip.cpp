@@ -3,12 +3,14 @@
 #include <zlib.h>
 
 #include <array>
-#include <boost/beast/http/rfc7230.hpp>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <optional>
+#include <sstream>
 #include <utility>
+
+#include "drivers/text/problems.hpp"
 
 namespace cooling::http {
 namespace {
@@ -38,11 +40,14 @@ std::optional<std::string> gzip(std::string& text) {
 
 bool accepts_gzip(std::string_view accept_encoding) {
   bool wildcard = false;
-  for (const auto& [coding, parameters] : boost::beast::http::ext_list(accept_encoding)) {
-    bool refused = false;
-    for (const auto& [name, value] : parameters)
-      refused |= boost::beast::iequals(name, "q") && value.find_first_not_of("0.") == std::string_view::npos;
-    if (boost::beast::iequals(coding, "gzip")) return !refused;
+  auto codings = text::lower_case(accept_encoding);
+  std::erase_if(codings, [](char c) { return c == ' ' || c == '\t'; });
+  std::istringstream list(codings);
+  for (std::string item; std::getline(list, item, ',');) {
+    const auto coding = item.substr(0, item.find(';'));
+    const auto weight = item.find(";q=");
+    const bool refused = weight != std::string::npos && item.find_first_not_of("0.", weight + 3) == std::string::npos;
+    if (coding == "gzip") return !refused;
     if (coding == "*") wildcard = !refused;
   }
   return wildcard;

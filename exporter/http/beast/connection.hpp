@@ -34,7 +34,6 @@ struct ServerState {
   LiveConfig config;
   Dispatcher dispatcher;
   std::set<std::shared_ptr<Connection>> connections;
-  std::size_t unsent_bytes = 0;
 };
 
 class Connection : public std::enable_shared_from_this<Connection> {
@@ -200,17 +199,38 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   static bool has_body(const Response& response) { return response.status != 204 && response.status != 304; }
 
+  // The largest response is not counted, so that a page of any size can be sent, with others beside it.
+  bool has_room_for(std::size_t bytes) const {
+    auto all = bytes;
+    auto largest = bytes;
+    for (const auto& other : server_.connections) {
+      all += other->body_.size();
+      largest = std::max(largest, other->body_.size());
+    }
+    return all - largest <= server_.limits.unsent_bytes;
+  }
+
+  bool make_room_for(std::size_t bytes) {
+    const auto has_stalled = [stalled_by = Clock::now() - server_.limits.stall_time](const Connection& other) {
+      return !other.body_.empty() && other.since_ <= stalled_by;
+    };
+    while (bytes > server_.limits.small_response_bytes && !has_room_for(bytes)) {
+      if (!evict(server_, has_stalled)) return false;
+    }
+    return true;
+  }
+
   void send(Response response) {
+    if (!make_room_for(response.body.size())) {
+      recycle_buffer(std::move(response.body));
+      response = error_response(503, "unavailable", "other clients have yet to take their large responses");
+      response.headers.emplace_back("Retry-After", "5");
+    }
     head_ = head_of(response);
     if (has_body(response) && !(reader_ && reader_->head())) body_ = std::move(response.body);
     reader_.reset();
     unsent_ = {head_, body_};
     enter(Phase::writing, server_.limits.response_time);
-    server_.unsent_bytes += body_.size();
-    const auto holds_memory = [this](const Connection& other) { return &other != this && !other.body_.empty(); };
-    while (server_.unsent_bytes > server_.limits.unsent_bytes) {
-      if (!evict(server_, holds_memory)) break;
-    }
   }
 
   Step write() {
@@ -243,10 +263,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     return channel_.read(input_) == Step::closed ? Step::closed : Step::wants_read;
   }
 
-  void release_body() {
-    server_.unsent_bytes -= body_.size();
-    recycle_buffer(std::exchange(body_, {}));
-  }
+  void release_body() { recycle_buffer(std::exchange(body_, {})); }
 
   void close() {
     if (phase_ == Phase::closed) return;

@@ -63,7 +63,8 @@ TEST_F(Http, LargeBodiesAreGzippedOnRequest) {
 }
 
 TEST(Gzip, AZeroWeightRefusesIt) {
-  for (const auto* yes : {"gzip", "br, GZIP ; q=0.001", "*", "gzip;q=1.0,*;q=0"}) EXPECT_TRUE(accepts_gzip(yes)) << yes;
+  for (const auto* yes : {"gzip", "br, GZIP ; q=0.001", "*", "gzip;q=1.0,*;q=0", "*;q=0, gzip", "br;q=0.5 , gzip"})
+    EXPECT_TRUE(accepts_gzip(yes)) << yes;
   for (const auto* no : {"", "br", "gzip;q=0", "*, gzip; q=0.000", "*;q=0"}) EXPECT_FALSE(accepts_gzip(no)) << no;
 }
 
@@ -168,8 +169,21 @@ TEST_F(HttpLimits, AResponseThatIsNotTakenIsDropped) {
   EXPECT_LT(stalled.read().size(), 7000000U);
 }
 
-TEST_F(HttpLimits, UnreadResponsesPastTheMemoryLimitGoOldestFirst) {
-  options.limits.unsent_bytes = 10000000;
+TEST_F(HttpLimits, AResponseThatWasBegunIsFinishedAndOneWithoutRoomIsRefusedAtItsStart) {
+  options.limits.unsent_bytes = 3000000;
+  options.limits.stall_time = 1h;
+  start();
+  const Peer slow(port, get("/bytes/8000000"));
+  const auto begun = slow.read("200 OK");
+  EXPECT_EQ(curl(""), "hello");
+  EXPECT_GT(ask(get("/bytes/2000000")).size(), 2000000U);
+  EXPECT_THAT(ask(get("/bytes/4000000")), AllOf(StartsWith("HTTP/1.1 503 "), HasSubstr("Retry-After")));
+  EXPECT_GT(begun.size() + slow.read().size(), 8000000U);
+}
+
+TEST_F(HttpLimits, AStalledClientGivesWayPastTheMemoryLimit) {
+  options.limits.unsent_bytes = 3000000;
+  options.limits.stall_time = 0ms;
   start();
   const Peer stalled(port, get("/bytes/8000000"));
   stalled.read("200 OK");

@@ -127,13 +127,13 @@ TEST_F(Passwords, EditedUsersAndHeadersApplyWithoutARestart) {
 }
 
 TEST(PasswordQueue, ABusyCheckerStillAdmitsARememberedPasswordAndRefusesToQueueMore) {
-  using enum PasswordChecker::Verdict;
+  using enum PasswordChecker::Result;
   const Users users{{"alice", secret_hash}};
   const std::string good = "Basic YWxpY2U6c2VjcmV0";  // alice:secret
   const std::string bad = "Basic YWxpY2U6eA==";       // alice:x
   std::promise<void> hashed;
   std::promise<void> release;
-  std::vector<PasswordChecker::Verdict> verdicts;
+  std::vector<PasswordChecker::Result> results;
   PasswordChecker checker(1);
   checker.check(users, good, [&](auto) {
     hashed.set_value();
@@ -141,9 +141,9 @@ TEST(PasswordQueue, ABusyCheckerStillAdmitsARememberedPasswordAndRefusesToQueueM
   });
   hashed.get_future().wait();
   checker.check(users, bad, [](auto) {});
-  checker.check(users, bad, [&](auto verdict) { verdicts.push_back(verdict); });
-  checker.check(users, good, [&](auto verdict) { verdicts.push_back(verdict); });
-  EXPECT_THAT(verdicts, testing::ElementsAre(busy, right));
+  checker.check(users, bad, [&](auto result) { results.push_back(result); });
+  checker.check(users, good, [&](auto result) { results.push_back(result); });
+  EXPECT_THAT(results, testing::ElementsAre(busy, right));
   release.set_value();
 }
 

@@ -76,8 +76,12 @@ std::optional<std::string> append_line(const fs::path& file, std::string line) {
   if (!S_ISREG(status.st_mode)) return failure("it is not a regular file");
   if (ends_in_torn_line(log.get(), status.st_size)) line.insert(0, "\n");
   line += '\n';
-  const auto written = write(log.get(), line.data(), line.size());
-  if (written != static_cast<ssize_t>(line.size())) return failure(error_text(written < 0 ? errno : ENOSPC));
+  // After a short write, the next one gives the cause.
+  for (std::string_view rest = line; !rest.empty();) {
+    const auto written = write(log.get(), rest.data(), rest.size());
+    if (written <= 0) return failure(error_text(written < 0 ? errno : ENOSPC));
+    rest.remove_prefix(static_cast<std::size_t>(written));
+  }
   if (fdatasync(log.get()) != 0) return failure(error_text());
   if (status.st_size == 0) {
     // A new file's name is on disk only once its folder is.

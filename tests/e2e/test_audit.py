@@ -1,5 +1,6 @@
 import json
 import re
+import resource
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -48,6 +49,15 @@ def test_nothing_is_sent_when_the_first_line_cannot_be_written(rig):
     assert simulator.writes() == []
     (rig.folder / "audit.jsonl").rmdir()
     assert outcome(exporter.put("u1", "power", False)) == (200, "verified")
+
+
+def test_a_log_at_the_limit_on_file_sizes_fails_the_write_and_not_the_exporter(rig):
+    simulator, exporter = start(rig, "et2017", ["power"])
+    (rig.folder / "audit.jsonl").write_text("\n" * 999_990)
+    resource.prlimit(exporter.process.pid, resource.RLIMIT_FSIZE, (1_000_000, resource.RLIM_INFINITY))
+    reply = exporter.put("u1", "power", False)
+    assert (outcome(reply), "File too large" in reply.json["message"]) == ((503, "unavailable"), True)
+    assert (simulator.writes(), exporter.value("cooling_audit_log_up")) == ([], 0)
 
 
 def test_the_log_survives_kill_9_a_torn_line_and_rotation(rig):

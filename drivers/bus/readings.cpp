@@ -46,6 +46,7 @@ void Readings::take_over(const Readings& earlier, TimePoint ages_by) {
   std::ranges::transform(earlier.ages_from_, ages_from_.begin(),
                          [&](TimePoint time) { return time == expired ? expired : std::min(time, ages_by); });
   values_ = earlier.values_;
+  left_out_ = earlier.left_out_;
   has_been_read_ = earlier.has_been_read_;
   was_raised_ = earlier.was_raised_;
   raised_ = earlier.raised_;
@@ -78,6 +79,8 @@ void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint
       clocks_[slot.point].read_at[slot.field] = now;
     } else {
       values_[slot.point] = decode(point, bits);
+      left_out_.erase(slot.point);
+      if (!values_[slot.point] && point.is_number()) left_out_[slot.point] = bits;
     }
   });
   for (auto& [point, clock] : clocks_) assemble(point, clock, now);
@@ -97,6 +100,7 @@ bool Readings::expire(TimePoint cutoff) {
     if (ages_from_[i] >= cutoff) continue;
     ages_from_[i] = expired;
     values_[slots_[i].point].reset();
+    left_out_.erase(slots_[i].point);
     changed = true;
   }
   oldest_ = *std::ranges::min_element(ages_from_);
@@ -106,6 +110,7 @@ bool Readings::expire(TimePoint cutoff) {
 
 void Readings::lose_all() {
   std::ranges::fill(values_, std::nullopt);
+  left_out_.clear();
   std::ranges::fill(ages_from_, TimePoint{});
   oldest_ = {};
   has_been_read_.assign(has_been_read_.size(), false);
@@ -142,6 +147,7 @@ void Readings::apply_gates() {
 
 void Readings::fill(DeviceSnapshot& snapshot, bool down) const {
   snapshot.values = values_;
+  snapshot.left_out = left_out_;
   snapshot.raised = raised_;
   snapshot.unread = {};
   for (std::size_t i = 0; i < slots_.size(); ++i) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 
+#include "drivers/map/impossible.hpp"
 #include "drivers/map/layout.hpp"
 
 namespace cooling::map {
@@ -132,6 +133,7 @@ std::optional<Sample> decode(const Point& point, std::uint64_t bits) {
   }
   const Sample sample{raw, panel_value(point, raw)};
   if (!std::isfinite(base_value(point, sample)) || !std::isfinite(sample.value)) return std::nullopt;
+  if (is_impossible(point, bits, sample)) return std::nullopt;
   return !point.valid || point.valid->holds(sample.value) ? std::optional(sample) : std::nullopt;
 }
 

@@ -20,7 +20,8 @@ bool is_no_reading(const Point& point, std::uint64_t bits);
 std::optional<std::uint64_t> from_bcd(std::uint64_t bits);
 std::uint64_t to_bcd(std::uint64_t number);
 
-// Nothing for an invalid value, a reading outside the valid range, or a code that is neither on nor off.
+// Nothing for an invalid value, a reading outside the valid range, an impossible one, or a code that is neither on nor
+// off.
 std::optional<Sample> decode(const Point& point, std::uint64_t bits);
 std::optional<bool> is_on(const Polarity& polarity, double raw);
 

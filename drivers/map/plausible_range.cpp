@@ -1,9 +1,7 @@
 #include "drivers/map/plausible_range.hpp"
 
 namespace cooling::map {
-namespace {
 
-// In base units, and wide: it is there to catch a wrong scale, sign or register, not a hot day.
 std::optional<Range> physical_range(Quantity quantity) {
   switch (quantity) {
     case Quantity::temperature: return Range{-60, 160};
@@ -18,8 +16,6 @@ std::optional<Range> physical_range(Quantity quantity) {
     default: return std::nullopt;
   }
 }
-
-}  // namespace
 
 std::optional<Range> plausible_range(const Point& point) {
   if (!point.is_number()) return std::nullopt;

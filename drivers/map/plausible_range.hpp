@@ -5,6 +5,9 @@
 
 namespace cooling::map {
 
+// In base units, and wide: it is there to catch a wrong scale, sign or register, not a hot day.
+std::optional<Range> physical_range(Quantity quantity);
+
 // In panel units. Nothing for a point that may hold any number.
 std::optional<Range> plausible_range(const Point& point);
 

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
+#include "drivers/map/impossible.hpp"
 #include "drivers/map/planner.hpp"
 #include "exporter/commission/plausibility.hpp"
 
@@ -34,6 +37,8 @@ void explain(const map::Map& map, const bus::Values& values, const Block& block,
     reading.remark = std::move(*why);
     reading.implausible = true;
   }
+  if (point.is_number() && std::isfinite(*reading.raw) && !decode(point, bits))
+    reading.remark = why_left_out(point, bits);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "exporter/web/status/unit_page.hpp"
 
+#include "drivers/map/impossible.hpp"
 #include "drivers/map/vocabulary.hpp"
 
 namespace cooling::web::status {
@@ -65,6 +66,13 @@ Html thresholds(const View& view, const Unit& unit, std::size_t point) {
   return items;
 }
 
+Html why_absent(const View& view, const Unit& unit, std::size_t point) {
+  const auto& left_out = unit.snapshot().left_out;
+  if (!left_out.contains(point)) return {};
+  const auto cause = why_left_out(unit.device->map->points[point], left_out.at(point));
+  return html(R"(<small class="threshold">{}</small>)", view.say(cause));
+}
+
 Html row(const View& view, const Unit& unit, std::size_t index) {
   const auto& point = unit.device->map->points[index];
   const auto assumed = point.assumed.empty()
@@ -73,10 +81,11 @@ Html row(const View& view, const Unit& unit, std::size_t index) {
                                   view.say("assumed", "含假设"), point.assumed);
   const auto bit =
       point.bit || point.bits ? html(" <small>{} {}</small>", view.say("bit", "位"), point.bit_numbers()) : Html{};
-  return html(R"(<tr><th scope="row">{}<code>{}</code>{}{}</th><td class="value">{}</td><td class="register">{}{}</td>)"
-              "</tr>\n",
-              view.say(point.title), point.name, thresholds(view, unit, index), assumed,
-              point_value(view, point, unit.value(index)), point.location.spelling, bit);
+  return html(
+      R"(<tr><th scope="row">{}<code>{}</code>{}{}{}</th><td class="value">{}</td><td class="register">{}{}</td>)"
+      "</tr>\n",
+      view.say(point.title), point.name, why_absent(view, unit, index), thresholds(view, unit, index), assumed,
+      point_value(view, point, unit.value(index)), point.location.spelling, bit);
 }
 
 Html table(const View& view, const Unit& unit, const Heading& heading) {

@@ -83,7 +83,7 @@ void cybercool_analogue_rows(Rows& rows) {
   rows.at(30004, "-10 A", "humidifier_current");
   rows.at(30007, "-10", "condenser_fan_speed_1 condenser_fan_speed_2 humidifying_output");
   rows.at(30010, "-10 kg/h", "steam_production");
-  rows.at(30012, "-10 %RH", "return_air_humidity - active_humidity_setpoint");
+  rows.at(30012, "10 %RH", "return_air_humidity - active_humidity_setpoint", "00 64");
   rows.at(30013, "-10 °C", "return_air_temperature - active_temperature_setpoint supply_air_temperature");
   rows.at(30017, "-10 bar, protected", "high_pressure_limit high_pressure_warning_limit");
   rows.at(30019, "-10 °C, 0..3", "temperature_dead_band");
@@ -157,7 +157,7 @@ TEST(VendorNumbers, CyberCool) {
 void crac_v2_rows(Rows& rows, const std::string& at_6e38, const std::string& at_6e39) {
   rows.states(0x2461, "climate_quadrant", "warm_humid cold_humid warm_dry cold_dry");
   rows.at(0x6100, "-10 °C", "return_air_temperature - site_temperature");
-  rows.at(0x6102, "-10 %RH", "return_air_humidity - site_humidity");
+  rows.at(0x6102, "10 %RH", "return_air_humidity - site_humidity", "00 64");
   rows.states(0x6181, "unit_state", "off on");
   rows.states(0x6182, "schedule_mode", "normal setback");
   rows.at(0x6200, "-100, 1..24", "duty_unit_count standby_unit_count");
@@ -169,8 +169,8 @@ void crac_v2_rows(Rows& rows, const std::string& at_6e38, const std::string& at_
   rows.at(0x620E, "-10 %RH, 20..50", "low_humidity_limit");
   rows.at(0x600C, "-10 °C", "main_temperature");
   rows.at(0x601C, "-10 °C", "auxiliary_temperature");
-  rows.at(0x602C, "-10 %RH", "main_humidity");
-  rows.at(0x603C, "-10 %RH", "auxiliary_humidity");
+  rows.at(0x602C, "10 %RH", "main_humidity", "00 64");
+  rows.at(0x603C, "10 %RH", "auxiliary_humidity", "00 64");
   rows.at(0x608C, "-100", "voltage_deviation");
   rows.at(0x609C, "-10 °C", "outdoor_temperature");
   rows.at(0x6E36, "100 %", "fan_speed " + at_6e38 + " dehumidifying_output", "64 32");

@@ -37,6 +37,8 @@ struct Token {
   std::string name;
   std::string secret;
   std::optional<std::vector<std::size_t>> devices;  // nothing for all
+  bool may_write = true;
+  bool may_suppress = false;
 };
 
 // A unit, or one channel of it.
@@ -45,6 +47,7 @@ struct Member {
   std::size_t power = 0;
   std::size_t running = 0;
   std::string name;
+  std::vector<std::size_t> twins;  // devices that may be the same unit, and are members or can be switched
 };
 
 struct Interlock {

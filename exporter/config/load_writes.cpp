@@ -9,6 +9,7 @@
 #include "drivers/text/text_file.hpp"
 #include "exporter/config/load_config.hpp"
 #include "exporter/config/load_groups.hpp"
+#include "exporter/config/twins.hpp"
 
 namespace cooling::config {
 namespace {
@@ -105,6 +106,11 @@ void load_token(const Value& table, const fs::path& folder, const Config& config
     const auto name = item.text();
     if (const auto device = name ? find_device(item, *name, config) : std::nullopt) token.devices->push_back(*device);
   }
+  if (fields["may"]) token.may_write = false;
+  for (const auto& item : fields["may"].items()) {
+    if (const auto right = item.keyword<std::size_t>(std::array{"write", "suppress"}))
+      (*right == 0 ? token.may_write : token.may_suppress) = true;
+  }
   for (const auto& other : tokens) {
     if (other.name == token.name) fields["name"].reject(fmt::format("the token name \"{}\" is used twice", token.name));
     if (other.secret == token.secret && !token.secret.empty())
@@ -137,6 +143,17 @@ std::optional<Member> load_member(const Value& item, const Config& config) {
   return Member{*device, *power, *running, *name};
 }
 
+void warn_of_twins(const Value& devices, const Config& config, const Interlock& interlock) {
+  for (const auto& member : interlock.members) {
+    if (member.twins.empty()) continue;
+    devices.problems().warning(
+        devices.node().place(),
+        fmt::format(R"("{}" may be the same unit as "{}", so it holds up no interlock; configure each unit once, by )"
+                    "its own address and by a host name that resolves",
+                    member.name, config.devices[member.twins.front()].name));
+  }
+}
+
 Interlock load_interlock(const Value& table, const Config& config, std::vector<Value>& names) {
   Fields fields(table, "[[writes.interlock]]");
   names.push_back(fields["name"]);
@@ -155,6 +172,8 @@ Interlock load_interlock(const Value& table, const Config& config, std::vector<V
   }
   const auto size = static_cast<std::int64_t>(items.empty() ? most_members : items.size());
   interlock.min_running = static_cast<std::size_t>(fields.require("min_running").integer(1, size).value_or(1));
+  if (table.problems().error_count() == 0) find_twins(config, interlock);
+  warn_of_twins(fields["devices"], config, interlock);
   return interlock;
 }
 

@@ -49,6 +49,8 @@ std::variant<const config::Token*, Outcome> authenticate(const config::Config& c
 
 std::variant<Order, Outcome> admit(const config::Config& config, const config::Token& token,
                                    const WriteRequest& request, std::time_t now) {
+  if (!token.may_write)
+    return rejection(403, "forbidden", fmt::format(R"(the token "{}" lacks "write" in its may list)", token.name));
   const auto* device = config.find(request.device);
   if (device == nullptr)
     return rejection(404, "not_found", fmt::format("there is no device \"{:.200}\"", request.device));

@@ -16,6 +16,20 @@ std::optional<bool> flag(const std::optional<map::Sample>& sample) {
   return sample ? std::optional(sample->value != 0) : std::nullopt;
 }
 
+bool does_not_apply(const map::Point& alarm, const bus::Values& values) {
+  return std::ranges::any_of(alarm.gates,
+                             [&](const auto& gate) { return flag(values[gate.point]) == !gate.open_when; });
+}
+
+void observe_alarms(const map::Map& map, const map::Channel& channel, const bus::Values& values, Observation& seen) {
+  seen.tripped = std::ranges::any_of(channel.trips, [&](auto trip) { return flag(values[trip]) == true; });
+  for (const auto index : channel.stoppers) {
+    const auto& alarm = map.points[index];
+    if (flag(values[index]) == true && seen.stopping_alarm.empty()) seen.stopping_alarm = alarm.name;
+    if (!values[index] && !does_not_apply(alarm, values) && seen.unknown_alarm.empty()) seen.unknown_alarm = alarm.name;
+  }
+}
+
 }  // namespace
 
 std::vector<std::size_t> evidence_points(const map::Map& map, std::size_t point) {
@@ -33,14 +47,15 @@ std::vector<std::size_t> points_to_read(const map::Map& map, std::size_t point) 
   return points;
 }
 
-std::vector<std::size_t> fault_points(const map::Map& map, std::size_t power) {
-  auto faults = map.instances("stopped_by_fault", map::Kind::alarm);
-  const auto own = map::instance_of(map.points[power].name);
-  std::erase_if(faults, [&](std::size_t fault) {
-    const auto channel = map::instance_of(map.points[fault].name);
-    return !own.empty() && !channel.empty() && channel != own;
-  });
-  return faults;
+std::vector<std::size_t> alarm_points(const map::Map& map, std::size_t power) {
+  const auto* channel = map.channel_of(map.points[power]);
+  if (channel == nullptr) return {};
+  auto points = channel->trips;
+  for (const auto alarm : channel->stoppers) {
+    points.push_back(alarm);
+    for (const auto& gate : map.points[alarm].gates) points.push_back(gate.point);
+  }
+  return points;
 }
 
 Observation observe(const map::Map& map, std::size_t point, const bus::Values& values) {
@@ -60,8 +75,7 @@ Observation observe(const map::Map& map, std::size_t point, const bus::Values& v
   }
   seen.running = running ? flag(values[*running]) : state;
   seen.stopped = seen.running == false && state != true;
-  seen.tripped =
-      std::ranges::any_of(fault_points(map, point), [&](auto fault) { return flag(values[fault]).value_or(false); });
+  if (running) observe_alarms(map, *map.channel_of(written), values, seen);
   if (reads_back(written)) {
     seen.commanded = flag(values[point]);
     // A unit whose command is not known may be about to stop.

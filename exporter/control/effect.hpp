@@ -9,8 +9,8 @@ namespace cooling::control {
 std::vector<std::size_t> evidence_points(const map::Map& map, std::size_t point);
 // Those, and for a power command the status that tells whether the unit runs.
 std::vector<std::size_t> points_to_read(const map::Map& map, std::size_t point);
-// The alarms which say that a fault has stopped the unit, or the channel, of a power command.
-std::vector<std::size_t> fault_points(const map::Map& map, std::size_t power);
+// The alarms that stop the cooling of a power command's unit or channel, with the points that they depend on.
+std::vector<std::size_t> alarm_points(const map::Map& map, std::size_t power);
 
 // What one reading showed of a point. Whatever was not read is absent.
 struct Observation {
@@ -21,6 +21,8 @@ struct Observation {
   bool stopped = false;           // not running, and not waiting its turn in standby either
   bool tripped = false;           // a fault has stopped it, whatever `running` says
   bool down = false;
+  std::string stopping_alarm;  // the first that is raised of those that stop the cooling
+  std::string unknown_alarm;   // the first of them that has no value
 };
 
 Observation observe(const map::Map& map, std::size_t point, const bus::Values& values);

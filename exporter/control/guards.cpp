@@ -7,33 +7,6 @@
 namespace cooling::control {
 namespace {
 
-bool is_ordered(const config::Config& config, const config::Member& member, const Order& order) {
-  return &config.devices[member.device] == order.device && member.power == order.index;
-}
-
-// How many others run, for an interlock that the order would leave short.
-std::optional<std::size_t> shortfall(const config::Config& config, const config::Interlock& interlock,
-                                     const Order& order, const MemberHistory& history, Ticket since) {
-  const auto ordered = [&](const config::Member& member) { return is_ordered(config, member, order); };
-  if (!order.switches_off() || std::ranges::none_of(interlock.members, ordered)) return std::nullopt;
-  std::size_t running = 0;
-  for (const auto& member : interlock.members)
-    running += !ordered(member) && power_of(history(member), since) == Power::running ? 1 : 0;
-  return running < interlock.min_running ? std::optional(running) : std::nullopt;
-}
-
-std::string_view why_not_running(const PointHistory& history, Ticket since) {
-  const auto* seen = history.observation(since);
-  switch (power_of(history, since)) {
-    case Power::running: return "";
-    case Power::stopping:
-      return seen != nullptr && seen->commanded == false ? "still commanded off" : "being switched off";
-    case Power::stopped:
-    case Power::starting: return "not running";
-    default: return seen != nullptr && seen->down ? "down" : "unknown";
-  }
-}
-
 // A guard is only the map author's choice, and the panel may allow more: its own width again, on either side.
 std::optional<map::Range> believable_range(const map::Point& point) {
   const auto& rule = *point.write;
@@ -56,43 +29,6 @@ std::optional<std::string> why_implausible(const Order& order, const std::option
 }
 
 }  // namespace
-
-Power power_of(const PointHistory& history, Ticket since) {
-  const auto* seen = history.observation(since);
-  if (seen != nullptr && seen->tripped) return Power::stopped;
-  if (seen != nullptr && seen->running == false)
-    return history.may_start() || seen->commanded == true ? Power::starting : Power::stopped;
-  if (history.may_stop()) return Power::stopping;
-  if (seen == nullptr || !seen->running) return Power::unknown;
-  return seen->commanded == false ? Power::stopping : Power::running;
-}
-
-std::optional<Outcome> check_interlocks(const config::Config& config, const Order& order, const MemberHistory& history,
-                                        Ticket since) {
-  for (const auto& interlock : config.writes->interlocks) {
-    const auto running = shortfall(config, interlock, order, history, since);
-    if (!running) continue;
-    auto message =
-        fmt::format("this would leave {} of its group running, and {} must", *running, interlock.min_running);
-    for (const auto& member : interlock.members) {
-      const auto cause = is_ordered(config, member, order) ? "" : why_not_running(history(member), since);
-      if (!cause.empty()) message += fmt::format("; \"{}\" is {}", member.name, cause);
-    }
-    return rejection(409, "interlock", std::move(message));
-  }
-  return std::nullopt;
-}
-
-const config::Member* member_to_read(const config::Config& config, const Order& order, const MemberHistory& history,
-                                     Ticket since) {
-  for (const auto& interlock : config.writes->interlocks) {
-    if (!shortfall(config, interlock, order, history, since)) continue;
-    for (const auto& member : interlock.members) {
-      if (!is_ordered(config, member, order) && history(member).needs_reading(since)) return &member;
-    }
-  }
-  return nullptr;
-}
 
 std::optional<Outcome> check_rate(const config::Config& config, const Order& order, const PointHistory& history,
                                   TimePoint now) {

@@ -30,7 +30,17 @@ void PointHistory::end_frame(Ticket now) {
   if (outdated_before_ == on_the_wire) outdated_before_ = now;
 }
 
+std::size_t PointHistory::recent_offs(TimePoint now) const {
+  return now < last_off_ + stray_window ? repeated_offs_ + (has_pending_off() ? 1 : 0) : 0;
+}
+
 void PointHistory::record(SentWrite write) {
+  if (is_power_ && write.value != 1) {
+    repeated_offs_ = recent_offs(write.time);
+    last_off_ = write.time;
+  } else if (write.acknowledged) {
+    repeated_offs_ = 0;
+  }
   const bool earlier_is_over = !pending_ || write.time >= pending_->time + pending_->deadline;
   only_cause_ = write.changes && (earlier_is_over || (only_cause_ && pending_->value == write.value));
   earlier_may_stand_ = !write.acknowledged && may_become_other_than(write.value);
@@ -104,7 +114,7 @@ const Observation* PointHistory::observation(Ticket since) const {
 }
 
 bool PointHistory::needs_reading(Ticket since) const {
-  return outdated_before_ != on_the_wire && observation(since) == nullptr;
+  return outdated_before_ != on_the_wire && (observation(since) == nullptr || !has_read_alarms(since));
 }
 
 PointHistory& History::of(const config::Config& config, const config::Device& device, std::size_t point) {

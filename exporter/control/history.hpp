@@ -10,6 +10,9 @@
 namespace cooling::control {
 
 constexpr auto rate_window = std::chrono::hours(1);
+// For so long an "off" is reckoned to have reached another unit than its port's name now leads to. It is twice the
+// longest deadline that a map may set.
+constexpr auto stray_window = std::chrono::minutes(10);
 
 // Numbers reads, audit lines and frames in the order in which they were asked for.
 using Ticket = std::uint64_t;
@@ -52,6 +55,8 @@ class PointHistory {
   // An earlier write may still give the point another value than this.
   bool may_become_other_than(double value) const;
   bool has_pending_off() const { return is_power_ && may_become_other_than(1); }
+  // How many recent "off"s may yet stop a unit. Each of a repeated "off" may have reached another.
+  std::size_t recent_offs(TimePoint now) const;
   bool may_stop() const { return has_pending_off() || (is_power_ && planned_ == 0); }
   bool may_start() const { return is_power_ && may_become_other_than(0); }
   // A reading of `value` could now be the passing effect of an earlier write, and so would prove nothing of a new one.
@@ -78,6 +83,8 @@ class PointHistory {
   void remember(const Observation& seen, Ticket ticket);
   // Nothing unless it was asked for after `since`, and is not outdated.
   const Observation* observation(Ticket since) const;
+  void note_alarms_read(Ticket ticket) { alarms_read_by_ = std::max(alarms_read_by_, ticket); }
+  bool has_read_alarms(Ticket since) const { return alarms_read_by_ > since; }
   bool needs_reading(Ticket since) const;
 
   std::string device_name;                 // as last configured
@@ -96,6 +103,9 @@ class PointHistory {
   bool earlier_may_stand_ = false;  // it may have been lost, and an earlier write of another value may stand
   Observation observed_;
   Ticket observed_by_ = 0;
+  Ticket alarms_read_by_ = 0;
+  TimePoint last_off_;
+  std::size_t repeated_offs_ = 0;
 };
 
 class History {

@@ -75,7 +75,25 @@ std::optional<Outcome> Sequencer::admit_anew(Write& write) const {
   if (auto* refusal = std::get_if<Outcome>(&order)) return std::move(*refusal);
   write.order = std::get<Order>(order);
   write.unit = unit_of(*config_, *write.order->device);
-  return std::nullopt;
+  return check_maintenance(write);
+}
+
+std::optional<Outcome> Sequencer::check_maintenance(const Write& write) const {
+  const auto found = maintenance_.find(write.request.device);
+  if (found == maintenance_.end()) return std::nullopt;
+  return rejection(409, "maintenance",
+                   fmt::format("nothing was sent: \"{}\" is in maintenance {}", found->first, found->second));
+}
+
+void Sequencer::set_maintenance(InMaintenance devices) {
+  maintenance_ = std::move(devices);
+  for (auto& [unit, queue] : queues_) {
+    for (auto next = queue.jobs.begin(); next != queue.jobs.end();) {
+      const auto job = next++;
+      if (auto refusal = check_maintenance(job->write); refusal && !job->has_gone_out())
+        finish(queue, job, std::move(*refusal));
+    }
+  }
 }
 
 // An "on" always finds room. In a full queue it takes the place of the last "on" for the same point, but never of the
@@ -239,7 +257,7 @@ void Sequencer::begin_next(Queue& queue) {
 // The unit itself is read last, so that the frame follows that read with no poll in between.
 void Sequencer::read_next(Job& job) {
   const auto& order = job.order();
-  const auto* member = member_to_read(*config_, order, member_history(), job.since);
+  const auto* member = member_to_read(situation(job), order);
   if (member != nullptr && expects_older_offs_) {
     job.stage = Stage::reading_member;
     job.ticket = 0;
@@ -304,7 +322,7 @@ void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& valu
     withhold_on(queue, job, evidence_words(order, values));
   } else if (auto implausible = check_plausible(order, values)) {
     finish(queue, job, std::move(*implausible));
-  } else if (member_to_read(*config_, order, member_history(), job->since) != nullptr) {
+  } else if (member_to_read(situation(*job), order) != nullptr) {
     // A unit that it counted on was written to meanwhile.
     give_up_turn(*job);
     read_next(*job);
@@ -341,14 +359,8 @@ void Sequencer::withhold_on(Queue& queue, Jobs::iterator job, const std::string&
 }
 
 std::optional<Outcome> Sequencer::check_guards(const Job& job) {
-  auto refusal = check_interlocks(*config_, job.order(), member_history(), job.since);
+  auto refusal = check_interlocks(situation(job), job.order());
   return refusal ? refusal : check_rate(*config_, job.order(), *job.history, now_);
-}
-
-MemberHistory Sequencer::member_history() {
-  return [this](const config::Member& member) -> const PointHistory& {
-    return history_.of(*config_, config_->devices[member.device], member.power);
-  };
 }
 
 void Sequencer::audited(Ticket ticket, const std::optional<std::string>& failure) {
@@ -454,10 +466,11 @@ Ticket Sequencer::ask(action::Read read, std::size_t point) {
   const auto ticket = read.ticket = ++last_ticket_;
   read.points = points_to_read(map, point);
   if (rule && rule->overridden_by && read.urgent) read.points.push_back(*rule->overridden_by);
-  if (read.source == action::Read::Source::bus_unless_down)
-    std::ranges::copy(fault_points(map, point), std::back_inserter(read.points));
-  reads_[ticket] = {read.device, point, &history_.of(*config_, *read.device, point), now_,
-                    read.source != action::Read::Source::polls};
+  const bool with_alarms = read.source == action::Read::Source::bus_unless_down;
+  if (with_alarms) std::ranges::copy(alarm_points(map, point), std::back_inserter(read.points));
+  reads_[ticket] = {
+      read.device, point, &history_.of(*config_, *read.device, point), now_, read.source != action::Read::Source::polls,
+      with_alarms};
   actions_.emplace_back(std::move(read));
   return ticket;
 }
@@ -490,6 +503,7 @@ void Sequencer::update_history(const AwaitedRead& awaited, Ticket ticket, const 
   const auto seen = reading.done() ? observe(*device.map, awaited.point, reading.values)
                                    : Observation{.down = reading.status == Reading::Status::down};
   if (awaited.fresh) history.remember(seen, ticket);
+  if (awaited.with_alarms) history.note_alarms_read(ticket);
   const auto off = history.has_pending_off() ? std::optional(history.pending()->id) : std::nullopt;
   history.clear_if_shown(seen, ticket, awaited.asked);
   if (!off || history.has_pending_off()) return;

@@ -6,6 +6,7 @@
 
 #include "exporter/control/actions.hpp"
 #include "exporter/control/guards.hpp"
+#include "exporter/control/interlocks.hpp"
 #include "exporter/control/read_back.hpp"
 
 namespace cooling::control {
@@ -27,6 +28,8 @@ class Sequencer {
   bool may_send(Ticket ticket);
   void sent(Ticket ticket, const bus::RequestResult& result);
   void reload(std::shared_ptr<const config::Config> config);
+  // Refuses every write to these devices that has not gone out.
+  void set_maintenance(InMaintenance devices);
   // Takes what the audit log gave back, before the first write is admitted.
   // Unless it is `whole`, an "off" in an interlock waits for `add_older_offs`.
   void restore(History history, bool whole = true);
@@ -83,10 +86,12 @@ class Sequencer {
     PointHistory* history = nullptr;
     TimePoint asked;
     bool fresh = true;
+    bool with_alarms = false;
   };
 
   // The queues.
   std::optional<Outcome> admit_anew(Write& write) const;
+  std::optional<Outcome> check_maintenance(const Write& write) const;
   bool make_room(Queue& queue, const Job& arrival);
   void start_over(Queue& queue, Jobs::iterator job);
   std::optional<Place> find(Ticket ticket, Stage stage);
@@ -102,7 +107,7 @@ class Sequencer {
   void decide(Queue& queue, Jobs::iterator job, const bus::Values& values);
   void withhold_on(Queue& queue, Jobs::iterator job, const std::string& words);
   std::optional<Outcome> check_guards(const Job& job);
-  MemberHistory member_history();
+  Situation situation(const Job& job) { return {*config_, history_, maintenance_, now_, job.since}; }
   void note_frame(Job& job, bool refused, bool acknowledged);
   void end_overtaken(Queue& queue, Jobs::iterator later);
 
@@ -122,6 +127,7 @@ class Sequencer {
   bool stopped_ = false;
   bool expects_older_offs_ = false;
   History history_;
+  InMaintenance maintenance_;
   std::map<UnitId, Queue> queues_;
   std::map<Ticket, AwaitedRead> reads_;
   TimePoint next_watch_ = TimePoint::max();

@@ -42,6 +42,7 @@ std::string meaning(const map::Map& map, const Point& point) {
   if (counts_energy(point)) facts.push_back(fmt::format("also in `{}`", map::energy_family.name));
   if (point.kind == Kind::alarm)
     facts.push_back(fmt::format("{}{}", name(point.severity), point.summary ? ", a summary" : ""));
+  if (point.stops_cooling && map.cools()) facts.emplace_back("stops the cooling");
   const auto& [on, off] = point.polarity;
   if (point.is_boolean() &&
       (off != std::vector<std::int64_t>{0} || (!on.empty() && on != std::vector<std::int64_t>{1}))) {

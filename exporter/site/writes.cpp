@@ -136,6 +136,10 @@ void Writes::reload(std::shared_ptr<const Site> site) {
   });
 }
 
+void Writes::set_maintenance(control::InMaintenance devices) {
+  feed_sequencer([&] { sequencer_.set_maintenance(std::move(devices)); });
+}
+
 void Writes::close() {
   feed_sequencer([&] {
     closed_ = true;
@@ -188,6 +192,7 @@ void Writes::carry_out(action::Read& read, const Site& site) {
 
 void Writes::carry_out(action::Audit& sending, const Site& site) {
   const auto failure = append(site.config(), audit_line(sending, wall_clock()));
+  if (observer_ && !failure) observer_(sending.write, nullptr);
   feed_sequencer([&] { sequencer_.audited(sending.ticket, failure); });
 }
 
@@ -218,6 +223,7 @@ void Writes::carry_out(action::Answer& answer, const Site& /*site*/) {
     log_anonymous(answer);
   } else if (answer.audited) {
     append(*write.config, audit_line(answer, wall_clock()));
+    if (observer_) observer_(write, &outcome);
     spdlog::log(outcome.status == 200 ? spdlog::level::info : spdlog::level::warn,
                 R"(write to {:.200} of "{:.200}" by token "{}" from {}: {}: {})", write.request.point,
                 write.request.device, write.token->name, write.request.client, outcome.code, outcome.message);

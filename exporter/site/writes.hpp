@@ -32,8 +32,15 @@ class Writes {
   void submit(control::WriteRequest request, Respond respond);
   // From its return on, no frame leaves by the old site's rules.
   void reload(std::shared_ptr<const Site> site);
+  // From its return on, no frame leaves for these devices.
+  void set_maintenance(control::InMaintenance devices);
   // Answers the writes under way, and takes no more. The site must have stopped.
   void close();
+
+  // Is shown each write of a token just before it is sent, with no outcome yet, and again at its answer. It is called
+  // on the writes' thread with no lock held. Set it before the first write.
+  using Observer = std::function<void(const control::Write&, const control::Outcome*)>;
+  void observe(Observer observer) { observer_ = std::move(observer); }
 
   control::WriteCounts counts() const;
   control::AuditLogState audit_log() const;
@@ -77,6 +84,7 @@ class Writes {
   control::WriteCounts counts_;
   control::AuditLogState audit_log_;
   control::AnonymousLines anonymous_;  // the thread's own
+  Observer observer_;
   std::thread thread_;
   std::jthread older_offs_;
 };

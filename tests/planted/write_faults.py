@@ -34,7 +34,7 @@ FAULTS = [
     Fault('a restart forgets an "off"', "recovery.cpp", "past.record(std::move(write));", ""),
     Fault('an "off" is remembered by name', "history.cpp",
           "of(unit_of(config, device), device.name,", "of(UnitId{device.name}, device.name,"),
-    Fault('a unit that holds a stored "off" counts as running', "guards.cpp",
+    Fault('a unit that holds a stored "off" counts as running', "interlocks.cpp",
           "return seen->commanded == false ? Power::stopping : Power::running;", "return Power::running;"),
     Fault("a write that waits for the line is not decided again", "sequencer.cpp",
           "if (!job->has_gone_out()) start_over(queue, job);",
@@ -47,6 +47,16 @@ FAULTS = [
           "} else if (!readable) {",
           "} else if (acknowledged) { finish(*queue, job, outcome_of(Result::verified, \"\"));"
           "} else if (!readable) {"),
+    Fault("a unit that cannot cool holds up an interlock", "interlocks.cpp",
+          "if (!seen->stopping_alarm.empty())", "if (false)"),
+    Fault("a unit that is configured twice counts as two", "interlocks.cpp",
+          'if (!member.twins.empty()) return', "if (false) return"),
+    Fault('an "off" is charged only to the port that it was sent on', "interlocks.cpp",
+          "  subtract_stray_offs(situation, interlock, order, count);", ""),
+    Fault("a unit in maintenance holds up an interlock", "interlocks.cpp",
+          "if (situation.maintenance.contains(devices[member.device].name))", "if (false)"),
+    Fault("a write that already waits goes to a unit in maintenance", "sequencer.cpp",
+          "refusal && !job->has_gone_out()", "refusal && job->stage == Stage::waiting"),
 ]
 
 

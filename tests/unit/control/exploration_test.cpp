@@ -77,7 +77,7 @@ Wish any_wish(Dice& dice) {
 void any_trouble(World& world, Dice& dice) {
   const auto unit = dice.unit();
   const bool begins = !dice.one_in(3);
-  switch (dice.below(10)) {
+  switch (dice.below(12)) {
     case 0:
     case 1: world.reload(static_cast<Setup>(dice.below(setups))); break;
     case 2: world.crash(begins); break;
@@ -86,6 +86,8 @@ void any_trouble(World& world, Dice& dice) {
     case 5: world.set_tripped(unit, begins); break;
     case 6: world.use_panel(unit, !begins); break;
     case 7: world.stall(begins ? 400ms : 7s); break;
+    case 8: world.set_broken(unit, begins); break;
+    case 9: world.set_maintenance(unit, begins); break;
     default: world.set_habit(unit, static_cast<Habit>(dice.below(4)));
   }
 }
@@ -110,6 +112,27 @@ bool play_random(Rooms& rooms, std::size_t seed, std::string* story) {
       const auto lane = dice.below(World::lanes);
       if (!world.work(lane, dice.below(4)) && !world.work_any()) break;
     }
+  }
+  world.finish();
+  return true;
+}
+
+// Mostly "off"s. An "on" after a swap would go to the wrong unit and settle the right one's "off", so there is none.
+bool play_miswired(Rooms& rooms, std::size_t seed, std::string* story) {
+  Dice dice(seed);
+  const bool aliased = dice.one_in(2);
+  World world(rooms, static_cast<Make>(dice.below(makes)), aliased ? Setup::aliased : Setup::same_address, story);
+  for (std::size_t unit = 0; unit < units; ++unit) world.set_pace(unit, static_cast<Pace>(dice.below(3)));
+  world.set_broken(1, dice.one_in(2));
+  for (auto moves = 3 + dice.below(6); moves > 0; --moves) {
+    if (!dice.one_in(3)) {
+      world.ask({dice.below(units), power, aliased && dice.one_in(4) ? 1 : 0});
+    } else if (aliased) {
+      world.crash(false);
+    } else {
+      world.swap_ports(dice.one_in(2));
+    }
+    for (auto steps = dice.below(40); steps > 0 && world.work_any();) --steps;
   }
   world.finish();
   return true;
@@ -149,6 +172,10 @@ bool play_short(Rooms& rooms, std::size_t number, std::string* story) {
 }
 
 TEST(Exploration, RandomHistoriesKeepEveryPromise) { explore(setting("WRITE_HISTORIES", 3000), play_random); }
+
+TEST(Exploration, RandomHistoriesOfMiswiredRoomsKeepTheInterlock) {
+  explore(setting("WRITE_HISTORIES", 3000) / 3, play_miswired);
+}
 
 TEST(Exploration, EveryShortHistoryKeepsEveryPromise) {
   auto count = makes * slow_paces * moves.size();

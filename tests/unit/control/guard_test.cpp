@@ -2,8 +2,10 @@
 #include <gtest/gtest.h>
 
 #include "drivers/map/catalog.hpp"
+#include "exporter/config/twins.hpp"
 #include "exporter/control/audit_log.hpp"
 #include "exporter/control/guards.hpp"
+#include "exporter/control/interlocks.hpp"
 
 namespace cooling::control {
 namespace {
@@ -94,6 +96,29 @@ TEST(PowerState, ComesFromTheCommandAndTheStateTogether) {
   EXPECT_EQ(state({}, {.running = false, .commanded = true}), Power::starting);
   EXPECT_EQ(state({}, {.running = true, .tripped = true}), Power::stopped);
   EXPECT_EQ(state({}, {}), Power::unknown);
+}
+
+TEST(Twins, AreDevicesThatMayResolveToOneUnit) {
+  const auto resolver = [](modbus::Port port) {
+    if (port.host == "gateway") port.host = "192.0.2.1";
+    return port.host == "lost" ? modbus::Resolved{.error = "no such name"} : modbus::resolve(port);
+  };
+  const auto are_twins = [&](const char* port, std::uint8_t address) {
+    config::Config config;
+    for (const auto* text : {"tcp://192.0.2.1", port})
+      config.buses.push_back({.settings = {.port = std::get<modbus::Port>(modbus::parse_port(text))}});
+    config.devices = {{.bus = 0, .address = 1}, {.bus = 1, .address = address}};
+    config::Interlock interlock{.members = {{.device = 0}, {.device = 1}}};
+    find_twins(config, interlock, resolver);
+    EXPECT_EQ(interlock.members[0].twins.size(), interlock.members[1].twins.size());
+    return !interlock.members[0].twins.empty();
+  };
+  for (const auto* port : {"tcp://gateway", "rtu+tcp://gateway:502", "tcp://[::ffff:192.0.2.1]", "tcp://lost"})
+    EXPECT_TRUE(are_twins(port, 1)) << port;
+  for (const auto* port : {"tcp://192.0.2.2", "tcp://gateway:503", "/dev/a"}) EXPECT_FALSE(are_twins(port, 1)) << port;
+  EXPECT_TRUE(are_twins("tcp://192.0.2.1", 255));
+  EXPECT_TRUE(are_twins("tcp://gateway", 0));
+  EXPECT_FALSE(are_twins("tcp://gateway", 2));
 }
 
 TEST(AuditLog, ClientsWithoutATokenGetTwentyLinesAndThenOneAMinute) {

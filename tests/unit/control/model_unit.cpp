@@ -38,13 +38,15 @@ void ModelUnit::panel(bool on, TimePoint now) {
 
 bus::Values ModelUnit::values() const {
   const auto sample = [](int number) { return map::Sample{static_cast<double>(number), static_cast<double>(number)}; };
-  bus::Values values(4);
+  bus::Values values(6);
   if (make == Make::stored_command) values[power] = sample(told_[power]);
   // As in the manual's sample, where it is 0 on a running unit.
   if (make == Make::assumed_on) values[power] = sample(0);
   values[setpoint] = sample(actual_[setpoint]);
   values[unit_state] = sample(tripped_ && told_[power] == 1 ? 2 : runs() ? 1 : 0);
   values[running] = sample(runs() ? 1 : 0);
+  values[fan_fault] = sample(broken ? 1 : 0);
+  values[hot_room] = sample(1);
   return values;
 }
 

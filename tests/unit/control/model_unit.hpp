@@ -26,6 +26,7 @@ class ModelUnit {
   Habit habit = Habit::obey;
   Pace pace = Pace::prompt;
   bool silent = false;
+  bool broken = false;  // it reads as running, and has an alarm that says it cannot cool
 
   void live(TimePoint now);
   // Whether it will act on the frame.
@@ -38,8 +39,8 @@ class ModelUnit {
   bus::Values values() const;
   bool runs() const { return actual_[power] == 1 && !tripped_; }
   bool tripped() const { return tripped_; }
-  // It runs, and has not been told otherwise since.
-  bool keeps_running() const { return runs() && told_[power] == 1; }
+  // It cools, and has not been told otherwise since.
+  bool keeps_cooling() const { return runs() && !broken && told_[power] == 1; }
   int actual(Point point) const { return actual_.at(point); }
   int told(Point point) const { return told_.at(point); }
   bool is_quiet() const { return effects_.empty(); }

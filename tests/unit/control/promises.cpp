@@ -2,12 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 namespace cooling::control::model {
 namespace {
-
-void expect(bool holds, int promise, std::size_t write, const char* otherwise) {
-  if (!holds) throw BrokenPromise(promise, fmt::format("write {} {}", write, otherwise));
-}
 
 bool shows(const Wish& wish, const bus::Values& values, Make make) {
   if (wish.point == setpoint) return values[setpoint]->value == wish.value;
@@ -17,21 +15,28 @@ bool shows(const Wish& wish, const bus::Values& values, Make make) {
 
 }  // namespace
 
+void Promises::expect(bool holds, int promise, std::size_t write, const char* otherwise) const {
+  if (!holds && (promise == 1 || !miswired_))
+    throw BrokenPromise(promise, fmt::format("write {} {}", write, otherwise));
+}
+
 std::size_t Promises::asked(const Wish& wish, const config::Config& config) {
   const std::array name{'u', static_cast<char>('0' + wish.name)};
-  writes_.push_back({wish, config.find({name.data(), name.size()})->address - 1U});
+  writes_.push_back({wish, config.device_index.at({name.data(), name.size()})});
   writes_.back().hindered = !is_allowed(writes_.back(), config);
   return writes_.size() - 1;
 }
 
-bool Promises::is_allowed(const Asked& write, const config::Config& config) {
+bool Promises::is_allowed(const Asked& write, const config::Config& config) const {
   const auto& device = config.devices[write.unit];
   return device.name[1] == static_cast<char>('0' + write.wish.name) && device.writable.contains(write.wish.point) &&
-         config.writes->tokens.front().secret == secret;
+         config.writes->tokens.front().secret == secret && !in_maintenance_.at(write.wish.name);
 }
 
-void Promises::sending(std::size_t number, const modbus::Request& frame, const config::Config& config) {
+void Promises::sending(std::size_t number, std::size_t unit, const modbus::Request& frame,
+                       const config::Config& config) {
   auto& write = writes_[number];
+  if (miswired_) write.unit = unit;
   expect(frame.unit == write.unit + 1 && frame.address == write.wish.point && frame.data.at(1) == write.wish.value, 2,
          number, "got another frame than was asked for");
   expect(is_allowed(write, config) && !write.wish.dry_run, 2, number, "was sent without a permission in force");
@@ -57,13 +62,15 @@ void Promises::sending(std::size_t number, const modbus::Request& frame, const c
 // A unit that a fault or its panel stopped after the "off" was asked for is not our doing.
 void Promises::check_interlocks(const Asked& write, const config::Config& config) const {
   for (const auto& interlock : config.writes->interlocks) {
-    std::size_t left = 0;
+    std::set<std::size_t> left;
     bool is_member = false;
     for (const auto& member : interlock.members) {
-      is_member = is_member || member.device == write.unit;
-      left += member.device != write.unit && write.could_count.at(member.device) ? 1 : 0;
+      const auto unit = wiring.at(member.device);
+      const auto name = static_cast<std::size_t>(member.name[1] - '0');
+      is_member = is_member || unit == write.unit;
+      if (unit != write.unit && write.could_count.at(unit) && !in_maintenance_.at(name)) left.insert(unit);
     }
-    expect(!is_member || left >= interlock.min_running, 1, static_cast<std::size_t>(&write - writes_.data()),
+    expect(!is_member || left.size() >= interlock.min_running, 1, static_cast<std::size_t>(&write - writes_.data()),
            "took an interlock below min_running");
   }
 }
@@ -130,7 +137,7 @@ void Promises::step(const config::Config& config, bool disk_full, bool idle) {
     auto& write = writes_[number];
     if (write.over || write.sent) continue;
     for (std::size_t unit = 0; unit < units; ++unit)
-      write.could_count.at(unit) = write.could_count.at(unit) || room_.at(unit).keeps_running();
+      write.could_count.at(unit) = write.could_count.at(unit) || room_.at(unit).keeps_cooling();
     if (!write.is_on()) continue;
     write.hindered = write.hindered || disk_full || room_[write.unit].silent || !is_allowed(write, config);
     expect(!idle || may_wait(number), 5, number, "is an \"on\", and waits while there is nothing else to do");

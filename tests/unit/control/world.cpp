@@ -12,10 +12,8 @@ using namespace std::chrono_literals;
 constexpr Duration half_exchange = 15ms;
 constexpr std::array habit_names{"obeys", "refuses", "loses its replies", "loses frames", "is deaf"};
 constexpr std::array pace_names{"prompt", "slow, in turn", "slow, running on"};
-constexpr std::array setup_names{"plain",     "names_swapped", "first_read_only", "two_must_run",
-                                 "new_token", "slower",        "no_interlock"};
-
-std::size_t number_of(const config::Device& device) { return device.address - 1U; }
+constexpr std::array setup_names{"plain",  "names_swapped", "first_read_only", "two_must_run", "new_token",
+                                 "slower", "no_interlock",  "aliased",         "same_address"};
 
 }  // namespace
 
@@ -27,14 +25,23 @@ void World::note(const char* format, const Args&... args) {
 }
 
 World::World(Rooms& rooms, Make make, Setup setup, std::string* story)
-    : rooms_(rooms), make_(make), story_(story), config_(rooms.config(make, setup)) {
+    : rooms_(rooms),
+      make_(make),
+      story_(story),
+      config_(rooms.config(make, setup)),
+      promises_(room_, is_miswired(setup)) {
+  if (setup == Setup::aliased) promises_.wiring[2] = 0;
   note("a room of make {}, configured {}", static_cast<int>(make), setup_names.at(static_cast<std::size_t>(setup)));
-  for (std::size_t unit = 0; unit < units; ++unit) room_.at(unit).make = Rooms::make_of(make, unit);
+  for (std::size_t unit = 0; unit < units; ++unit) room_.at(unit).make = Rooms::make_of(make, setup, unit);
   sequencer_.emplace(config_, queue_limit);
   pass({});
 }
 
 WallTime World::wall_clock() const { return WallTime(24h * 365 * 57) + now_.time_since_epoch(); }
+
+std::size_t World::number_of(const config::Device& device) const {
+  return promises_.wiring.at(device.bus == 1 ? 2 : device.position);
+}
 
 void World::pass(Duration time) {
   now_ += time;
@@ -142,7 +149,7 @@ void World::begin(Bus& bus, const action::Send& send) {
   if (write == audited_.end()) throw BrokenPromise(2, "a frame was sent without an audit line");
   const auto& frame = send.frames.at(0);
   note("write {} goes out to unit {}", write->second, number);
-  promises_.sending(write->second, frame, *config_);
+  promises_.sending(write->second, number, frame, *config_);
   if (unit.take(static_cast<Point>(frame.address), frame.data.at(1), now_)) promises_.taken(write->second);
   const bool acknowledges = !unit.silent && (unit.habit == Habit::obey || unit.habit == Habit::deaf);
   bus.under_way = {send.ticket, number,
@@ -218,6 +225,7 @@ void World::crash(bool tears_a_line) {
   Recovery recovery(*config_, now_, wall_clock());
   recovery.take(log_text());
   sequencer_->restore(recovery.history());
+  sequencer_->set_maintenance(maintenance_);
   collect();
 }
 
@@ -250,6 +258,31 @@ void World::set_tripped(std::size_t unit, bool tripped) {
   note("unit {} {}", unit, tripped ? "trips" : "is reset");
   room_.at(unit).set_tripped(tripped);
   collect();
+}
+
+void World::set_broken(std::size_t unit, bool broken) {
+  note("unit {} {}", unit, broken ? "loses its fan" : "has its fan back");
+  room_.at(unit).broken = broken;
+  collect();
+}
+
+void World::set_maintenance(std::size_t name, bool begins) {
+  note("the maintenance of u{} {}", name, begins ? "begins" : "ends");
+  const auto device = fmt::format("u{}", name);
+  maintenance_.erase(device);
+  if (begins) maintenance_.emplace(device, "for a test");
+  promises_.set_maintenance(name, begins);
+  promises_.step(*config_, disk_full_, false);
+  sequencer_->set_maintenance(maintenance_);
+  collect();
+}
+
+// A unit that has stopped would settle the other's "off" in its place, which no guard can tell.
+void World::swap_ports(bool with_restart) {
+  if (!room_[0].runs() || !room_[2].runs() || (!with_restart && !sequencer_->is_idle())) return;
+  note("the adapters swap names");
+  std::swap(promises_.wiring[0], promises_.wiring[2]);
+  if (with_restart) crash(false);
 }
 
 // An "off" from elsewhere shows only in a command register. On the other makes no guard can see it coming.

@@ -35,7 +35,11 @@ class World {
   void set_habit(std::size_t unit, Habit habit);
   void set_silent(std::size_t unit, bool silent);
   void set_tripped(std::size_t unit, bool tripped);
+  void set_broken(std::size_t unit, bool broken);
   void use_panel(std::size_t unit, bool on);
+  void set_maintenance(std::size_t name, bool begins);
+  // The adapters of the first and the third unit swap names, as the exporter restarts or while it has nothing to send.
+  void swap_ports(bool with_restart);
 
   // Mends every fault, lets everything come to rest, and checks how it ended.
   void finish();
@@ -62,6 +66,7 @@ class World {
   template <class... Args>
   void note(const char* format, const Args&... args);
   WallTime wall_clock() const;
+  std::size_t number_of(const config::Device& device) const;
   void pass(Duration time);
   void collect();
   void route(action::Action next);
@@ -78,7 +83,8 @@ class World {
   std::optional<Sequencer> sequencer_;
   TimePoint now_{std::chrono::hours(100)};
   Units room_;
-  Promises promises_{room_};
+  Promises promises_;
+  InMaintenance maintenance_;
   std::array<Bus, buses> buses_;
   std::size_t next_lane_ = 0;
   std::vector<action::Action> lines_waiting_;

@@ -6,6 +6,7 @@
 #include "exporter/cli/report.hpp"
 #include "exporter/config/bus_load.hpp"
 #include "exporter/config/load_config.hpp"
+#include "exporter/health/kinds.hpp"
 #include "exporter/http/web_config.hpp"
 
 namespace cooling::cli {
@@ -51,6 +52,25 @@ void print_groups(const config::Config& config) {
   }
 }
 
+// Each subject is listed once, with what its own and its outer scopes have changed.
+void print_changed_findings(const config::Config& config) {
+  const auto print = [](const std::string& subject, health::Subject about, const config::Judging& judging) {
+    std::map<std::string_view, std::vector<std::string>> names;  // by what they are set to
+    for (const auto& [kind, severity] : judging.findings) {
+      if (health::row_named(kind)->subject == about) names[severity ? name(*severity) : "off"].push_back(kind);
+    }
+    for (const auto& [point, severity] : judging.alarms)
+      names[severity ? name(*severity) : "off"].push_back("alarm " + point);
+    for (const auto& [setting, changed] : names)
+      fmt::print("{} for {}: {}\n", setting == "off" ? "switched off" : setting, subject, fmt::join(changed, ", "));
+  };
+  print("the exporter", health::Subject::exporter, config.judging);
+  for (const auto& bus : config.buses) print("bus " + in_quotes(bus.settings.name), health::Subject::bus, bus.judging);
+  for (const auto& device : config.devices) print(in_quotes(device.name), health::Subject::device, device.judging);
+  for (const auto& group : config.groups)
+    print("group " + in_quotes(group.name), health::Subject::group, group.judging);
+}
+
 bool web_config_is_good(const std::string& file) {
   try {
     if (!file.empty()) http::load_web_config(file);
@@ -76,6 +96,7 @@ int run_check(const Files& files) {
   if (config) {
     print_summary(*config);
     print_groups(*config);
+    print_changed_findings(*config);
   }
   fmt::print("ok\n");
   return 0;

@@ -5,6 +5,7 @@
 #include "drivers/text/time_zone.hpp"
 #include "exporter/cli/check.hpp"
 #include "exporter/cli/demo.hpp"
+#include "exporter/cli/findings.hpp"
 #include "exporter/cli/generate.hpp"
 #include "exporter/cli/healthcheck.hpp"
 #include "exporter/cli/import.hpp"
@@ -93,6 +94,20 @@ void add_language(CLI::App& app, std::string& language, const char* about) {
 void add_control(CLI::App& app, std::string& path) {
   app.add_option("--control", path, "Also take the simulator's commands from a named pipe made here")
       ->type_name("PATH");
+}
+
+void add_remote(CLI::App& app, Remote& remote) {
+  app.add_option("--url", remote.url, "The exporter")->type_name("URL")->capture_default_str();
+  app.add_option("--ca-file", remote.ca_file, "The authority of the exporter's certificate")->type_name("FILE");
+  auto* certificate = app.add_option("--cert-file", remote.cert_file, "A client certificate")->type_name("FILE");
+  app.add_option("--key-file", remote.key_file, "Its key")->type_name("FILE")->needs(certificate);
+}
+
+void add_password(CLI::App& app, Remote& remote) {
+  auto* user = app.add_option("--user", remote.user, "For an exporter that asks for a password");
+  app.add_option("--password-file", remote.password_file, "The password; without it, $COOLING_EXPORTER_PASSWORD")
+      ->type_name("FILE")
+      ->needs(user);
 }
 
 void add_demo(CLI::App& app, Action& action) {
@@ -218,14 +233,20 @@ void add_set(CLI::App& app, Action& action) {
   command.add_option("point", options.point, "The point's name")->required();
   command.add_option("value", options.value, "A number in panel units, on or off, a state's name, or a time or now")
       ->required();
-  command.add_option("--url", options.url, "The exporter")->type_name("URL")->capture_default_str();
+  add_remote(command, options.exporter);
   command.add_option("--token-file", options.token_file, "The token; without it, $COOLING_EXPORTER_TOKEN")
       ->type_name("FILE");
   command.add_flag("--dry-run", options.dry_run, "Run every check and show the frame; send nothing");
   command.add_flag("-y,--yes", options.yes, "Do not ask before switching off");
-  command.add_option("--ca-file", options.ca_file, "The authority of the exporter's certificate")->type_name("FILE");
-  auto* certificate = command.add_option("--cert-file", options.cert_file, "A client certificate")->type_name("FILE");
-  command.add_option("--key-file", options.key_file, "Its key")->type_name("FILE")->needs(certificate);
+}
+
+void add_findings(CLI::App& app, Action& action) {
+  auto [command, options] =
+      add_command(app, action, "findings", "List what needs a person; exits as a Nagios plugin does", run_findings);
+  add_remote(command, options.exporter);
+  add_password(command, options.exporter);
+  add_language(command, options.language, "The language of titles");
+  command.add_flag("--json", options.json, "Print the exporter's JSON");
 }
 
 void add_generate(CLI::App& app, Action& action) {
@@ -282,8 +303,8 @@ int run_command_line(int argc, char** argv) {
   add_files(app, serving.files);
   add_serving(app, serving);
   Action action = [&serving] { return serve(serving); };
-  for (const auto add : {add_demo, add_check, add_maps, add_scan, add_read, add_import, add_set, add_generate,
-                         add_simulate, add_healthcheck})
+  for (const auto add : {add_demo, add_check, add_maps, add_scan, add_read, add_import, add_set, add_findings,
+                         add_generate, add_simulate, add_healthcheck})
     add(app, action);
   app.require_subcommand(0, 1);
   try {
@@ -295,7 +316,8 @@ int run_command_line(int argc, char** argv) {
     if (const auto warning = text::settle_time_zone()) print_error("warning: " + *warning);
     return action();
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
+    const int wrong_usage = app.got_subcommand("findings") ? nagios_unknown : 2;
+    return app.exit(error) == 0 ? 0 : wrong_usage;
   } catch (const UsageError& error) {
     print_error(error.what());
     return 2;

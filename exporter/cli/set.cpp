@@ -20,20 +20,6 @@ using control::Json;
 // How long to wait for the answer: more than twice the longest write deadline that a map may set, to allow for queues.
 constexpr auto answer_timeout = std::chrono::minutes(15);
 
-std::string read_token(const SetOptions& options) {
-  std::optional<std::string> token;
-  if (!options.token_file.empty()) {
-    text::Problems problems;
-    token = read_text_file(options.token_file, problems);
-    if (!token) throw std::runtime_error(problems.errors().front());
-  } else if (const char* variable = std::getenv("COOLING_EXPORTER_TOKEN")) {
-    token = variable;
-  } else {
-    throw UsageError("give the token with --token-file FILE, or in COOLING_EXPORTER_TOKEN");
-  }
-  return token->erase(token->find_last_not_of("\r\n") + 1);
-}
-
 // Only picks the JSON type that the text looks like. The exporter checks the value.
 Json typed(const std::string& word) {
   auto json = Json::parse(text::lower_case(word), nullptr, false);
@@ -70,18 +56,15 @@ Rows answer_rows(const Json& answer) {
 }
 
 http::ClientResponse send(const SetOptions& options, const std::string& token, const Json& value) {
-  const auto base = options.url.substr(0, options.url.find_last_not_of('/') + 1);
+  auto request = options.exporter.request(
+      fmt::format("/api/v1/devices/{}/points/{}{}", http::percent_encode(options.device),
+                  http::percent_encode(options.point), options.dry_run ? "?dry_run=true" : ""));
+  request.method = "PUT";
+  request.headers = {{"Authorization", "Bearer " + token}, {"Content-Type", "application/json"}};
+  request.body = control::json_text({{"value", value}});
+  request.timeout = answer_timeout;
   try {
-    return http::fetch(
-        {.method = "PUT",
-         .url = fmt::format("{}/api/v1/devices/{}/points/{}{}", base, http::percent_encode(options.device),
-                            http::percent_encode(options.point), options.dry_run ? "?dry_run=true" : ""),
-         .headers = {{"Authorization", "Bearer " + token}, {"Content-Type", "application/json"}},
-         .body = control::json_text({{"value", value}}),
-         .timeout = answer_timeout,
-         .ca_file = options.ca_file,
-         .cert_file = options.cert_file,
-         .key_file = options.key_file});
+    return http::fetch(request);
   } catch (const http::ClientError& error) {
     throw std::runtime_error(fmt::format("{}; {}", error.what(),
                                          error.may_have_been_sent
@@ -93,7 +76,7 @@ http::ClientResponse send(const SetOptions& options, const std::string& token, c
 }  // namespace
 
 int run_set(const SetOptions& options) {
-  const auto token = read_token(options);
+  const auto token = read_secret(options.token_file, "COOLING_EXPORTER_TOKEN", "token", "--token-file");
   const auto value = typed(options.value);
   const bool switches_off = value == false || value == "off";
   if (switches_off && !options.yes && !options.dry_run && isatty(STDIN_FILENO) != 0 && !is_confirmed(options)) {
@@ -103,7 +86,7 @@ int run_set(const SetOptions& options) {
   const auto answer = Json::parse(response.body, nullptr, false);
   if (!answer.is_object() || !answer.contains(response.status == 200 ? "result" : "error")) {
     throw std::runtime_error(
-        fmt::format("{} answered with status {}, and not as an exporter does", options.url, response.status));
+        fmt::format("{} answered with status {}, and not as an exporter does", options.exporter.url, response.status));
   }
   auto rows = answer_rows(answer);
   if (response.headers.contains("retry-after")) rows.push_back({"retry in", response.headers.at("retry-after") + " s"});

@@ -1,7 +1,7 @@
 // `set`: a client of the running exporter's write endpoint.
 #pragma once
 
-#include <string>
+#include "exporter/cli/remote.hpp"
 
 namespace cooling::cli {
 
@@ -9,13 +9,10 @@ struct SetOptions {
   std::string device;
   std::string point;
   std::string value;
-  std::string url = "http://localhost:10160";
+  Remote exporter;
   std::string token_file;
   bool dry_run = false;
   bool yes = false;
-  std::string ca_file;
-  std::string cert_file;
-  std::string key_file;
 };
 
 // 0 only when the exporter answers 200.

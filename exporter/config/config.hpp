@@ -4,10 +4,14 @@
 #include <filesystem>
 
 #include "drivers/bus/settings.hpp"
+#include "exporter/config/judging.hpp"
 
 namespace cooling::config {
 
 using Labels = std::map<std::string, std::string>;
+
+// Empty without that label.
+inline std::string room_of(const Labels& labels) { return labels.contains("room") ? labels.at("room") : ""; }
 
 struct Threshold {
   std::size_t point = 0;
@@ -26,11 +30,14 @@ struct Device {
   // By point. The range is the one in force, for numbers only.
   std::map<std::size_t, std::optional<map::Range>> writable;
   std::vector<Threshold> thresholds;
+  Judging judging;
+  std::vector<std::size_t> groups;  // that it or a channel of it is in
 };
 
 struct Bus {
   bus::BusSettings settings;
   Labels labels;
+  Judging judging;
 };
 
 struct Token {
@@ -77,6 +84,7 @@ struct Group {
   std::size_t min_running = 1;
   map::Severity severity = map::Severity::critical;
   Labels labels;
+  Judging judging;
 };
 
 struct Config {
@@ -85,6 +93,13 @@ struct Config {
   std::map<std::string, std::size_t, std::less<>> device_index;
   std::vector<Group> groups;  // those of [[group]], then the interlocks, then the rooms
   std::optional<Writes> writes;
+  Judging judging;
+
+  // What is known of a unit stays known while this stays the same.
+  std::string identity(const Device& device) const {
+    return device.name + '\n' + buses[device.bus].settings.port.text() + '\n' + std::to_string(device.address) + '\n' +
+           device.map->name;
+  }
 
   const Device* find(std::string_view device) const {
     const auto found = device_index.find(device);

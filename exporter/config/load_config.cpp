@@ -5,6 +5,7 @@
 
 #include "drivers/text/text_file.hpp"
 #include "exporter/config/bus_load.hpp"
+#include "exporter/config/judging_scope.hpp"
 #include "exporter/config/labels.hpp"
 #include "exporter/config/load_access.hpp"
 #include "exporter/config/load_groups.hpp"
@@ -69,16 +70,19 @@ class Loader {
     Fields fields(root, "the configuration");
     const auto pace = load_pace(fields, {});
     ThresholdScope thresholds(fields["thresholds"], nullptr);
+    JudgingScope judging(fields, JudgingScope::Level::site, nullptr);
+    config_.judging = judging.judging();
     const auto buses = fields["bus"].items();
     if (buses.empty()) root.reject("there is no [[bus]], so nothing to poll");
     if (buses.size() > most_buses) {
       fields["bus"].reject(fmt::format("more buses than the limit of {}", most_buses));
     } else {
-      for (const auto& bus : buses) load_bus(bus, pace, thresholds);
+      for (const auto& bus : buses) load_bus(bus, pace, thresholds, judging);
     }
     thresholds.reject_unused();
+    judging.reject_unused();
     const auto interlock_names = load_writes(fields["writes"], folder_, writable_lists_, config_);
-    load_groups(fields["group"], interlock_names, config_);
+    load_groups(fields["group"], interlock_names, judging, config_);
     return std::move(config_);
   }
 
@@ -103,7 +107,8 @@ class Loader {
     return port;
   }
 
-  void load_bus(const Value& table, const bus::Pace& inherited, ThresholdScope& site_thresholds) {
+  void load_bus(const Value& table, const bus::Pace& inherited, ThresholdScope& site_thresholds,
+                JudgingScope& site_judging) {
     Fields fields(table, "[[bus]]");
     Bus bus;
     auto& settings = bus.settings;
@@ -118,14 +123,17 @@ class Loader {
     settings.master.timeout = pace.timeout;
     bus.labels = load_labels(fields["labels"], {});
     ThresholdScope thresholds(fields["thresholds"], &site_thresholds);
+    JudgingScope judging(fields, JudgingScope::Level::bus, &site_judging);
+    bus.judging = judging.judging();
     Uses addresses;
     const auto devices = fields["device"].items();
     if (devices.empty() && table.is(text::Node::Type::table)) table.reject("this bus has no [[bus.device]]");
     if (config_.devices.size() + devices.size() > most_devices) {
       table.reject(fmt::format("more devices than the limit of {}", most_devices));
     } else {
-      for (const auto& device : devices) load_device(device, bus, access, pace, thresholds, addresses);
+      for (const auto& device : devices) load_device(device, bus, access, pace, thresholds, judging, addresses);
     }
+    judging.reject_unused();
     thresholds.reject_unused();
     if (const auto load = bus_load(settings); load > 1) {
       table.problems().warning(
@@ -152,7 +160,7 @@ class Loader {
   }
 
   void load_device(const Value& table, Bus& bus, const Access& access, const bus::Pace& inherited,
-                   ThresholdScope& bus_thresholds, Uses& addresses) {
+                   ThresholdScope& bus_thresholds, JudgingScope& bus_judging, Uses& addresses) {
     Fields fields(table, "[[bus.device]]");
     Device device{.bus = config_.buses.size(), .position = bus.settings.devices.size()};
     device.name = fields.require("name").text(longest_name).value_or("");
@@ -172,6 +180,9 @@ class Loader {
     ThresholdScope thresholds(fields["thresholds"], &bus_thresholds);
     thresholds.apply_to(device);
     thresholds.reject_unused();
+    JudgingScope judging(fields, JudgingScope::Level::device, &bus_judging);
+    device.judging = judging.judging_for(device.map.get());
+    judging.reject_unused();
     auto accepted = load_listening(fields, device.map.get(), access);
     if (device.map)
       bus.settings.devices.push_back({device.name, device.address, device.map, pace, max_gap, std::move(accepted)});

@@ -102,7 +102,7 @@ std::vector<GroupMember> load_group_members(const std::vector<Value>& items, con
   return members;
 }
 
-Group load_group(const Value& table, const Config& config, GroupNames& names) {
+Group load_group(const Value& table, const Config& config, GroupNames& names, JudgingScope& site_judging) {
   Fields fields(table, "[[group]]");
   Group group{.name = names.claim(fields.require("name"))};
   auto items = fields.require("devices").items();
@@ -120,6 +120,7 @@ Group load_group(const Value& table, const Config& config, GroupNames& names) {
   group.severity =
       fields["severity"].keyword<map::Severity>(std::array{"critical", "warning"}).value_or(group.severity);
   group.labels = fields["labels"] ? load_labels(fields["labels"], {}) : shared_labels(group.members, config);
+  group.judging = JudgingScope(fields, JudgingScope::Level::group, &site_judging).judging();
   return group;
 }
 
@@ -149,19 +150,26 @@ void add_room_groups(Config& config, GroupNames& names) {
 
 }  // namespace
 
-void load_groups(const Value& list, const std::vector<Value>& interlock_names, Config& config) {
+void load_groups(const Value& list, const std::vector<Value>& interlock_names, JudgingScope& judging, Config& config) {
   const auto tables = list.items();
   if (tables.size() > most_groups) {
     list.reject(fmt::format("more groups than the limit of {}", most_groups));
     return;
   }
   GroupNames names;
-  for (const auto& table : tables) config.groups.push_back(load_group(table, config, names));
+  for (const auto& table : tables) config.groups.push_back(load_group(table, config, names, judging));
   for (std::size_t i = 0; config.writes && i < interlock_names.size(); ++i)
     config.groups.push_back(interlock_group(config.writes->interlocks[i], names.claim(interlock_names[i]), config));
   add_room_groups(config, names);
   for (std::size_t i = 0; i < interlock_names.size(); ++i) {
     if (!interlock_names[i]) config.groups[tables.size() + i].name = names.invent(fmt::format("interlock-{}", i + 1));
+  }
+  for (std::size_t i = 0; i < config.groups.size(); ++i) {
+    if (i >= tables.size()) config.groups[i].judging = config.judging;
+    for (const auto& member : config.groups[i].members) {
+      auto& own = config.devices[member.device].groups;
+      if (own.empty() || own.back() != i) own.push_back(i);
+    }
   }
 }
 

@@ -40,7 +40,7 @@ void ThresholdScope::check(const Device& device, const map::Point& point, const 
     for (const auto& other : limits) {
       if (other.place == place || (other.place != nullptr && other.limit.level < limit.level)) continue;
       const auto cause = contradiction(limit, other.limit);
-      if (!cause || !is_first_finding(other.place != nullptr ? *other.place : *place)) continue;
+      if (!cause || !is_first_report(other.place != nullptr ? *other.place : *place)) continue;
       if (other.place == nullptr) {
         say(fmt::format("{}; {} is the default of {}, so set it too, or switch it off with false", *cause,
                         name(other.limit.level), device.map->name));
@@ -51,13 +51,13 @@ void ThresholdScope::check(const Device& device, const map::Point& point, const 
       }
     }
     const bool is_share = limit.value > 0 && limit.value < 1;
-    if (point.unit.quantity == map::Quantity::humidity && is_share && is_first_finding(*place))
+    if (point.unit.quantity == map::Quantity::humidity && is_share && is_first_report(*place))
       say("thresholds are in the panel's units, so 80 %RH is written 80, not 0.8");
   }
 }
 
 // A limit at the top would otherwise be reported for each of a thousand devices.
-bool ThresholdScope::is_first_finding(const text::Value& place) {
+bool ThresholdScope::is_first_report(const text::Value& place) {
   auto* outermost = this;
   while (outermost->outer_ != nullptr) outermost = outermost->outer_;
   return outermost->reported_.insert(&place.node()).second;

@@ -24,7 +24,7 @@ class ThresholdScope {
   };
   std::optional<Found> find(const map::Point& point, map::Level level) const;
   void check(const Device& device, const map::Point& point, const std::vector<Found>& limits);
-  bool is_first_finding(const text::Value& place);
+  bool is_first_report(const text::Value& place);
 
   map::ThresholdTable table_;
   ThresholdScope* outer_;

@@ -1,1 +1,1 @@
-cooling_library(cooling_health cooling_config)
+cooling_library(cooling_health cooling_config nlohmann_json::nlohmann_json)

@@ -1,47 +1,80 @@
 #include "exporter/health/active_alarms.hpp"
 
+#include "drivers/map/vocabulary.hpp"
+
 namespace cooling::health {
 
-ActiveAlarms::ActiveAlarms(const map::Map& map) : map_(&map) {
-  for (std::uint32_t i = 0; i < map.points.size(); ++i) {
-    if (map.points[i].kind != map::Kind::alarm || map.points[i].write_only) continue;
-    points_.push_back(i);
-    if (map.points[i].gates.empty()) ungated_.push_back(i);
-  }
-}
-
-void ActiveAlarms::inherit(const ActiveAlarms& earlier) {
-  for (const auto& [point, raise] : earlier.raises_) {
-    const auto same = map_->index_of(earlier.map_->points[point].name);
-    if (same && std::ranges::binary_search(points_, *same)) raises_[*same] = raise;
-  }
-}
-
-void ActiveAlarms::observe(const Observation& seen) {
-  for (const auto point : points_) {
-    if (!seen.is_on(point)) continue;
-    const auto raised_at = is_raised(point) ? raises_[point].at : seen.now;
-    raises_[point] = {raised_at, seen.now};
+void ActiveAlarms::remember(const Memo& memo) {
+  for (const auto& name : memo.keys()) {
+    const auto point = map_->index_of(name);
+    if (point && map_->points[*point].kind == map::Kind::alarm) raises_.try_emplace(*point);
   }
   for (auto& [point, raise] : raises_) {
-    if (raise.phase == Phase::raised && seen.value(point) == 0.0) raise.phase = Phase::cleared;
-    if (raise.phase == Phase::cleared && seen.now - raise.at >= shortest) raise.phase = Phase::over;
+    const auto own = memo[map_->points[point].name];
+    own.keep("at", raise.at);
+    own.keep("last_read", raise.last_read);
+    own.keep("phase", raise.phase);
+  }
+}
+
+// An alarm whose `only_if` or `omit_if` rules it out reads as clear.
+std::optional<bool> ActiveAlarms::reading(const Observation& seen, std::size_t point) const {
+  if (const auto value = seen.value(point)) return *value != 0;
+  const bool ruled_out = std::ranges::any_of(map_->points[point].gates, [&](const map::Gate& gate) {
+    return seen.value(gate.point) && seen.is_on(gate.point) != gate.open_when;
+  });
+  return ruled_out ? std::optional(false) : std::nullopt;
+}
+
+void ActiveAlarms::observe(const Observation& seen, Ledger& ledger) {
+  unread_ = 0;
+  for (const auto point : map_->alarms) {
+    const auto raised = reading(seen, point);
+    if (!raised && !std::ranges::binary_search(seen.snapshot.accepted_alarms, point)) ++unread_;
+    if (raised != true) continue;
+    auto& raise = raises_.try_emplace(point, Raise{.phase = Phase::over}).first->second;
+    raise = {raise.phase == Phase::raised ? raise.at : seen.now, seen.now};
+  }
+  std::erase_if(never_read_, [&](std::size_t point) { return reading(seen, point).has_value(); });
+  if (never_read_.empty()) never_read_.shrink_to_fit();
+
+  const auto& judging = ledger.judging();
+  for (auto& [point, raise] : raises_) {
+    if (raise.phase == Phase::raised && reading(seen, point) == false) raise.phase = Phase::cleared;
+    if (raise.phase == Phase::cleared && seen.now - raise.at >= judging.linger) raise.phase = Phase::over;
+    if (raise.phase == Phase::raised && seen.now - raise.last_read >= judging.hold) raise.phase = Phase::over;
+    tell(ledger, point, raise.phase);
   }
   std::erase_if(raises_, [&](const auto& entry) {
-    const auto& raise = entry.second;
-    return seen.now - (raise.phase == Phase::raised ? raise.last_read : raise.at) >= longest_hold;
+    return entry.second.phase == Phase::over && seen.now - entry.second.at >= std::chrono::hours(24);
   });
 }
 
-bool ActiveAlarms::is_raised(std::size_t point) const {
-  const auto found = raises_.find(point);
-  return found != raises_.end() && found->second.phase == Phase::raised;
+void ActiveAlarms::tell(Ledger& ledger, std::size_t index, Phase phase) const {
+  const auto& point = map_->points[index];
+  Key key(Kind::alarm, point.name, point.summary ? "summary" : "specific");
+  key.severity = point.severity;
+  auto* finding = ledger.tell(key, phase != Phase::over);
+  if (finding == nullptr) return;
+  finding->title = point.title;
+  finding->check = map::first_check(point);
+  finding->is_hazard = point.role == map::Role::hazard;
+  finding->is_ending = phase == Phase::cleared;
 }
 
-std::vector<ActiveAlarm> ActiveAlarms::list() const {
+bool ActiveAlarms::is_any_raised(const std::vector<std::size_t>& points) const {
+  return std::ranges::any_of(raises_, [&](const auto& entry) {
+    return entry.second.phase == Phase::raised && std::ranges::count(points, entry.first) > 0;
+  });
+}
+
+std::vector<ActiveAlarm> ActiveAlarms::list(const config::Judging& judging) const {
   std::vector<ActiveAlarm> alarms;
-  for (const auto& [point, raise] : raises_) {
-    if (raise.phase != Phase::over) alarms.push_back({point, raise.phase == Phase::cleared});
+  for (const auto& [index, raise] : raises_) {
+    const auto& point = map_->points[index];
+    if (raise.phase != Phase::over)
+      alarms.push_back(
+          {index, raise.phase == Phase::cleared, judging.severity_of("alarm", point.name, point.severity)});
   }
   return alarms;
 }
@@ -51,15 +84,6 @@ std::vector<RecentRaise> ActiveAlarms::raises(TimePoint now) const {
   recent.reserve(raises_.size());
   for (const auto& [point, raise] : raises_) recent.push_back({point, now - raise.at});
   return recent;
-}
-
-// The snapshot's own count leaves out alarms that have not been read again since an outage.
-std::size_t ActiveAlarms::count_unread(const Observation& seen) const {
-  const auto unknown = std::ranges::count_if(ungated_, [&](std::size_t point) {
-    return !seen.value(point) && !std::ranges::binary_search(seen.snapshot.accepted_alarms, point);
-  });
-  return std::max(static_cast<std::size_t>(unknown),
-                  seen.snapshot.unread.at(static_cast<std::size_t>(map::Kind::alarm)));
 }
 
 }  // namespace cooling::health

@@ -1,6 +1,7 @@
 // Which of a unit's alarms are active: from a raise until a 0 is read, and at least long enough to be noticed.
 #pragma once
 
+#include "exporter/health/ledger.hpp"
 #include "exporter/health/observation.hpp"
 #include "exporter/health/verdict.hpp"
 
@@ -8,18 +9,17 @@ namespace cooling::health {
 
 class ActiveAlarms {
  public:
-  static constexpr Duration shortest = std::chrono::minutes(3);
+  explicit ActiveAlarms(const map::Map& map) : map_(&map), never_read_(map.alarms) {}
+  void remember(const Memo& memo);
 
-  explicit ActiveAlarms(const map::Map& map);
-  // Takes over the alarms of the same names.
-  void inherit(const ActiveAlarms& earlier);
-
-  void observe(const Observation& seen);
+  void observe(const Observation& seen, Ledger& ledger);
   // It is active, and no 0 has been read since.
-  bool is_raised(std::size_t point) const;
-  std::vector<ActiveAlarm> list() const;
+  bool is_any_raised(const std::vector<std::size_t>& points) const;
+  std::vector<ActiveAlarm> list(const config::Judging& judging) const;
   std::vector<RecentRaise> raises(TimePoint now) const;
-  std::size_t count_unread(const Observation& seen) const;
+  // At the last observation. An alarm that does not apply at present is not unread.
+  std::size_t unread() const { return unread_; }
+  const std::vector<std::size_t>& never_read() const { return never_read_; }
 
  private:
   enum class Phase : std::uint8_t { raised, cleared, over };
@@ -28,10 +28,13 @@ class ActiveAlarms {
     TimePoint last_read;  // as 1
     Phase phase = Phase::raised;
   };
+  std::optional<bool> reading(const Observation& seen, std::size_t point) const;
+  void tell(Ledger& ledger, std::size_t index, Phase phase) const;
+
   const map::Map* map_;
-  std::vector<std::uint32_t> points_;
-  std::vector<std::uint32_t> ungated_;   // the points that have a value whenever they can be read
   std::map<std::size_t, Raise> raises_;  // the latest of each point
+  std::vector<std::size_t> never_read_;
+  std::size_t unread_ = 0;
 };
 
 }  // namespace cooling::health

@@ -1,32 +1,54 @@
 #include "exporter/health/channel.hpp"
 
+#include <fmt/format.h>
+
 namespace cooling::health {
+namespace {
 
-Channel::Channel(const map::Map& map, std::size_t point)
-    : map_(&map), point_(point), faults_(map.instances("stopped_by_fault", map::Kind::alarm)) {
-  std::erase_if(faults_, [this](std::size_t fault) { return !is_concerned_by(fault); });
+// A unit that answers again may give its temperatures some requests ahead of its status.
+constexpr Duration longest_wait_for_status = 30s;
+
+}  // namespace
+
+void Channel::remember(const Memo& memo) {
+  memo.keep("ran", ran_);
+  memo.keep("has_history", has_history_);
+  memo.keep("silent_since", silent_since_);
+  memo.keep("unknown_since", unknown_since_);
+  memo.keep("started_at", started_at_);
+  memo.keep("found_stopped_at", found_stopped_at_);
 }
 
-bool Channel::is_concerned_by(std::size_t point) const {
-  const auto own = map::instance_of(map_->points[point_].name);
-  const auto number = map::instance_of(map_->points[point].name);
-  return own.empty() || number.empty() || number == own || !map_->index.contains("running" + std::string(number));
-}
-
-void Channel::observe(const Observation& seen, const ActiveAlarms& alarms) {
-  auto& [ran, silent_since, started_at, found_stopped_at] = history_;
-  if (found_stopped_at && seen.now - *found_stopped_at >= longest_hold) found_stopped_at.reset();
-  silent_since = silent_since || seen.is_silent();
+void Channel::observe(const Observation& seen, const ActiveAlarms& alarms, Ledger& ledger) {
+  const auto point = channel_->running;
+  if (found_stopped_at_ && seen.now - *found_stopped_at_ >= ledger.judging().hold) found_stopped_at_.reset();
+  silent_since_ = silent_since_ || seen.is_silent();
   runs_.reset();
-  if (!seen.value(point_)) return;
+  if (seen.value(point)) follow(seen.is_on(point) && !alarms.is_any_raised(channel_->trips), seen.now);
 
-  const bool runs =
-      seen.is_on(point_) && std::ranges::none_of(faults_, [&](std::size_t fault) { return alarms.is_raised(fault); });
-  if (runs && ran == false) started_at = seen.now;
-  if (runs) found_stopped_at.reset();
-  if (!runs && ran == true && silent_since) found_stopped_at = seen.now;
-  runs_ = ran = runs;
-  silent_since = false;
+  unknown_since_ = seen.answers() && !runs_ ? std::optional(unknown_since_.value_or(seen.now)) : std::nullopt;
+  const bool unasked = point < seen.snapshot.unasked.size() && seen.snapshot.unasked[point];
+  is_mute_ = unknown_since_ && (unasked || seen.now - *unknown_since_ >= longest_wait_for_status);
+
+  const auto& status = map_->points[point];
+  const auto truth = has_history_ ? Truth(stopped_after_silence()) : std::nullopt;
+  auto* finding = ledger.tell({Kind::stopped_after_silence, status.name}, truth);
+  if (finding != nullptr && !channel_->number.empty()) finding->title = stop_title(status);
+}
+
+void Channel::follow(bool runs, TimePoint now) {
+  if (runs && ran_ == false) started_at_ = now;
+  if (runs) found_stopped_at_.reset();
+  if (!runs && ran_ == true && silent_since_) found_stopped_at_ = now;
+  has_history_ = has_history_ || runs;
+  runs_ = ran_ = runs;
+  silent_since_ = false;
+}
+
+map::Text stop_title(const map::Point& running) {
+  if (running.channel.empty()) return {"Ran before a silence, stopped since", "失联前在运行，恢复后已停机"};
+  return {fmt::format("Channel {} ran before a silence, stopped since", running.channel),
+          fmt::format("通道 {} 失联前在运行，恢复后已停机", running.channel)};
 }
 
 }  // namespace cooling::health

@@ -8,33 +8,37 @@ namespace cooling::health {
 class Channel {
  public:
   // How long supply air or water may take to cool after a start.
-  static constexpr Duration settling_time = std::chrono::minutes(5);
+  static constexpr Duration settling_time = 5min;
 
-  Channel(const map::Map& map, std::size_t point);
-  void inherit(const Channel& earlier) { history_ = earlier.history_; }
+  Channel(const map::Map& map, const map::Channel& channel) : map_(&map), channel_(&channel) {}
+  void remember(const Memo& memo);
 
-  void observe(const Observation& seen, const ActiveAlarms& alarms);
+  void observe(const Observation& seen, const ActiveAlarms& alarms, Ledger& ledger);
 
-  std::size_t point() const { return point_; }
-  // A numbered point is another channel's if the map has a `running` of that number. Any other concerns every channel.
-  bool is_concerned_by(std::size_t point) const;
+  const map::Channel& in_map() const { return *channel_; }
   // It reads so, and no fault has stopped it. Nothing while that is not known.
   std::optional<bool> runs() const { return runs_; }
-  bool is_settling(TimePoint now) const { return history_.started_at && now - *history_.started_at < settling_time; }
-  bool stopped_after_silence() const { return history_.found_stopped_at.has_value(); }
+  // The unit answers, but is not going to say whether this runs.
+  bool is_mute() const { return is_mute_; }
+  bool is_settling(TimePoint now) const { return started_at_ && now - *started_at_ < settling_time; }
+  bool stopped_after_silence() const { return found_stopped_at_.has_value(); }
 
  private:
-  struct History {
-    std::optional<bool> ran;  // when it was last known
-    bool silent_since = false;
-    std::optional<TimePoint> started_at;
-    std::optional<TimePoint> found_stopped_at;
-  };
+  void follow(bool runs, TimePoint now);
+
   const map::Map* map_;
-  std::size_t point_;
-  std::vector<std::size_t> faults_;
+  const map::Channel* channel_;
   std::optional<bool> runs_;
-  History history_;
+  std::optional<bool> ran_;   // when it was last known
+  bool has_history_ = false;  // we saw it run, so we know whether a silence stopped it
+  bool silent_since_ = false;
+  bool is_mute_ = false;
+  std::optional<TimePoint> unknown_since_;  // while the unit answers
+  std::optional<TimePoint> started_at_;
+  std::optional<TimePoint> found_stopped_at_;
 };
+
+// "Channel 2 ran before a silence, stopped since"
+map::Text stop_title(const map::Point& running);
 
 }  // namespace cooling::health

@@ -1,25 +1,25 @@
 // Counts a compressor's starts at each poll, since one that short-cycles can stop and start between two scrapes.
 #pragma once
 
+#include "exporter/health/ledger.hpp"
 #include "exporter/health/observation.hpp"
 #include "exporter/health/verdict.hpp"
 
 namespace cooling::health {
 
-// The points that are 0 while a compressor rests: the most direct ones that the map has.
-std::vector<std::size_t> compressor_points(const map::Map& map);
-
 class Compressor {
  public:
-  explicit Compressor(std::size_t point) : starts_{point, 0} {}
-  void inherit(const Compressor& earlier);
+  Compressor(const map::Map& map, std::size_t point) : name_(map.points[point].name), starts_{point, 0} {}
+  void remember(const Memo& memo);
 
-  void observe(const Observation& seen);
-  std::size_t point() const { return starts_.point; }
+  void observe(const Observation& seen, Ledger& ledger);
+  std::string_view name() const { return name_; }
   CompressorStarts starts() const { return starts_; }
 
  private:
+  std::string_view name_;
   CompressorStarts starts_;
+  std::vector<TimePoint> recent_starts_;
   bool rested_ = false;  // when it was last known
 };
 

@@ -1,6 +1,7 @@
 // Something that needs a person, as the judge tells it to the pages, the metrics and the memory.
 #pragma once
 
+#include "exporter/config/config.hpp"
 #include "exporter/health/kinds.hpp"
 
 namespace cooling::health {
@@ -35,17 +36,22 @@ struct Finding {
   std::string detail;       // the value of its kind's `detail_label`
   map::Text title;
   map::Text check;
-  std::string suppressed_by;  // another finding's id
-  bool is_hazard = false;     // smoke, fire or water
-  bool is_ending = false;     // it is no longer true, and only lingers
+  std::string suppressed_by;        // another finding's id
+  bool is_hazard = false;           // smoke, fire or water
+  bool is_ending = false;           // it is no longer true, and only lingers
+  std::vector<std::string> spares;  // the members of its groups that can start
 };
+
+// The `room` label of what it is about; empty without one.
+std::string room_of(const config::Config& config, const Finding& finding);
 
 // Of a finding that the exporter cannot judge yet because it has only just started. Without a point it stands for all
 // of the subject's.
 struct Undecided {
   Kind kind = Kind::alarm;
   std::size_t subject = 0;
-  std::optional<std::size_t> point;
+  std::string point;
+  bool operator==(const Undecided&) const = default;
 };
 
 }  // namespace cooling::health

@@ -1,5 +1,7 @@
 #include "exporter/health/groups.hpp"
 
+#include <fmt/format.h>
+
 namespace cooling::health {
 namespace {
 
@@ -36,20 +38,37 @@ std::vector<GroupVerdict> judge_groups(const config::Config& config, const std::
   groups.reserve(config.groups.size());
   for (const auto& group : config.groups) {
     auto& counts = groups.emplace_back();
-    for (const auto& member : group.members) {
+    for (std::size_t i = 0; i < group.members.size(); ++i) {
+      const auto& member = group.members[i];
       const auto& unit = devices[member.device];
-      const auto channel = std::ranges::find(unit.channels, member.running, &ChannelVerdict::point);
-      const bool whole = channel == unit.channels.end();
-      const bool running = whole ? unit.running : channel->running;
-      const bool hidden = !unit.tried || unit.cut_off || silent[config.devices[member.device].bus];
-      counts.running += running ? 1 : 0;
-      counts.available += (whole ? unit.available : channel->available) ? 1 : 0;
-      counts.unseen += hidden && !running ? 1 : 0;
+      const auto& duty = unit.duty(member.running);
+      const bool hidden = !unit.tried || unit.cut_off || duty.is_unknown || silent[config.devices[member.device].bus];
+      counts.running += duty.cools ? 1 : 0;
+      counts.available += duty.available ? 1 : 0;
+      counts.unseen += hidden && !duty.cools ? 1 : 0;
+      if (duty.available && !duty.cools && !hidden && !unit.channels.empty()) counts.can_start.push_back(i);
     }
     counts.spare = counts.available - std::min(counts.available, group.min_running);
     counts.condition = condition_of(group, counts);
   }
   return groups;
+}
+
+// Each ends only when it is seen to be over. Neither does so because things got worse, or because a dead bus hides
+// them.
+void detect_shortage(const config::Group& group, const GroupVerdict& verdict, Ledger& ledger) {
+  const auto condition = verdict.condition;
+  Key too_few(Kind::group_short);
+  too_few.severity = group.severity;
+  const bool enough = verdict.running >= group.min_running;
+  if (auto* finding =
+          ledger.tell(too_few, enough || condition == GroupCondition::too_few ? Truth(!enough) : std::nullopt)) {
+    const auto& [en, zh] = too_few.row->title;
+    finding->title = {fmt::format("{}: {} of {}", en, verdict.running, group.min_running),
+                      fmt::format("{}：运行 {} 台，需要 {} 台", zh, verdict.running, group.min_running)};
+  }
+  const bool is_clear = condition == GroupCondition::ok || condition == GroupCondition::no_spare;
+  ledger.tell(Kind::group_no_spare, is_clear ? Truth(condition == GroupCondition::no_spare) : std::nullopt);
 }
 
 }  // namespace cooling::health

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "exporter/config/config.hpp"
+#include "exporter/health/ledger.hpp"
 #include "exporter/health/verdict.hpp"
 
 namespace cooling::health {
@@ -16,5 +16,8 @@ std::vector<bool> silent_buses(const config::Config& config, std::span<const Ver
 
 // `devices` and the result are in the order of the configuration.
 std::vector<GroupVerdict> judge_groups(const config::Config& config, const std::vector<Verdict>& devices);
+
+// `group_short` and `group_no_spare`.
+void detect_shortage(const config::Group& group, const GroupVerdict& verdict, Ledger& ledger);
 
 }  // namespace cooling::health

@@ -54,6 +54,8 @@ struct Words {
   std::string_view zh;
 };
 
+inline map::Text text_of(Words words) { return {std::string(words.en), std::string(words.zh)}; }
+
 struct KindRow {
   Kind kind = Kind::alarm;
   std::string_view name;
@@ -61,9 +63,9 @@ struct KindRow {
   Subject subject = Subject::device;
   // The usual one. That of an alarm, a threshold or a group is its own, and a site can change any.
   map::Severity severity = map::Severity::warning;
-  Duration delay{};     // it is true for this long before it fires
-  Duration linger{};    // it fires for this long after it has stopped being true
-  Duration hold = 24h;  // it fires for this long while nobody can tell
+  Duration delay{};                 // it is true for this long before it fires
+  Duration linger{};                // it fires for this long after it has stopped being true
+  Duration hold = Duration::max();  // while nobody can tell, it fires for this long, or for the site's `hold`
   // The label that tells one subject's findings of this kind apart, beside `point`.
   std::string_view detail_label;
   // Any of these about the same unit or group, or about its bus, suppresses it. A cause fires sooner than its

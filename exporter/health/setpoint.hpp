@@ -1,6 +1,7 @@
 // The setpoint that a map's default threshold gives way to, as it was last read.
 #pragma once
 
+#include "exporter/health/memo.hpp"
 #include "exporter/health/observation.hpp"
 
 namespace cooling::health {
@@ -12,7 +13,9 @@ class Setpoint {
   // The measurement's own setpoint, or else the unit's one in force, or else the unit's writable one. Where several
   // have the same claim it follows the highest, or the lowest.
   Setpoint(const map::Map& map, const map::Point& measurement, bool highest);
-  void inherit(const Setpoint& earlier) { value_ = points_.empty() ? std::nullopt : earlier.value_; }
+  void remember(const Memo& memo) {
+    if (!points_.empty()) memo.keep("value", value_);
+  }
 
   void observe(const Observation& seen);
   std::optional<double> value() const { return value_; }

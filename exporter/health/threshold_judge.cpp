@@ -1,7 +1,11 @@
 #include "exporter/health/threshold_judge.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <utility>
+
+#include "drivers/map/codec.hpp"
 
 namespace cooling::health {
 namespace {
@@ -18,14 +22,27 @@ double clearance(const map::Unit& unit, map::Severity severity) {
   return in_degrees(unit, warning ? 3 : 5);
 }
 
+const KindRow& row_for(const map::Point& point, map::Level level) {
+  if (level == map::Level::critical_above && point.role == map::Role::room_air) return air_too_hot;
+  if (level == map::Level::critical_above && point.role == map::Role::supply_water) return water_too_hot;
+  return row_of(Kind::threshold);
+}
+
 }  // namespace
 
+map::Text threshold_title(const map::Point& point, const ThresholdVerdict& threshold) {
+  const auto limit = map::number_text(threshold.limit) + (point.unit.symbol.empty() ? "" : " " + point.unit.symbol);
+  const bool above = is_above(threshold.level);
+  return {fmt::format("{} {} {}", point.title.en, above ? "above" : "below", limit),
+          fmt::format("{}{} {}", point.title.zh, above ? "高于" : "低于", limit)};
+}
+
 ThresholdJudge::ThresholdJudge(const map::Map& map, const config::Threshold& threshold)
-    : threshold_(threshold), unit_(&map.points[threshold.point].unit), limit_(threshold.limit) {
+    : threshold_(threshold), point_(&map.points[threshold.point]), unit_(&point_->unit), limit_(threshold.limit) {
   if (!threshold.is_default) return;
   const auto& point = map.points[threshold.point];
   setpoint_ = Setpoint(map, point, is_above(threshold.level));
-  if (!is_above(threshold.level) || map::without_instance(point.name) != "supply_air_temperature") return;
+  if (!is_above(threshold.level) || point.role != map::Role::supply_air) return;
   const auto return_air = map.instances("return_air_temperature", map::Kind::measurement);
   if (return_air.empty()) return;
   return_air_ = return_air.front();
@@ -34,26 +51,41 @@ ThresholdJudge::ThresholdJudge(const map::Map& map, const config::Threshold& thr
 }
 
 // A site that moves a limit past the reading has said that the reading is good, so it does not wait for the margin.
-void ThresholdJudge::inherit(const ThresholdJudge& earlier) {
-  setpoint_.inherit(earlier.setpoint_);
-  return_air_setpoint_.inherit(earlier.return_air_setpoint_);
-  const bool same =
-      threshold_.limit == earlier.threshold_.limit && threshold_.is_default == earlier.threshold_.is_default;
-  limit_ = same ? earlier.limit_ : limit_for(setpoint_.value());
-  reading_ = earlier.reading_;
-  read_at_ = earlier.read_at_;
-  known_ = earlier.known_;
-  inside_since_ = same ? earlier.inside_since_ : std::nullopt;
-  exceeded_ = earlier.exceeded_ && (same || excess() > 0);
+void ThresholdJudge::remember(const Memo& memo) {
+  auto written = threshold_;
+  memo.keep("written_limit", written.limit);
+  memo.keep("is_default", written.is_default);
+  memo.keep("setpoint", setpoint_);
+  memo.keep("return_air_setpoint", return_air_setpoint_);
+  memo.keep("limit", limit_);
+  memo.keep("reading", reading_);
+  memo.keep("read_at", read_at_);
+  memo.keep("known", known_);
+  memo.keep("inside_since", inside_since_);
+  memo.keep("exceeded", exceeded_);
+  if (written.limit == threshold_.limit && written.is_default == threshold_.is_default) return;
+  limit_ = limit_for(setpoint_.value());
+  inside_since_.reset();
+  exceeded_ = exceeded_ && excess() > 0;
 }
 
-void ThresholdJudge::observe(const Observation& seen, Standing standing, bool setpoints_due) {
+void ThresholdJudge::observe(const Observation& seen, Standing standing, bool setpoints_due, Ledger& ledger) {
+  compare(seen, standing, setpoints_due, ledger.judging().hold);
+  Key key(Kind::threshold, point_->name, is_above(threshold_.level) ? "above" : "below");
+  key.row = &row_for(*point_, threshold_.level);
+  key.severity = severity(threshold_.level);
+  key.level = name(*key.severity);
+  if (auto* finding = ledger.tell(key, known_ ? Truth(exceeded_) : std::nullopt))
+    finding->title = threshold_title(*point_, verdict());
+}
+
+void ThresholdJudge::compare(const Observation& seen, Standing standing, bool setpoints_due, Duration hold) {
   if (threshold_.is_default) follow_setpoints(seen);
   const auto reading = seen.value(threshold_.point);
   const bool waits = setpoints_due && (setpoint_.is_unread() || return_air_setpoint_.is_unread());
   if (standing != Standing::judged || !reading || waits) {
     known_ = known_ || standing == Standing::excused;
-    exceeded_ = exceeded_ && standing != Standing::excused && seen.now - read_at_ < longest_hold;
+    exceeded_ = exceeded_ && standing != Standing::excused && seen.now - read_at_ < hold;
     inside_since_.reset();
     return;
   }

@@ -1,7 +1,7 @@
 // One threshold of one unit: the limit in force, and whether it is exceeded.
 #pragma once
 
-#include "exporter/config/config.hpp"
+#include "exporter/health/ledger.hpp"
 #include "exporter/health/setpoint.hpp"
 #include "exporter/health/verdict.hpp"
 
@@ -21,15 +21,16 @@ class ThresholdJudge {
 
   // The map must outlive it.
   ThresholdJudge(const map::Map& map, const config::Threshold& threshold);
-  void inherit(const ThresholdJudge& earlier);
+  void remember(const Memo& memo);
 
   // While `setpoints_due`, a default waits for a setpoint that has never been read.
-  void observe(const Observation& seen, Standing standing, bool setpoints_due);
+  void observe(const Observation& seen, Standing standing, bool setpoints_due, Ledger& ledger);
 
   const config::Threshold& threshold() const { return threshold_; }
   ThresholdVerdict verdict() const { return {threshold_.point, threshold_.level, limit_, exceeded_, known_}; }
 
  private:
+  void compare(const Observation& seen, Standing standing, bool setpoints_due, Duration hold);
   void follow_setpoints(const Observation& seen);
   double limit_for(std::optional<double> setpoint) const;
   double margin() const;
@@ -37,6 +38,7 @@ class ThresholdJudge {
   double excess() const;
 
   config::Threshold threshold_;
+  const map::Point* point_;
   const map::Unit* unit_;
   Setpoint setpoint_;
   // For supply air: the return air, which is what a unit blows while it rests, and that air's setpoint.
@@ -50,5 +52,8 @@ class ThresholdJudge {
   bool exceeded_ = false;
   bool known_ = false;
 };
+
+// "Return air temperature above 35 °C"
+map::Text threshold_title(const map::Point& point, const ThresholdVerdict& threshold);
 
 }  // namespace cooling::health

@@ -1,93 +1,109 @@
 #include "exporter/health/unit_judge.hpp"
 
-#include "exporter/health/reasons.hpp"
+#include "exporter/health/not_cooling.hpp"
 
 namespace cooling::health {
 namespace {
 
-using map::Kind;
+using map::Role;
 using map::Severity;
 
 // A unit that answers again may give its temperature some requests ahead of its setpoint.
-constexpr Duration longest_wait_for_setpoint = std::chrono::seconds(30);
+constexpr Duration longest_wait_for_setpoint = 30s;
+// After so long a silence a unit is dead, and its timeouts say nothing of the line.
+constexpr Duration errors_count_for = 5min;
 
 }  // namespace
 
-UnitJudge::UnitJudge(const config::Device& device)
+UnitJudge::UnitJudge(const config::Device& device, const std::string& bus, std::size_t index)
     : map_(device.map),
-      alarms_(*map_),
-      main_temperatures_(map_->instances(map_->main_temperature(), Kind::measurement)) {
-  for (const auto point : map_->instances("running", Kind::status)) channels_.emplace_back(*map_, point);
-  for (const auto point : compressor_points(*map_)) compressors_.emplace_back(point);
-  for (const auto* name : {"heater_running", "scr_heater_running", "heating_mode"})
-    std::ranges::copy(map_->instances(name, Kind::status), std::back_inserter(heaters_));
+      index_(index),
+      ledger_({.device = device.name, .bus = bus}, index, device.judging),
+      alarms_(*map_) {
+  for (const auto& channel : map_->channels) channels_.emplace_back(*map_, channel);
+  for (const auto point : map_->compressors) compressors_.emplace_back(*map_, point);
   thresholds_.reserve(device.thresholds.size());
-  for (const auto& threshold : device.thresholds) {
-    const auto name = map::without_instance(map_->points[threshold.point].name);
-    const bool is_air = name == "supply_air_temperature";
-    const bool is_supply = is_air || name == "supply_water_temperature";
-    thresholds_.push_back({ThresholdJudge(*map_, threshold),
-                           is_supply ? channels_of(threshold.point) : std::vector<std::size_t>{},
-                           is_air && threshold.is_default && is_above(threshold.level)});
+  for (const auto& threshold : device.thresholds) thresholds_.emplace_back(*map_, threshold);
+  // A cabinet's little air follows its compressor too quickly.
+  if (map_->equipment == map::Equipment::room || map_->equipment == map::Equipment::sensor) {
+    for (const auto point : map_->with(Role::room_air)) warmings_.emplace_back(*map_, point);
   }
 }
 
-UnitJudge::UnitJudge(const config::Device& device, const UnitJudge& earlier) : UnitJudge(device) {
-  const auto is_same = [&](std::size_t point, std::size_t earlier_point) {
-    return map_->points[point].name == earlier.map_->points[earlier_point].name;
-  };
-  const auto inherit_each = [&](auto& parts, const auto& earlier_parts) {
-    for (auto& part : parts) {
-      for (const auto& old : earlier_parts) {
-        if (is_same(part.point(), old.point())) part.inherit(old);
-      }
-    }
-  };
-  alarms_.inherit(earlier.alarms_);
-  inherit_each(channels_, earlier.channels_);
-  inherit_each(compressors_, earlier.compressors_);
-  for (auto& watched : thresholds_) {
-    const auto& own = watched.judge.threshold();
-    for (const auto& old : earlier.thresholds_) {
-      if (own.level == old.judge.threshold().level && is_same(own.point, old.judge.threshold().point))
-        watched.judge.inherit(old.judge);
-    }
+void UnitJudge::remember(const Memo& memo) {
+  memo.keep("findings", ledger_);
+  memo.keep("alarms", alarms_);
+  for (auto& channel : channels_) memo["channels"].keep(map_->points[channel.in_map().running].name, channel);
+  for (auto& compressor : compressors_) memo["compressors"].keep(compressor.name(), compressor);
+  for (auto& warming : warmings_) memo["warmings"].keep(warming.name(), warming);
+  for (auto& judge : thresholds_) {
+    const auto& threshold = judge.threshold();
+    memo["thresholds"][map_->points[threshold.point].name].keep(name(threshold.level), judge);
   }
-  heated_at_ = earlier.heated_at_;
-  silent_at_ = earlier.silent_at_;
-}
-
-std::vector<std::size_t> UnitJudge::channels_of(std::size_t point) const {
-  std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < channels_.size(); ++i) {
-    if (channels_[i].is_concerned_by(point)) found.push_back(i);
-  }
-  return found;
+  memo.keep("heated_at", heated_at_);
+  memo.keep("silent_at", silent_at_);
+  memo.keep("answered_at", answered_at_);
+  memo.keep("seen_requests", seen_requests_);
+  memo.keep("seen_answers", seen_answers_);
+  memo.keep("seen_errors", seen_errors_);
+  memo.keep("requests", requests_);
+  memo.keep("line_errors", line_errors_);
+  memo.keep("missed_last", missed_last_);
 }
 
 void UnitJudge::observe(const Observation& seen) {
-  const auto answers = seen.snapshot.count(modbus::Outcome::ok) + seen.snapshot.count(modbus::Outcome::exception);
-  if (seen.snapshot.requests != requests_) missed_last_ = answers == answers_;
-  requests_ = seen.snapshot.requests;
-  answers_ = answers;
+  ledger_.advance(seen.now);
   if (seen.is_silent()) silent_at_ = seen.now;
-  if (std::ranges::any_of(heaters_, [&](std::size_t point) { return seen.is_on(point); })) heated_at_ = seen.now;
-  alarms_.observe(seen);
-  for (auto& channel : channels_) channel.observe(seen, alarms_);
-  for (auto& compressor : compressors_) compressor.observe(seen);
+  if (seen.answers()) answered_at_ = seen.now;
+  if (seen.is_any_on(map_->with(Role::heating))) heated_at_ = seen.now;
+  count_requests(seen);
+  alarms_.observe(seen, ledger_);
+  for (auto& channel : channels_) channel.observe(seen, alarms_, ledger_);
   const bool setpoints_due = !seen.snapshot.tried || (silent_at_ && seen.now - *silent_at_ < longest_wait_for_setpoint);
-  for (auto& watched : thresholds_) watched.judge.observe(seen, standing(watched, seen.now), setpoints_due);
+  for (auto& judge : thresholds_) judge.observe(seen, standing(judge.threshold(), seen.now), setpoints_due, ledger_);
+  detect_blindness(seen);
+
+  for (auto& compressor : compressors_) compressor.observe(seen, ledger_);
+  const bool just_started =
+      std::ranges::any_of(channels_, [&](const Channel& one) { return one.is_settling(seen.now); });
+  for (auto& warming : warmings_) warming.observe(seen, just_started, ledger_);
+  detect_not_cooling(*map_, seen, is_stopped(), ledger_);
 }
 
-Standing UnitJudge::standing(const Watched& watched, TimePoint now) const {
-  if (watched.spares_heating && heated_at_ && now - *heated_at_ < Channel::settling_time) return Standing::excused;
-  auto found = watched.channels.empty() ? Standing::judged : Standing::excused;
-  for (const auto index : watched.channels) {
-    const auto& channel = channels_[index];
-    if (channel.runs() == true && !channel.is_settling(now)) return Standing::judged;
-    if (!channel.runs()) found = Standing::unknown;
+void UnitJudge::count_requests(const Observation& seen) {
+  using modbus::Outcome;
+  const auto& snapshot = seen.snapshot;
+  if (snapshot.values.empty()) return;
+  const auto requests = seen_requests_.rise_to(snapshot.requests);
+  const auto answers = seen_answers_.rise_to(snapshot.count(Outcome::ok) + snapshot.count(Outcome::exception));
+  const auto errors = seen_errors_.rise_to(snapshot.count(Outcome::crc) + snapshot.count(Outcome::malformed) +
+                                           snapshot.count(Outcome::timeout) + snapshot.count(Outcome::gateway));
+  if (requests > 0) missed_last_ = answers == 0;
+  requests_ += requests;
+  if (answered_at_ && seen.now - *answered_at_ < errors_count_for) line_errors_ += errors;
+}
+
+void UnitJudge::detect_blindness(const Observation& seen) {
+  const bool tried = seen.snapshot.tried;
+  ledger_.tell(Kind::unit_down, tried ? Truth(seen.is_silent()) : std::nullopt);
+  ledger_.tell(Kind::alarms_unreadable, tried ? Truth(alarms_.unread() > 0) : std::nullopt);
+  ledger_.tell(Kind::no_reading, seen.answers() ? Truth(unknown_temperature(seen).has_value()) : std::nullopt);
+}
+
+// Supply air or water counts only while a channel that delivers it runs, or may be running for all that we are told.
+Standing UnitJudge::standing(const config::Threshold& threshold, TimePoint now) const {
+  const auto& point = map_->points[threshold.point];
+  if (point.role != Role::supply_air && point.role != Role::supply_water) return Standing::judged;
+  // A heater warms the supply air on purpose.
+  const bool spares_heating = point.role == Role::supply_air && threshold.is_default && is_above(threshold.level);
+  if (spares_heating && heated_at_ && now - *heated_at_ < Channel::settling_time) return Standing::excused;
+  std::optional<Standing> found;
+  for (const auto& channel : channels_) {
+    if (!channel.in_map().is_concerned_by(point)) continue;
+    if (channel.is_mute() || (channel.runs() == true && !channel.is_settling(now))) return Standing::judged;
+    found = channel.runs() ? found.value_or(Standing::excused) : Standing::unknown;
   }
-  return found;
+  return found.value_or(Standing::judged);
 }
 
 Verdict UnitJudge::judge(const Observation& seen, BusState bus) {
@@ -99,62 +115,89 @@ Verdict UnitJudge::judge(const Observation& seen, BusState bus) {
                   .cut_off = believed.is_silent() && bus != BusState::up,
                   .answers = believed.snapshot.up,
                   .missed_last = missed_last_,
-                  .alarms = alarms_.list(),
-                  .raises = alarms_.raises(seen.now)};
+                  .alarms = alarms_.list(ledger_.judging()),
+                  .raises = alarms_.raises(seen.now),
+                  .requests = requests_,
+                  .line_errors = line_errors_};
   verdict.thresholds.reserve(thresholds_.size());
-  for (const auto& watched : thresholds_) verdict.thresholds.push_back(watched.judge.verdict());
+  for (const auto& judge : thresholds_) verdict.thresholds.push_back(judge.verdict());
   for (const auto& compressor : compressors_) verdict.compressors.push_back(compressor.starts());
-  for (const auto point : main_temperatures_) {
-    const auto& unit = map_->points[point].unit;
-    if (const auto value = believed.value(point); value && unit.quantity == map::Quantity::temperature)
-      verdict.temperature = std::max(verdict.temperature, std::optional(unit.to_base(*value)));
-  }
-  if (verdict.tried && verdict.answers) {
-    verdict.unread_alarms = alarms_.count_unread(believed);
+  for (const auto point : map_->main_temperatures)
+    verdict.temperature = std::max(verdict.temperature, believed.celsius(*map_, point));
+  if (believed.answers()) {
+    verdict.unread_alarms = alarms_.unread();
     verdict.unknown_temperature = unknown_temperature(believed);
+  }
+  if (!is_stopped()) {
+    const auto does = [&](Role role) { return believed.is_any_on(map_->with(role)); };
+    verdict.activity = {does(Role::cooling), does(Role::heating), does(Role::humidifying), does(Role::drying)};
   }
   judge_running(verdict);
   verdict.condition = condition(verdict, bus);
   return verdict;
 }
 
+void UnitJudge::list_undecided_alarms(std::vector<Undecided>& list) const {
+  const auto& never_read = alarms_.never_read();
+  const auto& judging = ledger_.judging();
+  if (never_read.empty() || ledger_.age() >= judging.hold) return;
+  if (never_read.size() == map_->alarms.size() && judging.alarms.empty()) {
+    if (judging.severity_of("alarm", {}, Severity::info)) list.push_back({Kind::alarm, index_});
+    return;
+  }
+  for (const auto point : never_read) {
+    const auto& alarm = map_->points[point].name;
+    if (judging.severity_of("alarm", alarm, Severity::info)) list.push_back({Kind::alarm, index_, alarm});
+  }
+}
+
 // One probe of several is enough, unless a channel runs without any: then nothing watches what it delivers.
 std::optional<std::size_t> UnitJudge::unknown_temperature(const Observation& seen) const {
-  const auto unknown_among = [&](auto concerns) -> std::optional<std::size_t> {
+  const auto unknown_among = [&](const map::Channel& channel) -> std::optional<std::size_t> {
     std::optional<std::size_t> unknown;
-    for (const auto point : main_temperatures_) {
-      if (!concerns(point)) continue;
+    for (const auto point : map_->main_temperatures) {
+      if (!channel.is_concerned_by(map_->points[point])) continue;
       if (seen.value(point)) return std::nullopt;
       unknown = unknown.value_or(point);
     }
     return unknown;
   };
   for (const auto& channel : channels_) {
-    const auto unknown = unknown_among([&](std::size_t point) { return channel.is_concerned_by(point); });
-    if (unknown && channel.runs() == true) return unknown;
+    if (const auto unknown = unknown_among(channel.in_map()); unknown && channel.runs() == true) return unknown;
   }
-  return unknown_among([](std::size_t /*point*/) { return true; });
+  static const map::Channel whole_unit;
+  return unknown_among(whole_unit);
 }
 
+bool UnitJudge::is_stopped() const {
+  return !channels_.empty() && std::ranges::all_of(channels_, [](const Channel& one) { return one.runs() == false; });
+}
+
+// By the map's severities: a site that quiets an alarm does not make a spare of a broken unit.
 void UnitJudge::judge_running(Verdict& verdict) const {
-  const auto is_sound = [&](const Channel* channel) {
+  const auto is_sound = [&](const map::Channel& channel) {
     return verdict.answers && std::ranges::none_of(verdict.alarms, [&](const ActiveAlarm& alarm) {
-             return map_->points[alarm.point].severity == Severity::critical &&
-                    (channel == nullptr || channel->is_concerned_by(alarm.point));
+             const auto& point = map_->points[alarm.point];
+             return (point.severity == Severity::critical || point.stops_cooling) && channel.is_concerned_by(point);
            });
   };
+  auto& whole = verdict.whole;
   for (const auto& channel : channels_) {
-    const bool running = channel.runs() == true;
+    const bool is_broken = alarms_.is_any_raised(channel.in_map().stoppers);
+    const bool cools = channel.runs() == true && !is_broken;
+    const Duty duty{cools, cools || is_sound(channel.in_map()), verdict.answers && !channel.runs() && !is_broken};
     verdict.channels.push_back(
-        {channel.point(), running, running || is_sound(&channel), channel.stopped_after_silence()});
-    verdict.running = verdict.running || running;
+        {channel.in_map().running, channel.runs() == true, duty, channel.stopped_after_silence()});
+    verdict.running = verdict.running || channel.runs() == true;
+    whole = {whole.cools || cools, false, whole.is_unknown || duty.is_unknown};
   }
-  verdict.available = verdict.running || is_sound(nullptr);
+  static const map::Channel whole_unit;
+  whole = {whole.cools, whole.cools || is_sound(whole_unit), whole.is_unknown && !whole.cools};
 }
 
 Condition UnitJudge::condition(const Verdict& verdict, BusState bus) const {
   auto gravest = Severity::info;
-  for (const auto& alarm : verdict.alarms) gravest = std::min(gravest, map_->points[alarm.point].severity);
+  for (const auto& alarm : verdict.alarms) gravest = std::min(gravest, alarm.severity.value_or(Severity::info));
   for (const auto& threshold : verdict.thresholds) {
     if (threshold.exceeded) gravest = std::min(gravest, severity(threshold.level));
   }
@@ -166,9 +209,7 @@ Condition UnitJudge::condition(const Verdict& verdict, BusState bus) const {
   if (verdict.unknown_temperature) return Condition::no_reading;
   if (!verdict.tried) return Condition::starting;
   if (verdict.running) return Condition::running;
-  const bool all_known =
-      std::ranges::all_of(channels_, [](const Channel& channel) { return channel.runs().has_value(); });
-  return !channels_.empty() && all_known ? Condition::stopped : Condition::answering;
+  return is_stopped() ? Condition::stopped : Condition::answering;
 }
 
 }  // namespace cooling::health

@@ -8,7 +8,8 @@ namespace cooling::health {
 
 struct ActiveAlarm {
   std::size_t point = 0;
-  bool cleared = false;  // a 0 has been read, and it stays active only because its raise is recent
+  bool cleared = false;                   // a 0 has been read, and it stays active only because its raise is recent
+  std::optional<map::Severity> severity;  // the site's; nothing where it is switched off
 };
 
 struct RecentRaise {
@@ -24,12 +25,27 @@ struct ThresholdVerdict {
   bool known = false;  // it has been judged since the exporter started
 };
 
+// How a unit, or a channel of it, counts in a group.
+struct Duty {
+  bool cools = false;       // it reads as running, and no alarm that stops the cooling is raised
+  bool available = false;   // it cools, or answers with no such alarm and no critical one
+  bool is_unknown = false;  // it answers, but not whether it runs
+};
+
 // What one `running` point stands for: the unit, or a channel of it.
 struct ChannelVerdict {
   std::size_t point = 0;
   bool running = false;
-  bool available = false;
+  Duty duty;
   bool stopped_after_silence = false;
+};
+
+// What a unit that is not stopped does to the air.
+struct Activity {
+  bool cools = false;
+  bool heats = false;
+  bool humidifies = false;
+  bool dries = false;
 };
 
 struct CompressorStarts {
@@ -44,7 +60,8 @@ struct Verdict {
   bool answers = false;
   bool missed_last = false;  // its latest request went unanswered, which alone does not make it silent
   bool running = false;      // any channel does
-  bool available = false;    // it runs, or answers with no critical alarm
+  Duty whole;
+  Activity activity;
   std::vector<ActiveAlarm> alarms;
   std::vector<RecentRaise> raises;  // of the active alarms, and of those raised in the last 24 hours
   std::vector<ThresholdVerdict> thresholds;
@@ -53,6 +70,14 @@ struct Verdict {
   std::optional<double> temperature;               // the warmest of its main ones, in °C
   std::size_t unread_alarms = 0;                   // while it answers
   std::optional<std::size_t> unknown_temperature;  // its main one, while it answers
+  std::uint64_t requests = 0;
+  std::uint64_t line_errors = 0;  // replies that were damaged or lost while it was alive
+
+  // Of the channel with this `running` point, or of the whole unit.
+  const Duty& duty(std::optional<std::size_t> channel) const {
+    const auto found = std::ranges::find(channels, channel, &ChannelVerdict::point);
+    return found == channels.end() ? whole : found->duty;
+  }
 };
 
 struct GroupVerdict {
@@ -60,8 +85,9 @@ struct GroupVerdict {
   std::size_t running = 0;
   std::size_t available = 0;
   std::size_t spare = 0;  // available beyond those that it needs
-  // Members not polled yet, or on a bus that is stalled, down or wholly silent.
+  // Members not polled yet, on a bus that is stalled, down or wholly silent, or that do not say whether they run.
   std::size_t unseen = 0;
+  std::vector<std::size_t> can_start;  // the members that are available and known to be stopped
 };
 
 }  // namespace cooling::health

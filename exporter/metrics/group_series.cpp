@@ -20,11 +20,11 @@ void GroupSeries::append(std::string& page, std::span<const health::GroupVerdict
     for (std::size_t i = 0; i < groups_.size(); ++i) writer.add(labels[i], "", static_cast<double>(count(i)));
   };
   family("cooling_group_units", "Members of the group.", labels_, [&](auto i) { return groups_[i].members.size(); });
-  family("cooling_group_running_units", "Members that read as running, and that no fault has stopped.", labels_,
-         [&](auto i) { return verdicts[i].running; });
+  family("cooling_group_running_units", "Members that read as running, with no alarm that stops their cooling.",
+         labels_, [&](auto i) { return verdicts[i].running; });
   family("cooling_group_available_units", "Members that run, or answer with no critical alarm.", labels_,
          [&](auto i) { return verdicts[i].available; });
-  family("cooling_group_unseen_units", "Members not polled yet, or on a bus that is stalled, down or wholly silent.",
+  family("cooling_group_unseen_units", "Members that may be running: not polled yet, on a dead bus, or not saying.",
          labels_, [&](auto i) { return verdicts[i].unseen; });
   family("cooling_group_min_running_units", "Members that must run.", labels_with_severity_,
          [&](auto i) { return groups_[i].min_running; });

@@ -1,6 +1,7 @@
 #include "exporter/metrics/page.hpp"
 
 #include "exporter/health/groups.hpp"
+#include "exporter/metrics/finding_series.hpp"
 #include "exporter/metrics/own_series.hpp"
 #include "exporter/metrics/site_labels.hpp"
 
@@ -29,42 +30,44 @@ Page::Page(std::shared_ptr<const site::Site> site)
       point_info_(site_->config()),
       last_size_(generous_size(site_->config())) {}
 
-std::string Page::whole(std::string page, const control::WriteCounts& writes, control::AuditLogState audit_log,
-                        bool last_reload_successful) const {
-  const auto [buses, verdicts, groups] = site_->state();
+std::string Page::whole(std::string page, const site::State& state, const control::WriteCounts& writes,
+                        control::AuditLogState audit_log, bool last_reload_successful) const {
   std::vector<Shown> shown;
   shown.reserve(site_->config().devices.size());
   for (const auto& device : site_->config().devices)
-    shown.push_back({shown.size(), buses[device.bus].devices[device.position].get(), &verdicts[shown.size()]});
+    shown.push_back({shown.size(), &state.snapshot(device), &state.devices[shown.size()]});
   page.reserve(last_size_ + last_size_ / 16);
   registers_.append(page, shown);
   polling_.append_devices(page, shown, writes);
   verdicts_.append(page, shown);
-  groups_.append(page, groups);
+  groups_.append(page, state.groups);
+  append_findings(page, state);
   point_info_.append(page);
-  polling_.append_buses(page, buses, health::silent_buses(site_->config(), verdicts));
+  polling_.append_buses(page, state.buses, health::silent_buses(site_->config(), state.devices));
   append_own_series(page, *site_, audit_log, last_reload_successful);
   last_size_ = page.size();
   return page;
 }
 
-std::string Page::of_device(const config::Device& device, const control::WriteCounts& writes) const {
-  const auto bus = site_->worker(device.bus).snapshot();
-  const auto verdicts = site_->verdicts(device.bus);
-  const std::array shown{Shown{static_cast<std::size_t>(&device - site_->config().devices.data()),
-                               bus.devices[device.position].get(), &verdicts[device.position]}};
+std::string Page::of_device(const site::State& state, const config::Device& device,
+                            const control::WriteCounts& writes) const {
+  const auto& bus = state.buses[device.bus];
+  const auto index = static_cast<std::size_t>(&device - site_->config().devices.data());
+  const auto verdicts = std::span(state.devices).subspan(index - device.position, bus.devices.size());
+  const std::array shown{Shown{index, &state.snapshot(device), &state.devices[index]}};
   std::string page;
   registers_.append(page, shown);
   polling_.append_devices(page, shown, writes);
   verdicts_.append(page, shown);
+  append_findings(page, state, &device);
   point_info_.append(page, device.map.get());
   polling_.append_bus_state(page, device.bus, bus, health::is_silent_bus(verdicts));
   return page;
 }
 
-std::string Page::of_groups() const {
+std::string Page::of_groups(const site::State& state) const {
   std::string page;
-  groups_.append(page, site_->state().groups);
+  groups_.append(page, state.groups);
   return page;
 }
 

@@ -1,4 +1,4 @@
-// The text of /metrics for one site, from its snapshots.
+// The text of /metrics for one site, from a state of that site.
 #pragma once
 
 #include <atomic>
@@ -7,7 +7,7 @@
 #include "exporter/metrics/point_info.hpp"
 #include "exporter/metrics/polling_series.hpp"
 #include "exporter/metrics/verdict_series.hpp"
-#include "exporter/site/site.hpp"
+#include "exporter/site/watch.hpp"
 
 namespace cooling::metrics {
 
@@ -17,10 +17,11 @@ class Page {
 
   const std::shared_ptr<const site::Site>& site() const { return site_; }
   // Appends to `page`, whose memory may be an earlier page's.
-  std::string whole(std::string page, const control::WriteCounts& writes, control::AuditLogState audit_log,
-                    bool last_reload_successful) const;
-  std::string of_device(const config::Device& device, const control::WriteCounts& writes) const;
-  std::string of_groups() const;
+  std::string whole(std::string page, const site::State& state, const control::WriteCounts& writes,
+                    control::AuditLogState audit_log, bool last_reload_successful) const;
+  std::string of_device(const site::State& state, const config::Device& device,
+                        const control::WriteCounts& writes) const;
+  std::string of_groups(const site::State& state) const;
 
  private:
   std::shared_ptr<const site::Site> site_;

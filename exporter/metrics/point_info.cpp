@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "exporter/health/compressor.hpp"
 #include "exporter/metrics/exposition.hpp"
 
 namespace cooling::metrics {
@@ -15,7 +14,7 @@ PointInfo::PointInfo(const config::Config& config) {
   }
   for (auto& [map, points] : judged) {
     std::ranges::copy(map->with(map::Role::running), std::inserter(points, points.end()));
-    std::ranges::copy(health::compressor_points(*map), std::inserter(points, points.end()));
+    std::ranges::copy(map->compressors, std::inserter(points, points.end()));
     for (std::size_t i = 0; i < map->points.size(); ++i) {
       const auto& point = map->points[i];
       if (point.kind != map::Kind::alarm && !points.contains(i)) continue;

@@ -10,12 +10,17 @@ namespace cooling::site {
 Exporter::Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config)
     : config_file_(std::move(config_file)),
       maps_folder_(std::move(maps_folder)),
-      site_(std::make_shared<const Site>(std::move(config), nullptr)),
-      writes_(site_) {}
+      writes_(first_site(std::move(config))) {}
+
+std::shared_ptr<const Site> Exporter::first_site(config::Config config) {
+  watch_.switch_to(std::make_shared<const Site>(std::move(config), nullptr, watch_));
+  return site();
+}
 
 void Exporter::start() {
   const std::lock_guard lock(reload_mutex_);
   site()->prepare();
+  timer_ = std::jthread([this](const std::stop_token& stop) { judge_each_second(stop); });
   site()->start();
   polling_ = true;
   // Parsing takes more memory than running, and glibc would keep it.
@@ -43,34 +48,48 @@ std::vector<std::string> Exporter::reload() {
 // Whatever can fail comes before the first worker is stopped. The new site is shown once it holds the old one's values.
 void Exporter::switch_to(config::Config config) {
   const auto previous = site();
-  const auto next = std::make_shared<const Site>(std::move(config), previous.get());
+  const auto next = std::make_shared<const Site>(std::move(config), previous.get(), watch_);
   next->prepare();
-  if (watcher_) watcher_(next);
+  if (preparer_) preparer_(next);
   writes_.reload(next);
   next->take_over();
-  {
-    const std::lock_guard lock(site_mutex_);
-    site_ = next;
-  }
+  watch_.switch_to(next);
   next->start();
 }
 
 void Exporter::stop() {
   const std::lock_guard lock(reload_mutex_);
   polling_ = false;
+  timer_ = {};
   site()->stop();
   writes_.close();
 }
 
-void Exporter::watch(Watcher watcher) {
+void Exporter::prepare_with(Preparer preparer) {
   const std::lock_guard lock(reload_mutex_);
-  watcher_ = std::move(watcher);
-  if (watcher_) watcher_(site());
+  preparer_ = std::move(preparer);
+  if (preparer_) preparer_(site());
 }
 
-std::shared_ptr<const Site> Exporter::site() const {
-  const std::lock_guard lock(site_mutex_);
-  return site_;
+State Exporter::state() {
+  const auto audit_log = writes_.audit_log();
+  health::Upkeep upkeep{!last_reload_successful_, audit_log.up, audit_log.failures};
+  for (const auto& [device, counts] : writes_.counts()) {
+    upkeep.writes[device] = {counts.at(static_cast<std::size_t>(control::Result::unknown)),
+                             counts.at(static_cast<std::size_t>(control::Result::mismatch))};
+  }
+  return watch_.judge(std::move(upkeep));
+}
+
+// Delays run out whether or not anyone asks.
+void Exporter::judge_each_second(const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any never;
+  while (!stop.stop_requested()) {
+    state();
+    never.wait_for(lock, stop, std::chrono::seconds(1), [] { return false; });
+  }
 }
 
 }  // namespace cooling::site

@@ -1,7 +1,7 @@
-// The running exporter as its routes and signals see it: the current site, reloads, and writes.
+// The running exporter as its routes and signals see it: the current site and its judge, reloads, and writes.
 #pragma once
 
-#include "exporter/site/site.hpp"
+#include "exporter/site/watch.hpp"
 #include "exporter/site/writes.hpp"
 
 namespace cooling::site {
@@ -19,25 +19,29 @@ class Exporter {
   void stop();
 
   // Is shown the current site at once, and each later one before it takes over. If it throws, that reload fails.
-  using Watcher = std::function<void(std::shared_ptr<const Site>)>;
-  void watch(Watcher watcher);
+  using Preparer = std::function<void(std::shared_ptr<const Site>)>;
+  void prepare_with(Preparer preparer);
 
-  std::shared_ptr<const Site> site() const;
+  std::shared_ptr<const Site> site() const { return watch_.site(); }
+  // Judges now.
+  State state();
   bool last_reload_successful() const { return last_reload_successful_; }
   Writes& writes() { return writes_; }
 
  private:
   void switch_to(config::Config config);
+  void judge_each_second(const std::stop_token& stop);
+  std::shared_ptr<const Site> first_site(config::Config config);
 
   std::filesystem::path config_file_;
   std::filesystem::path maps_folder_;
   std::mutex reload_mutex_;
   bool polling_ = false;
-  Watcher watcher_;
-  mutable std::mutex site_mutex_;
-  std::shared_ptr<const Site> site_;
+  Preparer preparer_;
+  Watch watch_;
   std::atomic<bool> last_reload_successful_ = true;
   Writes writes_;
+  std::jthread timer_;
 };
 
 }  // namespace cooling::site

@@ -1,10 +1,8 @@
-// A configuration at work: its buses with their workers, and its units with their judges. A reload makes a new site
-// that shares the unchanged ones.
+// A configuration at work: its buses with their workers. A reload makes a new site that shares the unchanged ones.
 #pragma once
 
 #include "drivers/bus/worker.hpp"
 #include "exporter/config/config.hpp"
-#include "exporter/health/verdict.hpp"
 
 namespace prometheus {
 class Histogram;
@@ -12,19 +10,12 @@ class Histogram;
 
 namespace cooling::site {
 
-class JudgedUnit;
-
-// The whole site at one moment, in the order of the configuration.
-struct State {
-  std::vector<bus::BusSnapshot> buses;
-  std::vector<health::Verdict> devices;
-  std::vector<health::GroupVerdict> groups;
-};
+class Watch;
 
 class Site {
  public:
-  // Nothing of `previous` changes before `take_over`.
-  Site(config::Config config, const Site* previous);
+  // Nothing of `previous` changes before `take_over`. The watch is shown each snapshot until the site stops.
+  Site(config::Config config, const Site* previous, Watch& watch);
 
   // Starting has three steps, of which only the first can fail: make the threads; stop the previous site's other
   // workers and go on from where they were; poll.
@@ -38,10 +29,8 @@ class Site {
   const prometheus::Histogram& latency(std::size_t bus) const { return *buses_[bus].latency; }
   // By bus.
   std::vector<bus::BusSnapshot> snapshots() const;
-  State state() const;
-  // Of one bus's units, by position.
-  std::vector<health::Verdict> verdicts(std::size_t bus) const;
-  health::Verdict verdict(const config::Device& device) const { return verdicts(device.bus)[device.position]; }
+  // Equal in two sites if the snapshots of one's unit are good for the other's.
+  std::string unit_key(const config::Device& device) const;
   bool is_ready() const;
   bool is_stuck() const;
 
@@ -49,10 +38,7 @@ class Site {
   struct Running {
     std::shared_ptr<prometheus::Histogram> latency;
     std::shared_ptr<bus::Worker> worker;
-    std::vector<std::shared_ptr<JudgedUnit>> units;  // by position
     bool inherited = false;
-
-    void judge(const bus::BusSnapshot& snapshot, std::vector<health::Verdict>& verdicts) const;
   };
   struct Earlier {
     std::shared_ptr<prometheus::Histogram> latency;
@@ -60,10 +46,6 @@ class Site {
     std::optional<TimePoint> ended;  // when a reload removed it
   };
   std::vector<Earlier> predecessors(const Site* previous);
-  const std::shared_ptr<JudgedUnit>& unit(const config::Device& device) const {
-    return buses_[device.bus].units[device.position];
-  }
-  std::shared_ptr<JudgedUnit> unit_for(const config::Device& device, const Site* previous) const;
 
   config::Config config_;
   std::vector<Running> buses_;

@@ -44,29 +44,26 @@ Json device_point_json(const config::Config& config, const config::Device& devic
 
 }  // namespace
 
-std::string devices_json(const site::Site& site) {
-  const auto state = site.state();
+std::string devices_json(const site::State& state) {
   auto devices = Json::array();
-  for (const auto& device : site.config().devices)
-    devices.push_back(summary(site.config(), device, *state.buses[device.bus].devices[device.position],
-                              state.devices[devices.size()]));
+  for (const auto& device : state.config().devices)
+    devices.push_back(summary(state.config(), device, state.snapshot(device), state.devices[devices.size()]));
   return control::json_text({{"devices", std::move(devices)}});
 }
 
-std::string device_json(const site::Site& site, const config::Device& device) {
-  const auto snapshot = site.worker(device.bus).snapshot().devices[device.position];
-  auto json = summary(site.config(), device, *snapshot, site.verdict(device));
+std::string device_json(const site::State& state, const config::Device& device) {
+  const auto& snapshot = state.snapshot(device);
+  auto json = summary(state.config(), device, snapshot, state.devices[state.config().device_index.at(device.name)]);
   auto& points = json["points"];
   for (std::size_t i = 0; i < device.map->points.size(); ++i)
-    points.push_back(device_point_json(site.config(), device, i, snapshot->values[i]));
+    points.push_back(device_point_json(state.config(), device, i, snapshot.values[i]));
   return control::json_text(json);
 }
 
-std::string groups_json(const site::Site& site) {
-  const auto verdicts = site.state().groups;
+std::string groups_json(const site::State& state) {
   auto groups = Json::array();
-  for (const auto& group : site.config().groups) {
-    const auto& verdict = verdicts[groups.size()];
+  for (const auto& group : state.config().groups) {
+    const auto& verdict = state.groups[groups.size()];
     auto members = Json::array();
     for (const auto& member : group.members) members.push_back(member.name);
     groups.push_back({{"name", group.name},

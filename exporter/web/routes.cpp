@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "exporter/metrics/finding_series.hpp"
 #include "exporter/web/device_json.hpp"
+#include "exporter/web/finding_json.hpp"
 #include "exporter/web/status/status_page.hpp"
 
 namespace cooling::web {
@@ -35,10 +37,10 @@ http::Response only_with(const std::string& method) {
 }  // namespace
 
 Routes::Routes(site::Exporter& exporter, bool lifecycle) : exporter_(exporter), lifecycle_(lifecycle) {
-  exporter_.watch([this](std::shared_ptr<const site::Site> site) {
+  exporter_.prepare_with([this](std::shared_ptr<const site::Site> site) {
     auto page = std::make_shared<const metrics::Page>(std::move(site));
     const std::lock_guard lock(page_mutex_);
-    page_.swap(page);
+    next_page_.swap(page);
   });
 }
 
@@ -58,39 +60,66 @@ void Routes::handle(http::Request request, const http::Respond& respond) {
   }
 }
 
-std::optional<http::Response> Routes::read(const http::Request& request) const {
-  if (matches(request, {"metrics"}) || matches(request, {"metrics", "groups"})) return metrics(request);
+std::optional<http::Response> Routes::read(const http::Request& request) {
+  if (matches(request, {"metrics"}) || matches(request, {"metrics", "groups"}) ||
+      matches(request, {"metrics", "findings"}))
+    return metrics(request);
   if (matches(request, {"-", "healthy"})) return http::Response{.body = "healthy\n"};
-  const auto site = exporter_.site();
-  if (request.path.empty()) return status_page(*site, request);
+  if (request.path.empty()) return status_page(exporter_, request);
   if (matches(request, {"-", "ready"})) {
-    return site->is_ready() ? http::Response{.body = "ready\n"}
-                            : http::error_response(503, "not_ready", "some devices have not been tried yet");
+    return exporter_.site()->is_ready()
+               ? http::Response{.body = "ready\n"}
+               : http::error_response(503, "not_ready", "some devices have not been tried yet");
   }
-  if (matches(request, {"api", "v1", "groups"})) return json_response(groups_json(*site));
-  if (matches(request, {"api", "v1", "devices"})) return json_response(devices_json(*site));
+  if (matches(request, {"api", "v1", "findings"})) return json_response(findings_json(exporter_.state()));
+  if (matches(request, {"api", "v1", "groups"})) return json_response(groups_json(exporter_.state()));
+  if (matches(request, {"api", "v1", "devices"})) return json_response(devices_json(exporter_.state()));
   if (matches(request, {"api", "v1", "devices", "*"})) {
-    const auto* device = site->config().find(request.path.back());
-    return device != nullptr ? json_response(device_json(*site, *device)) : no_such_device(request.path.back());
+    const auto state = exporter_.state();
+    const auto* device = state.config().find(request.path.back());
+    return device != nullptr ? json_response(device_json(state, *device)) : no_such_device(request.path.back());
   }
   return std::nullopt;
 }
 
-http::Response Routes::metrics(const http::Request& request) const {
-  std::unique_lock lock(page_mutex_);
-  const auto page = page_;
-  lock.unlock();
-  const auto writes = exporter_.writes().counts();
+// A reload prepares its page before its site takes over, and a scrape sees one site or the other, whole.
+std::shared_ptr<const metrics::Page> Routes::page_of(const std::shared_ptr<const site::Site>& site) {
+  const std::lock_guard lock(page_mutex_);
+  if (next_page_ && next_page_->site() == site) page_ = std::exchange(next_page_, nullptr);
+  if (!page_ || page_->site() != site) page_ = std::make_shared<const metrics::Page>(site);
+  return page_;
+}
+
+// Zabbix asks for each unit by itself. A state is used again for 20 times as long as it took to judge, which is no
+// time at all on a small site, and bounds the cost on a large one.
+const site::State& Routes::recent_state() {
+  const auto now = std::chrono::steady_clock::now();
+  if (recent_state_ && now < recent_until_ && recent_state_->site == exporter_.site()) return *recent_state_;
+  recent_state_ = exporter_.state();
+  recent_until_ =
+      now + std::min<Duration>(20 * (std::chrono::steady_clock::now() - now), std::chrono::milliseconds(200));
+  return *recent_state_;
+}
+
+http::Response Routes::metrics(const http::Request& request) {
   http::Response response{.content_type = "text/plain; version=0.0.4; charset=utf-8"};
-  if (request.path.back() == "groups") {
-    response.body = page->of_groups();
-  } else if (const auto name = request.query.find("device"); name != request.query.end()) {
-    const auto* device = page->site()->config().find(name->second);
+  if (const auto name = request.query.find("device"); name != request.query.end() && request.path.size() == 1) {
+    const auto& state = recent_state();
+    const auto* device = state.config().find(name->second);
     if (device == nullptr) return no_such_device(name->second);
-    response.body = page->of_device(*device, writes);
+    response.body = page_of(state.site)->of_device(state, *device, exporter_.writes().counts());
+    return response;
+  }
+  recent_state_.reset();
+  const auto state = exporter_.state();
+  if (request.path.back() == "findings") {
+    metrics::append_findings(response.body, state);
+  } else if (request.path.back() == "groups") {
+    response.body = page_of(state.site)->of_groups(state);
   } else {
-    response.body = page->whole(http::recycled_buffer(), writes, exporter_.writes().audit_log(),
-                                exporter_.last_reload_successful());
+    response.body = page_of(state.site)
+                        ->whole(http::recycled_buffer(), state, exporter_.writes().counts(),
+                                exporter_.writes().audit_log(), exporter_.last_reload_successful());
   }
   return response;
 }

@@ -11,22 +11,27 @@ namespace cooling::web {
 class Routes {
  public:
   Routes(site::Exporter& exporter, bool lifecycle);
-  ~Routes() { exporter_.watch({}); }
+  ~Routes() { exporter_.prepare_with({}); }
 
   void handle(http::Request request, const http::Respond& respond);
   // Writes carry a bearer token in the Authorization header, so the server must not ask them for a password too.
   static bool is_write(const http::Request& request);
 
  private:
-  std::optional<http::Response> read(const http::Request& request) const;
-  http::Response metrics(const http::Request& request) const;
+  std::optional<http::Response> read(const http::Request& request);
+  std::shared_ptr<const metrics::Page> page_of(const std::shared_ptr<const site::Site>& site);
+  const site::State& recent_state();
+  http::Response metrics(const http::Request& request);
   void reload(const http::Respond& respond);
   void write(http::Request request, const http::Respond& respond);
 
   site::Exporter& exporter_;
   bool lifecycle_;
-  mutable std::mutex page_mutex_;
+  std::mutex page_mutex_;
   std::shared_ptr<const metrics::Page> page_;
+  std::shared_ptr<const metrics::Page> next_page_;
+  std::optional<site::State> recent_state_;  // the server's thread has these two to itself
+  TimePoint recent_until_;
   control::SideThreads reloads_{4};
 };
 

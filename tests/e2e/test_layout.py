@@ -34,8 +34,8 @@ def test_folders_depend_on_each_other_one_way_only():
     assert len(SOURCES) > 100
     for path in SOURCES:
         folder = path.relative_to(ROOT).parts[1]
-        # The names of the conditions are a header that depends on nothing, so that the generator can share them.
-        text = path.read_text().replace('#include "exporter/health/condition.hpp"', "")
+        # The tables of conditions and of kinds are headers only, so that the loader and the generator can share them.
+        text = re.sub(r'#include "exporter/health/(condition|kinds).hpp"', "", path.read_text())
         used = set(re.findall(r'#include "(?:drivers|exporter)/(\w+)/', text))
         assert used <= may_use(folder), path
 

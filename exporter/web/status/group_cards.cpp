@@ -12,10 +12,10 @@ constexpr std::size_t most_members_on_card = 24;
 // Its words say how the member counts in its group, which is not always its condition: a leaking unit still runs.
 std::pair<Tone, std::string_view> standing(const View& view, const Unit& unit, const config::GroupMember& member) {
   const auto& verdict = unit.verdict;
-  const auto channel = std::ranges::find(verdict.channels, member.running, &health::ChannelVerdict::point);
-  const bool whole = channel == verdict.channels.end();
-  if (whole ? verdict.running : channel->running) return {Tone::good, view.say("running", "运行")};
-  if (whole ? verdict.available : channel->available) return {Tone::idle, view.say("available", "可用")};
+  const auto& duty = verdict.duty(member.running);
+  if (duty.cools) return {Tone::good, view.say("running", "运行")};
+  if (duty.is_unknown && verdict.tried) return {Tone::waiting, view.say("not known", "状态不明")};
+  if (duty.available) return {Tone::idle, view.say("available", "可用")};
   if (unit.tone == Tone::waiting) return {Tone::waiting, view.say("not read yet", "尚未读取")};
   if (!verdict.answers) return {Tone::down, view.say("silent", "失联")};
   return {Tone::critical, view.say("out of service", "不可用")};

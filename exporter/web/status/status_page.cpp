@@ -78,28 +78,21 @@ Html document(const View& view, const Content& content) {
               content.main, view.wall ? Html{} : footer);
 }
 
-Bus bus_of(const site::Site& site, std::size_t index, bus::BusSnapshot snapshot) {
-  return {&site.config().buses[index].settings, std::move(snapshot), site.worker(index).is_stuck()};
-}
-
-Content one_unit(const site::Site& site, const View& view) {
-  const auto* device = site.config().find(view.device);
-  if (device == nullptr) return missing(view, view.say("No unit has this name", "没有此名称的机组"), view.device);
-  const auto bus = bus_of(site, device->bus, site.worker(device->bus).snapshot());
-  return unit_page(view, Unit(*device, bus, site.verdict(*device)));
-}
-
-Content content(const site::Site& site, const View& view) {
-  if (!view.device.empty() && !view.wall) return one_unit(site, view);
-  const auto& config = site.config();
-  auto state = site.state();
+Content content(site::State state, const View& view) {
+  const auto& config = state.config();
   std::vector<Bus> buses;
   buses.reserve(config.buses.size());
-  for (auto& snapshot : state.buses) buses.push_back(bus_of(site, buses.size(), std::move(snapshot)));
+  for (std::size_t i = 0; i < config.buses.size(); ++i)
+    buses.push_back({&config.buses[i].settings, std::move(state.buses[i]), state.stalled[i]});
   std::vector<Unit> units;
   units.reserve(config.devices.size());
   for (const auto& device : config.devices)
     units.emplace_back(device, buses[device.bus], std::move(state.devices[units.size()]));
+  if (!view.device.empty() && !view.wall) {
+    const auto found = config.device_index.find(view.device);
+    if (found != config.device_index.end()) return unit_page(view, units[found->second]);
+    return missing(view, view.say("No unit has this name", "没有此名称的机组"), view.device);
+  }
   const auto scope = scope_of(config, units, state.groups, view.room);
   if (scope.units.empty() && !view.room.empty())
     return missing(view, view.say("No unit is in this room", "此机房没有机组"), view.room);
@@ -111,12 +104,12 @@ Content content(const site::Site& site, const View& view) {
 
 namespace cooling::web {
 
-http::Response status_page(const site::Site& site, const http::Request& request) {
+http::Response status_page(site::Exporter& exporter, const http::Request& request) {
   if (const auto name = request.query.find("asset"); name != request.query.end()) return status::asset(name->second);
   const auto parsed = status::parse_view(request);
   if (const auto* error = std::get_if<std::string>(&parsed)) return http::error_response(400, "malformed", *error);
   const auto& view = std::get<status::View>(parsed);
-  const auto content = status::content(site, view);
+  const auto content = status::content(exporter.state(), view);
   return {content.status,
           "text/html; charset=utf-8",
           status::document(view, content).markup,

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "exporter/http/http.hpp"
-#include "exporter/site/site.hpp"
+#include "exporter/site/exporter.hpp"
 
 namespace cooling::web {
 
-http::Response status_page(const site::Site& site, const http::Request& request);
+http::Response status_page(site::Exporter& exporter, const http::Request& request);
 
 }  // namespace cooling::web

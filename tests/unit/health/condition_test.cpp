@@ -40,7 +40,7 @@ TEST(UnitCondition, TheLastValuesOfAStalledBusAreNotBelieved) {
   Unit unit(coolrow);
   unit.reads().bus = BusState::stalled;
   EXPECT_FALSE(unit.verdict().running);
-  EXPECT_FALSE(unit.verdict().available);
+  EXPECT_FALSE(unit.verdict().whole.available);
   unit.bus = BusState::up;
   EXPECT_EQ(unit.condition(), "running");
 }

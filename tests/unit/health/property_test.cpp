@@ -7,7 +7,6 @@
 namespace cooling::health {
 namespace {
 
-using map::Kind;
 using map::Severity;
 
 class Life {
@@ -32,7 +31,7 @@ class Life {
  private:
   std::optional<map::Sample> next_value(const map::Point& point) {
     if (below(300) == 0) return std::nullopt;
-    if (point.kind == Kind::alarm) return map::Sample{0, below(300) == 0 ? 1.0 : 0.0};
+    if (point.kind == map::Kind::alarm) return map::Sample{0, below(300) == 0 ? 1.0 : 0.0};
     if (point.is_boolean()) return map::Sample{0, below(4) == 0 ? 0.0 : 1.0};
     const auto change = below(8) == 0 ? static_cast<double>(below(400)) / 10 - 15 : 0;
     return map::Sample{0, point.typical.value_or(0) + change};
@@ -56,7 +55,7 @@ bool reads_critical(Unit& unit) {
   const Observation seen{unit.snapshot, unit.now};
   const auto& points = unit.device.map->points;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (points[i].kind == Kind::alarm && points[i].severity == Severity::critical && seen.is_on(i)) return true;
+    if (points[i].kind == map::Kind::alarm && points[i].severity == Severity::critical && seen.is_on(i)) return true;
   }
   const auto return_air = unit.device.map->index_of("return_air_temperature");
   if (!return_air) return false;
@@ -80,8 +79,8 @@ TEST(HealthProperty, AUnitIsCriticalWhileAnythingCriticalIsTrueOfItAndOnlyWithAR
       const bool critical = verdict.condition == Condition::critical;
       ASSERT_TRUE(critical || !reads_critical(unit)) << step;
       ASSERT_EQ(critical, !why.empty() && why[0].severity == Severity::critical) << step;
-      ASSERT_TRUE(!verdict.running || verdict.available) << step;
-      ASSERT_TRUE(unit.snapshot.up || (!verdict.available && needs_attention(verdict.condition))) << step;
+      ASSERT_TRUE(!verdict.whole.cools || (verdict.running && verdict.whole.available)) << step;
+      ASSERT_TRUE(unit.snapshot.up || (!verdict.whole.available && needs_attention(verdict.condition))) << step;
       conditions_seen.insert(unit.condition());
     }
   });
@@ -112,7 +111,7 @@ TEST(HealthProperty, NoDefaultFiresWithinThreeKelvinOfAnySetpoint) {
       const auto& points = unit.device.map->points;
       for (std::size_t i = 0; i < points.size(); ++i) {
         if (points[i].unit.quantity != map::Quantity::temperature) continue;
-        const auto offset = points[i].kind == Kind::setting ? 0 : static_cast<double>(life.below(7)) * 10 - 30;
+        const auto offset = points[i].kind == map::Kind::setting ? 0 : static_cast<double>(life.below(7)) * 10 - 30;
         unit.values[i] = map::Sample{0, (tenths + offset) / 10};
       }
       ASSERT_EQ(summary(unit.after(5s).reads()), "running") << "setpoint " << tenths / 10;

@@ -3,6 +3,8 @@
 
 #include <gmock/gmock.h>
 
+#include <nlohmann/json.hpp>
+
 #include "exporter/config/load_config.hpp"
 #include "exporter/health/groups.hpp"
 #include "exporter/health/reasons.hpp"
@@ -41,7 +43,7 @@ using Readings = std::vector<std::pair<std::string, std::optional<double>>>;
 
 // Begins with its map's typical values, none of which it has shown to its judge.
 struct Unit {
-  explicit Unit(config::Device configured) : device(std::move(configured)), judge(device) {
+  explicit Unit(config::Device configured) : device(std::move(configured)), judge(device, "a", 0) {
     for (const auto& point : device.map->points) values.emplace_back(map::Sample{0, point.typical.value_or(0)});
   }
   explicit Unit(const std::string& map, const std::string& keys = "")
@@ -64,7 +66,10 @@ struct Unit {
     return *this;
   }
   Unit& reload(const config::Device& next) {
-    judge = UnitJudge(next, judge);
+    nlohmann::json known;
+    judge.remember(Memo::saving(known));
+    judge = UnitJudge(next, "a", 0);
+    judge.remember(Memo::restoring(known));
     device = next;
     return *this;
   }

@@ -1,0 +1,163 @@
+#include "exporter/health/judge.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "exporter/health/explain.hpp"
+#include "exporter/health/fighting.hpp"
+#include "exporter/health/groups.hpp"
+
+namespace cooling::health {
+namespace {
+
+void hand_on(auto& earlier, auto& next) {
+  nlohmann::json known;
+  earlier.remember(Memo::saving(known));
+  next.remember(Memo::restoring(known));
+}
+
+BusState state_of(const bus::BusSnapshot& bus, bool stalled) {
+  if (stalled) return BusState::stalled;
+  // A listener whose master has stopped is as cut off from its units as a bus without a link.
+  return bus.up && !bus.master_fault ? BusState::up : BusState::down;
+}
+
+auto rank(const Finding& finding) {
+  const bool is_quiet = finding.state == State::suppressed;
+  return std::tuple(is_quiet, !finding.is_hazard, finding.severity, finding.state, finding.is_ending, finding.kind,
+                    finding.detail == "summary", finding.since);
+}
+
+}  // namespace
+
+Judge::Judge(std::shared_ptr<const config::Config> config)
+    : config_(std::move(config)), snapshots_(config_->devices.size()), upkeep_(*config_) {
+  std::map<std::string, std::vector<std::size_t>> rooms;
+  units_.reserve(config_->devices.size());
+  for (const auto& device : config_->devices) {
+    if (device.labels.contains("room") && device.map->cools()) rooms[device.labels.at("room")].push_back(units_.size());
+    units_.emplace_back(device, config_->buses[device.bus].settings.name, units_.size());
+  }
+  for (auto& [room, units] : rooms) {
+    if (units.size() > 1) rooms_.push_back(std::move(units));
+  }
+  for (const auto& bus : config_->buses) buses_.emplace_back(bus, buses_.size());
+  for (const auto& group : config_->groups)
+    groups_.emplace_back(About{.group = group.name}, groups_.size(), group.judging);
+}
+
+// One part at a time, since a large site's would take megabytes as one tree.
+void Judge::take_over(Judge& earlier) {
+  const auto& before = *earlier.config_;
+  for (std::size_t i = 0; i < units_.size(); ++i) {
+    const auto& device = config_->devices[i];
+    const auto* same = before.find(device.name);
+    if (same == nullptr || before.identity(*same) != config_->identity(device)) continue;
+    const auto index = before.device_index.at(device.name);
+    hand_on(earlier.units_[index], units_[i]);
+    // Values are by the index of their points, which an edit of the map may have moved.
+    if (same->map->digest == device.map->digest) snapshots_[i] = earlier.snapshots_[index];
+  }
+  for (std::size_t i = 0; i < buses_.size(); ++i) {
+    for (std::size_t old = 0; old < before.buses.size(); ++old) {
+      if (before.buses[old].settings.name == config_->buses[i].settings.name) hand_on(earlier.buses_[old], buses_[i]);
+    }
+  }
+  for (std::size_t i = 0; i < groups_.size(); ++i) {
+    for (std::size_t old = 0; old < before.groups.size(); ++old) {
+      if (before.groups[old].name == config_->groups[i].name) hand_on(earlier.groups_[old], groups_[i]);
+    }
+  }
+  hand_on(earlier.upkeep_, upkeep_);
+  now_ = earlier.now_;
+  wall_offset_ = earlier.wall_offset_;
+}
+
+void Judge::remember(const Memo& memo) {
+  for (std::size_t i = 0; i < units_.size(); ++i)
+    memo["devices"].keep(config_->identity(config_->devices[i]), units_[i]);
+  for (std::size_t i = 0; i < buses_.size(); ++i) memo["buses"].keep(config_->buses[i].settings.name, buses_[i]);
+  for (std::size_t i = 0; i < groups_.size(); ++i) memo["groups"].keep(config_->groups[i].name, groups_[i]);
+  memo.keep("exporter", upkeep_);
+}
+
+// Threads read the clock before they take their turn here, so `now_` keeps the time from running backwards.
+void Judge::observe(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now) {
+  now_ = std::max(now_, now);
+  snapshots_[device] = std::move(snapshot);
+  units_[device].observe({*snapshots_[device], now_});
+}
+
+Judgement Judge::judge(const Inputs& inputs, Moment moment) {
+  const auto offset =
+      std::chrono::duration_cast<Duration>(moment.wall.time_since_epoch()) - moment.steady.time_since_epoch();
+  const bool clock_stepped = std::chrono::abs(offset - std::exchange(wall_offset_, offset).value_or(offset)) > 2s;
+  now_ = std::max(now_, moment.steady);
+
+  Judgement judgement;
+  judge_units(inputs, judgement);
+  std::span<const Verdict> rest = judgement.devices;
+  for (std::size_t i = 0; i < buses_.size(); ++i) {
+    const auto count = config_->buses[i].settings.devices.size();
+    buses_[i].judge(inputs.buses[i], rest.first(count), now_);
+    rest = rest.subspan(count);
+  }
+  judgement.groups = judge_groups(*config_, judgement.devices);
+  for (std::size_t i = 0; i < groups_.size(); ++i) {
+    groups_[i].advance(now_);
+    detect_shortage(config_->groups[i], judgement.groups[i], groups_[i]);
+  }
+  upkeep_.judge(inputs.upkeep, now_);
+
+  const auto conclude = [&](Ledger& ledger, Ledger* bus = nullptr, const map::Map* map = nullptr) {
+    ledger.close_round();
+    explain(ledger, bus, map, now_);
+    collect(ledger, moment, clock_stepped, judgement);
+  };
+  for (auto& bus : buses_) conclude(bus.ledger());
+  for (std::size_t i = 0; i < units_.size(); ++i) {
+    const auto& device = config_->devices[i];
+    conclude(units_[i].ledger(), &buses_[device.bus].ledger(), device.map.get());
+    units_[i].list_undecided_alarms(judgement.undecided);
+  }
+  for (auto& group : groups_) conclude(group);
+  conclude(upkeep_.ledger());
+  std::ranges::stable_sort(judgement.findings, {}, rank);
+  return judgement;
+}
+
+void Judge::judge_units(const Inputs& inputs, Judgement& judgement) {
+  static const bus::DeviceSnapshot not_polled;
+  judgement.devices.reserve(units_.size());
+  for (std::size_t i = 0; i < units_.size(); ++i) {
+    const auto& device = config_->devices[i];
+    const auto bus = state_of(inputs.buses[device.bus], !inputs.stalled.empty() && inputs.stalled[device.bus]);
+    judgement.devices.push_back(units_[i].judge({snapshots_[i] ? *snapshots_[i] : not_polled, now_}, bus));
+    upkeep_.judge_writes(device, inputs.upkeep, units_[i].ledger());
+  }
+  for (const auto& room : rooms_) detect_fighting(room, judgement.devices, units_);
+}
+
+// A finding is dated once, so that its `since` stands still, and again only when someone has set the clock.
+void Judge::collect(Ledger& ledger, Moment moment, bool clock_stepped, Judgement& judgement) const {
+  for (auto& entry : ledger.entries()) {
+    if (clock_stepped || entry.finding.since == WallTime{})
+      entry.finding.since = std::chrono::floor<std::chrono::seconds>(moment.wall - (moment.steady - entry.began));
+    if (!entry.is_off) name_spares(judgement.findings.emplace_back(entry.finding), judgement);
+  }
+  ledger.list_undecided(judgement.undecided);
+}
+
+void Judge::name_spares(Finding& finding, const Judgement& judgement) const {
+  const auto add_those_of = [&](std::size_t group) {
+    for (const auto index : judgement.groups[group].can_start) {
+      const auto& member = config_->groups[group].members[index].name;
+      if (member != finding.about.device && std::ranges::count(finding.spares, member) == 0)
+        finding.spares.push_back(member);
+    }
+  };
+  const auto subject = row_of(finding.kind).subject;
+  if (subject == Subject::group) add_those_of(finding.subject);
+  if (subject == Subject::device) std::ranges::for_each(config_->devices[finding.subject].groups, add_those_of);
+}
+
+}  // namespace cooling::health

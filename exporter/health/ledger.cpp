@@ -1,0 +1,152 @@
+#include "exporter/health/ledger.hpp"
+
+#include <fmt/format.h>
+
+#include <cctype>
+
+namespace cooling::health {
+namespace {
+
+// "alarm.crac-1.water_leak". Any other byte of a name is spelled as ~ and two hex digits.
+std::string id_of(std::initializer_list<std::string_view> parts) {
+  std::string id;
+  for (const auto part : parts) {
+    if (!part.empty() && !id.empty()) id += '.';
+    for (const auto c : part) {
+      const auto byte = static_cast<unsigned char>(c);
+      const bool plain = byte < 0x80 && (std::isalnum(byte) != 0 || c == '-' || c == '_');
+      id += plain ? std::string(1, c) : fmt::format("~{:02x}", byte);
+    }
+  }
+  return id;
+}
+
+bool is_about(const Ledger::Entry& entry, const Key& key) {
+  const auto& finding = entry.finding;
+  // An alarm that an edited map calls a summary is the same alarm.
+  return finding.kind == key.row->kind && finding.about.point == key.point && entry.level == key.level &&
+         (finding.kind == Kind::alarm || finding.detail == key.detail);
+}
+
+}  // namespace
+
+void Ledger::Entry::remember(const Memo& memo) {
+  std::string kind(name(finding.kind));
+  memo.keep("kind", kind);
+  const auto* row = row_named(kind);
+  finding.kind = row != nullptr ? row->kind : Kind::alarm;
+  auto since = std::chrono::duration_cast<Duration>(finding.since.time_since_epoch());
+  memo.keep("since", since);
+  finding.since = WallTime(std::chrono::duration_cast<WallTime::duration>(since));
+  memo.keep("id", finding.id);
+  memo.keep("point", finding.about.point);
+  memo.keep("detail", finding.detail);
+  memo.keep("level", level);
+  memo.keep("title", finding.title.en);
+  memo.keep("title_zh", finding.title.zh);
+  memo.keep("check", finding.check.en);
+  memo.keep("check_zh", finding.check.zh);
+  memo.keep("suppressed_by", finding.suppressed_by);
+  memo.keep("is_ending", finding.is_ending);
+  memo.keep("began", began);
+  memo.keep("last_true", last_true);
+  memo.keep("is_due", is_due);
+  memo.keep("explained_at", explained_at);
+}
+
+Ledger::Ledger(About about, std::size_t subject, config::Judging judging)
+    : about_(std::move(about)), subject_(subject), judging_(std::move(judging)) {}
+
+void Ledger::remember(const Memo& memo) {
+  memo.keep("began", began_);
+  memo.keep("entries", entries_);
+  for (auto& entry : entries_) {
+    entry.finding.about = {about_.device, entry.finding.about.point, about_.group, about_.bus};
+    entry.finding.subject = subject_;
+  }
+}
+
+void Ledger::advance(TimePoint now) {
+  now_ = now;
+  began_ = began_.value_or(now);
+}
+
+Finding* Ledger::tell(const Key& key, Truth truth) {
+  auto entry = std::ranges::find_if(entries_, [&](const Entry& one) { return is_about(one, key); });
+  if (entry == entries_.end() && truth == true) entry = entries_.insert(entry, begin(key));
+  if (entry == entries_.end()) {
+    note_decision(key, truth.has_value());
+    return nullptr;
+  }
+  if (entry->told_at != now_) describe(*entry, key);
+  if (truth == true) {
+    entry->last_true = now_;
+    entry->is_due = entry->is_due || now_ - entry->began >= key.row->delay;
+  }
+  if (truth) entry->finding.is_ending = !*truth;
+  note_decision(key, truth == false || entry->is_due);
+  if (truth == true) return &entry->finding;
+  const auto lasts = truth ? key.row->linger : std::min(key.row->hold, judging_.hold);
+  if (!entry->is_due || now_ - entry->last_true >= lasts) entries_.erase(entry);
+  return nullptr;
+}
+
+// An event from just before our start would still be lingering.
+Finding* Ledger::tell_event(const Key& key, bool happened) {
+  const bool knows = happened || is_due(key) || age() >= key.row->linger;
+  return tell(key, knows ? Truth(happened) : std::nullopt);
+}
+
+Ledger::Entry Ledger::begin(const Key& key) const {
+  const auto& subject = !about_.device.empty() ? about_.device : about_.group.empty() ? about_.bus : about_.group;
+  const auto& row = *key.row;
+  return {.finding = {.id = id_of({row.name, subject, key.point, key.level, row.kind == Kind::alarm ? "" : key.detail}),
+                      .kind = row.kind,
+                      .about = {about_.device, std::string(key.point), about_.group, about_.bus},
+                      .subject = subject_,
+                      .title = text_of(row.title),
+                      .check = text_of(row.check)},
+          .level = std::string(key.level),
+          .began = now_};
+}
+
+// A reload may have changed any of this.
+void Ledger::describe(Entry& entry, const Key& key) const {
+  const auto severity = judging_.severity_of(key.row->name, key.point, key.severity.value_or(key.row->severity));
+  entry.finding.severity = severity.value_or(map::Severity::info);
+  entry.finding.detail = key.detail;
+  entry.is_off = !severity;
+  entry.told_at = now_;
+}
+
+void Ledger::note_decision(const Key& key, bool decided) {
+  if (undecided_.empty() && !is_first_round_) return;
+  const auto found = std::ranges::find_if(undecided_, [&](const Key& other) {
+    return other.row == key.row && other.point == key.point && other.detail == key.detail && other.level == key.level;
+  });
+  if (found == undecided_.end() && !decided && is_first_round_)
+    undecided_.push_back(key);
+  else if (found != undecided_.end() && decided)
+    undecided_.erase(found);
+}
+
+void Ledger::close_round() {
+  std::erase_if(entries_, [this](const Entry& entry) { return entry.told_at != now_; });
+  is_first_round_ = false;
+  if (undecided_.empty() || age() >= judging_.hold) undecided_ = std::vector<Key>();
+}
+
+bool Ledger::is_due(const Key& key) const {
+  return std::ranges::any_of(entries_, [&](const Entry& entry) { return entry.is_due && is_about(entry, key); });
+}
+
+void Ledger::list_undecided(std::vector<Undecided>& list) const {
+  const auto first = static_cast<std::ptrdiff_t>(list.size());
+  for (const auto& key : undecided_) {
+    const Undecided one{key.row->kind, subject_, std::string(key.point)};
+    const bool is_on = judging_.severity_of(key.row->name, key.point, key.row->severity).has_value();
+    if (is_on && std::find(list.begin() + first, list.end(), one) == list.end()) list.push_back(one);
+  }
+}
+
+}  // namespace cooling::health

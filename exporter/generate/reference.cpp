@@ -6,6 +6,7 @@
 #include "drivers/map/codec.hpp"
 #include "drivers/map/family.hpp"
 #include "drivers/map/planner.hpp"
+#include "exporter/generate/kinds_page.hpp"
 
 namespace cooling::generate {
 namespace {
@@ -118,8 +119,7 @@ std::string page(const map::Map& map) {
 }  // namespace
 
 std::vector<File> reference_files(const Input& input) {
-  std::vector<File> files;
-  files.reserve(input.maps.size());
+  std::vector<File> files{kinds_page()};
   for (const auto& map : input.maps) files.push_back({fmt::format("docs/maps/{}.md", map->name), page(*map)});
   return files;
 }

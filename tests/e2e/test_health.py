@@ -173,14 +173,16 @@ def test_a_power_cut_hides_a_group_and_leaves_a_unit_stopped(rig):
 
 def test_labels_named_like_ours_keep_the_page_valid(rig):
     sim = line(rig, {1: COOLROW, 2: COOLROW})
-    sim("raise 1 smoke")
-    labels = {"room": '机房 "A"', "group": "g", "condition": "c", "title": "t", "title_zh": "z"}
+    sim("raise 1 filter_clogged")
+    labels = {"room": '机房 "A"', "group": "g", "condition": "c", "title": "t", "title_zh": "z",
+              "finding": "f", "id": "i"}
     exporter = rig.exporter(site(sim, "\n".join(f"labels.{key} = '{value}'" for key, value in labels.items())))
     wait_for_group(exporter, labels["room"], running=2, min_running=1, severity="warning", labels=labels)
-    for query in ("", "?device=u1", "/groups"):
+    for query in ("", "?device=u1", "/groups", "/findings"):
         assert_valid(exporter.get("/metrics" + query).text)
     page = Metrics(exporter.get("/metrics").text)
     assert page.value("cooling_alarm_active", **labels) == 1
+    assert page.value("cooling_finding", **{**labels, "finding": "alarm"}) == 1
     assert page.value("cooling_group_running_units", **{**labels, "group": labels["room"]}) == 2
     assert page.find("cooling_point_info", point="water_leak") == [
         ({"map": COOLROW, "point": "water_leak", "title": "Water on the floor", "title_zh": "地板溢水"}, 1)]

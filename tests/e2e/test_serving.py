@@ -59,8 +59,9 @@ def test_a_devices_page_holds_its_series_and_its_bus_up(room):
     _, exporter = room
     page = exporter.metrics(f"?device={COOLROW}")
     others = [sample for sample in page.samples if sample[1].get("device") != COOLROW]
-    assert [sample for sample in others if sample[0] != "cooling_point_info"] == \
+    assert [sample for sample in others if not sample[0].startswith(("cooling_point_info", "cooling_finding"))] == \
         [("cooling_bus_up", {"bus": "a", "room": "A"}, 1), ("cooling_bus_silent", {"bus": "a", "room": "A"}, 0)]
+    assert {labels["bus"] for labels, _ in page.find("cooling_finding_undecided")} <= {"a"}
     assert page.find("cooling_alarm", point="smoke") == [
         ({"device": COOLROW, "map": "iteaq-coolrow5000", "point": "smoke", "severity": "critical", "room": "A",
           "row": "3"}, 0)]

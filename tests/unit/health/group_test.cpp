@@ -37,12 +37,22 @@ TEST(Group, AStoppedUnitIsASpareUntilItHasACriticalAlarm) {
   EXPECT_EQ(hall.counts(), "1 2 0 too_few");
 }
 
-TEST(Group, AUnitThatRunsWithACriticalAlarmCountsAndOneThatIsSilentOrUnknownDoesNotRun) {
+TEST(Group, ASilentUnitIsLostAndOneThatDoesNotSayWhetherItRunsIsUnseen) {
   Hall hall("'u1', 'u2', 'u3'", 2);
-  hall.units[0].reads({{"water_leak", 1}});
   hall.units[1].falls_silent();
   hall.units[2].reads({{"running", std::nullopt}});
-  EXPECT_EQ(hall.counts(), "1 2 0 too_few");
+  EXPECT_EQ(hall.counts(), "1 2 1 unknown");
+  hall.units[0].reads({{"running", 0}});
+  EXPECT_EQ(hall.counts(), "0 2 1 too_few");
+}
+
+TEST(Group, AUnitThatReadsAsRunningCountsUnlessAnAlarmStopsItsCooling) {
+  Hall hall("'u1', 'u2', 'u3'", 2);
+  hall.units[0].reads({{"filter_clogged", 1}});
+  hall.units[1].reads({{"fan_fault", 1}});
+  EXPECT_EQ(hall.counts(), "2 2 0 no_spare");
+  hall.units[2].reads({{"high_pressure_lockout", 1}, {"running", std::nullopt}});
+  EXPECT_EQ(hall.counts(), "1 1 0 too_few");
 }
 
 TEST(Group, HeatDoesNotTakeASpareAway) {

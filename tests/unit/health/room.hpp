@@ -17,6 +17,7 @@ using namespace std::chrono_literals;
 inline const std::string coolrow = "iteaq-coolrow5000";
 inline const std::string cybercool = "airsys-cybercool";
 inline const std::string chiller = "airsys-chiller";
+inline const std::string air = "return_air_temperature";
 
 inline std::string bus_text(const std::string& name = "a") {
   return "[[bus]]\nname = '" + name + "'\nport = '/" + name + "'\n";

@@ -7,7 +7,6 @@ using map::Level;
 using std::nullopt;
 using testing::ElementsAre;
 
-const std::string air = "return_air_temperature";
 const std::string humidity = "return_air_humidity";
 const std::string supply = "supply_air_temperature";
 const std::string water = "supply_water_temperature_1";

@@ -1,139 +1,116 @@
-// An xlsx file is a zip of XML parts. minizip unpacks them and Expat parses them; this takes the cells' values.
-#include <expat.h>
+// An xlsx file is a zip of XML parts. This takes from them each cell as a reader of the workbook sees it.
 #include <fmt/format.h>
-#include <minizip/unzip.h>
 
 #include <algorithm>
-#include <array>
-#include <cstring>
-#include <functional>
 #include <map>
-#include <memory>
 
+#include "drivers/text/encoding.hpp"
+#include "drivers/text/number_format.hpp"
 #include "drivers/text/table.hpp"
+#include "drivers/text/xml.hpp"
+#include "drivers/text/zip.hpp"
 
 namespace cooling::text {
 namespace {
 
 constexpr std::size_t cell_overhead = 32;  // of a string, even an empty one
+constexpr std::size_t longest_format = 255;
 
-// Counts what a file unpacks to, so that a small one cannot fill the memory.
-struct Budget {
-  std::size_t left = largest_unpacked;
-  void spend(std::size_t bytes) {
-    if (bytes > left)
-      throw TableError(fmt::format("it unpacks to more than the limit of {} MiB", largest_unpacked >> 20U));
-    left -= bytes;
+bool is_on(const XmlAttributes& property) { return property["val"].empty() || property.is_true("val"); }
+
+std::size_t number_in(const std::string& attribute) {
+  std::size_t number = 0;
+  parse_number(attribute, number);
+  return number;
+}
+
+// "_x000D_" is a carriage return.
+std::string unescaped(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    std::uint32_t code = 0;
+    const bool escape = text.size() >= 7 && text.starts_with("_x") && text[6] == '_' &&
+                        parse_number(text.substr(2, 4), code, 16) && (code < 0xD800 || code > 0xDFFF);
+    if (escape) append_utf8(plain, code);
+    if (!escape) plain += text[0];
+    text.remove_prefix(escape ? 7 : 1);
   }
+  return plain;
+}
+
+// A string without what is struck through. A run that has no font of its own follows its cell's.
+struct RichText {
+  std::string in_plain_cell;
+  std::string in_struck_cell;
+  bool has_struck_run = false;
 };
 
-class Zip {
+// Gathers the <t> and <v> elements of one cell or shared string, without phonetic guides.
+class TextReader {
  public:
-  explicit Zip(std::string_view bytes) {
-    zlib_filefunc_def access{};
-    fill_fopen_filefunc(&access);
-    access.opaque = &bytes;
-    access.zopen_file = [](voidpf memory, const char* /*name*/, int /*mode*/) -> voidpf {
-      const auto& view = *static_cast<std::string_view*>(memory);
-      return fmemopen(const_cast<char*>(view.data()), view.size(), "rb");
-    };
-    file_.reset(unzOpen2("", &access));
-    if (!file_) throw TableError("the xlsx file is damaged; open it and save it again");
+  void begin(std::string_view name, const XmlAttributes& attributes) {
+    if (name == "c" || name == "si") *this = {};
+    if (name == "r") own_font_ = struck_ = raised_ = false;
+    if (name == "rPr") own_font_ = true;
+    if (name == "strike") struck_ = is_on(attributes);
+    if (name == "vertAlign") raised_ = attributes["val"] == "superscript";
+    if (name == "rPh") in_phonetics_ = true;
+    in_text_ = !in_phonetics_ && (name == "t" || name == "v");
+    // A footnote's number must not become a digit of what it stands behind.
+    if (raised_) add("^");
   }
-
-  // Empty for a part that is not there.
-  std::string part(const std::string& name) {
-    std::string content;
-    constexpr int any_case = 2;
-    if (unzLocateFile(file_.get(), name.c_str(), any_case) != UNZ_OK) return content;
-    std::array<char, 16384> chunk{};
-    int size = unzOpenCurrentFile(file_.get());
-    while (size >= 0 && (size = unzReadCurrentFile(file_.get(), chunk.data(), chunk.size())) > 0) {
-      budget_.spend(static_cast<std::size_t>(size));
-      content.append(chunk.data(), static_cast<std::size_t>(size));
-    }
-    if (size < 0 || unzCloseCurrentFile(file_.get()) != UNZ_OK) throw TableError("the xlsx file is damaged in " + name);
-    return content;
+  void end(std::string_view name) {
+    if (name == "rPh") in_phonetics_ = false;
+    in_text_ = false;
+  }
+  void add(std::string_view piece) {
+    if (!in_text_) return;
+    text_.has_struck_run = text_.has_struck_run || struck_;
+    if (!struck_) text_.in_plain_cell += piece;
+    if (!struck_ && own_font_) text_.in_struck_cell += piece;
+    if (text_.in_plain_cell.size() > longest_cell)
+      throw TableError(fmt::format("a cell is longer than the limit of {} bytes", longest_cell));
+  }
+  RichText text() const {
+    return {unescaped(text_.in_plain_cell), unescaped(text_.in_struck_cell), text_.has_struck_run};
   }
 
  private:
-  std::unique_ptr<void, int (*)(unzFile)> file_{nullptr, unzClose};
-  Budget budget_;
+  RichText text_;
+  bool in_text_ = false;
+  bool in_phonetics_ = false;
+  bool own_font_ = false;
+  bool struck_ = false;
+  bool raised_ = false;
 };
 
-std::string_view without_prefix(std::string_view name) { return name.substr(name.find(':') + 1); }
-
-struct Attributes {
-  const char** pairs;
-  std::string operator[](std::string_view name) const {
-    for (const auto* pair = pairs; *pair != nullptr; pair += 2) {
-      if (without_prefix(*pair) == name) return pair[1];
-    }
-    return "";
-  }
+struct Style {
+  std::string format;
+  bool struck = false;
 };
 
-// `end` gets the text of the <t> and <v> elements since the last cell or string began, without phonetic guides.
-struct XmlWalk {
-  std::function<void(std::string_view name, const Attributes&)> begin;
-  std::function<void(std::string_view name, const std::string& text)> end = [](auto, const auto&) {};
-  XML_Parser parser = nullptr;
-  std::string text;
-  bool in_text = false;
-  bool in_phonetics = false;
-  std::exception_ptr failure;
-
-  // Expat is C, so nothing is thrown through it.
-  template <class Step>
-  static void guarded(void* data, Step step) {
-    auto& walk = *static_cast<XmlWalk*>(data);
-    try {
-      if (!walk.failure) step(walk);
-    } catch (const TableError&) {
-      walk.failure = std::current_exception();
-      XML_StopParser(walk.parser, XML_FALSE);
-    }
-  }
-  static void on_begin(void* data, const char* tag, const char** attributes) {
-    guarded(data, [&, name = without_prefix(tag)](XmlWalk& walk) {
-      if (name == "c" || name == "si") walk.text.clear();
-      if (name == "rPh") walk.in_phonetics = true;
-      walk.in_text = !walk.in_phonetics && (name == "t" || name == "v");
-      walk.begin(name, {attributes});
-    });
-  }
-  static void on_end(void* data, const char* tag) {
-    guarded(data, [name = without_prefix(tag)](XmlWalk& walk) {
-      if (name == "rPh") walk.in_phonetics = false;
-      walk.in_text = false;
-      walk.end(name, walk.text);
-    });
-  }
-  static void on_text(void* data, const char* piece, int size) {
-    guarded(data, [&](XmlWalk& walk) {
-      if (walk.in_text) walk.text.append(piece, static_cast<std::size_t>(size));
-      if (walk.text.size() > longest_cell)
-        throw TableError(fmt::format("a cell is longer than the limit of {} bytes", longest_cell));
-    });
-  }
-  static void on_doctype(void* data, const char* /*name*/, const char* /*system*/, const char* /*id*/, int /*subset*/) {
-    guarded(data, [](XmlWalk&) { throw TableError("its XML declares a document type, which no spreadsheet does"); });
-  }
-
-  void through(const std::string& xml) {
-    if (xml.empty()) return;
-    const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> owner(XML_ParserCreate(nullptr), XML_ParserFree);
-    parser = owner.get();
-    XML_SetUserData(parser, this);
-    XML_SetElementHandler(parser, on_begin, on_end);
-    XML_SetCharacterDataHandler(parser, on_text);
-    XML_SetStartDoctypeDeclHandler(parser, on_doctype);
-    const auto status = XML_Parse(parser, xml.data(), static_cast<int>(xml.size()), XML_TRUE);
-    if (failure) std::rethrow_exception(failure);
-    if (status != XML_STATUS_OK)
-      throw TableError(fmt::format("the xlsx file is damaged: {}", XML_ErrorString(XML_GetErrorCode(parser))));
-  }
-};
+std::vector<Style> styles_in(const std::string& xml, UnpackedBytes& unpacked) {
+  std::vector<Style> styles;
+  std::map<std::size_t, std::string> formats;
+  std::vector<bool> struck_fonts;
+  std::string list;
+  const auto begin = [&](std::string_view name, const XmlAttributes& attributes) {
+    if (name == "numFmts" || name == "fonts" || name == "cellXfs") list = name;
+    if (list == "fonts" && name == "font") struck_fonts.push_back(false);
+    if (list == "fonts" && name == "strike" && !struck_fonts.empty()) struck_fonts.back() = is_on(attributes);
+    if (!(list == "numFmts" && name == "numFmt") && !(list == "cellXfs" && name == "xf")) return;
+    unpacked.add(cell_overhead + longest_format);
+    const auto id = number_in(attributes["numFmtId"]);
+    if (name == "numFmt") return void(formats[id] = attributes["formatCode"].substr(0, longest_format));
+    const auto font = number_in(attributes["fontId"]);
+    styles.push_back({formats.contains(id) ? formats[id] : std::string(built_in_format(static_cast<unsigned>(id))),
+                      font < struck_fonts.size() && struck_fonts[font]});
+  };
+  walk_xml(xml, {begin, [&](std::string_view name) {
+                   if (name == list) list.clear();
+                 }});
+  return styles;
+}
 
 struct CellPlace {
   std::size_t row = 0;
@@ -151,58 +128,92 @@ CellPlace cell_place(std::string_view name) {
 
 class Workbook {
  public:
-  explicit Workbook(const std::string& shared_strings) {
-    const auto end = [&](std::string_view name, const std::string& text) {
-      if (name != "si") return;
-      budget_.spend(cell_overhead);
-      strings_.push_back(text);
-    };
-    XmlWalk{[](auto, const auto&) {}, end}.through(shared_strings);
+  explicit Workbook(Zip& zip) : styles_(styles_in(zip.part("xl/styles.xml"), unpacked_)) {
+    walk(
+        zip.part("xl/sharedStrings.xml"), [](auto, const auto&) {},
+        [&](std::string_view name) {
+          if (name != "si") return;
+          unpacked_.add(2 * cell_overhead);
+          strings_.push_back(reader_.text());
+        });
   }
 
-  std::vector<Row> rows_of(const std::string& xml) {
+  void read_sheet(const std::string& xml, Table& table) {
     rows_.clear();
-    CellPlace at;
-    std::string type;
-    const auto begin = [&](std::string_view name, const Attributes& attributes) {
-      if (name == "row") at = {attributes["r"].empty() ? at.row + 1 : cell_place(attributes["r"]).row};
+    at_ = {};
+    const auto begin = [&](std::string_view name, const XmlAttributes& attributes) {
+      if (name == "col" && attributes.is_true("hidden")) {
+        const auto last = std::min(number_in(attributes["max"]), most_columns);
+        for (auto column = std::max<std::size_t>(number_in(attributes["min"]), 1); column <= last; ++column)
+          table.hidden_columns.set(column - 1);
+      }
+      if (name == "row") begin_row(attributes);
+      if (name == "c") begin_cell(attributes);
+      if (name == "f") is_formula_ = true;
       if (name == "mergeCell") fill_down(attributes["ref"]);
-      if (name != "c") return;
-      at.column = attributes["r"].empty() ? at.column + 1 : cell_place(attributes["r"]).column;
-      type = attributes["t"];
     };
-    XmlWalk{begin,
-            [&](std::string_view name, const std::string& text) {
-              if (name == "c") put(at, shown(type, text));
-            }}
-        .through(xml);
-    std::vector<Row> rows;
-    rows.reserve(rows_.size());
-    for (auto& [number, cells] : rows_) rows.push_back({number, std::move(cells)});
-    return rows;
+    walk(xml, begin, [&](std::string_view name) {
+      if (name == "c") end_cell();
+    });
+    for (auto& [number, row] : rows_) table.rows.push_back(std::move(row));
   }
 
  private:
-  std::string shown(const std::string& type, const std::string& text) const {
-    std::size_t index = 0;
-    double number = 0;
-    if (type == "s") return parse_number(text, index) && index < strings_.size() ? strings_[index] : "";
-    if (type == "b") return text == "1" ? "true" : "false";
-    // Excel stores 40014.3 as 40014.300000000003, and shows 15 digits.
-    return (type.empty() || type == "n") && parse_number(text, number) ? fmt::format("{:.15g}", number) : text;
+  void walk(const std::string& xml, const decltype(XmlVisitor::begin)& begin, const decltype(XmlVisitor::end)& end) {
+    walk_xml(xml, {[&](std::string_view name, const XmlAttributes& attributes) {
+                     reader_.begin(name, attributes);
+                     begin(name, attributes);
+                   },
+                   [&](std::string_view name) {
+                     reader_.end(name);
+                     end(name);
+                   },
+                   [&](std::string_view piece) { reader_.add(piece); }});
   }
 
-  void put(CellPlace at, const std::string& text) {
-    if (text.empty() || at.column == 0) return;
+  void begin_row(const XmlAttributes& attributes) {
+    at_ = {attributes["r"].empty() ? at_.row + 1 : cell_place(attributes["r"]).row};
+    in_hidden_row_ = attributes.is_true("hidden") || attributes["ht"] == "0";
+  }
+
+  void begin_cell(const XmlAttributes& attributes) {
+    at_.column = attributes["r"].empty() ? at_.column + 1 : cell_place(attributes["r"]).column;
+    type_ = attributes["t"];
+    const auto style = number_in(attributes["s"]);
+    style_ = style < styles_.size() ? styles_[style] : Style{};
+    is_formula_ = false;
+  }
+
+  void end_cell() {
+    auto text = reader_.text();
+    auto& shown = text.in_plain_cell;
+    if (double number = 0; (type_.empty() || type_ == "n") && parse_number(shown, number)) {
+      shown = formatted(number, style_.format);
+    } else if (type_ == "b") {
+      shown = shown == "1" ? "true" : "false";
+    } else if (std::size_t index = 0; type_ == "s") {
+      text = parse_number(shown, index) && index < strings_.size() ? strings_[index] : RichText{};
+    } else if (is_formula_ && shown.empty() && type_ != "str") {
+      shown = "#N/A";  // the program that wrote the file left the result out
+    }
+    if (shown.empty() && !text.has_struck_run) return;
+    auto& row = put(at_, style_.struck ? text.in_struck_cell : shown);
+    row.hidden = in_hidden_row_;
+    row.struck = row.struck || style_.struck || text.has_struck_run;
+  }
+
+  Row& put(CellPlace at, const std::string& text) {
     if (at.column > most_columns)
       throw TableError(fmt::format("row {}: more columns than the limit of {}", at.row, most_columns));
     if (!rows_.contains(at.row) && ++row_count_ > most_rows)
       throw TableError(fmt::format("more rows than the limit of {}", most_rows));
-    auto& cells = rows_[at.row];
-    const auto width = std::max(cells.size(), at.column);
-    budget_.spend(text.size() + (width - cells.size()) * cell_overhead);
-    cells.resize(width);
-    cells[at.column - 1] = text;
+    auto& row = rows_.try_emplace(at.row, Row{at.row}).first->second;
+    if (at.column == 0) return row;
+    const auto width = std::max(row.cells.size(), at.column);
+    unpacked_.add(text.size() + (width - row.cells.size()) * cell_overhead);
+    row.cells.resize(width);
+    row.cells[at.column - 1] = text;
+    return row;
   }
 
   // A cell that is merged downwards holds for each of its rows. One merged sideways stays in its first column.
@@ -210,16 +221,23 @@ class Workbook {
     const auto first = cell_place(range.substr(0, range.find(':')));
     const auto last = cell_place(range.substr(range.find(':') + 1));
     auto row = rows_.find(first.row);
-    if (row == rows_.end() || first.column == 0 || row->second.size() < first.column) return;
-    const auto text = row->second[first.column - 1];
+    if (row == rows_.end() || first.column == 0 || row->second.cells.size() < first.column) return;
+    const auto text = row->second.cells[first.column - 1];
     if (text.empty()) return;
     for (++row; row != rows_.end() && row->first <= last.row; ++row) put({row->first, first.column}, text);
   }
 
-  std::vector<std::string> strings_;
-  std::map<std::size_t, std::vector<std::string>> rows_;
+  UnpackedBytes unpacked_;
+  std::vector<Style> styles_;
+  std::vector<RichText> strings_;
+  TextReader reader_;
+  std::map<std::size_t, Row> rows_;
   std::size_t row_count_ = 0;
-  Budget budget_;
+  CellPlace at_;
+  std::string type_;
+  Style style_;
+  bool is_formula_ = false;
+  bool in_hidden_row_ = false;
 };
 
 }  // namespace
@@ -228,23 +246,27 @@ std::vector<Table> parse_xlsx(std::string_view bytes) {
   constexpr std::size_t most_sheets = 256;
   Zip zip(bytes);
   std::map<std::string, std::string> parts;
-  XmlWalk{[&](std::string_view name, const Attributes& attributes) {
-    const auto target = attributes["Target"];
-    if (name == "Relationship") parts[attributes["Id"]] = target.starts_with('/') ? target.substr(1) : "xl/" + target;
-  }}.through(zip.part("xl/_rels/workbook.xml.rels"));
-  std::vector<std::pair<std::string, std::string>> sheets;
-  XmlWalk{[&](std::string_view name, const Attributes& attributes) {
-    if (name == "sheet") sheets.emplace_back(attributes["name"], parts[attributes["id"]]);
-    if (sheets.size() > most_sheets) throw TableError(fmt::format("more sheets than the limit of {}", most_sheets));
-  }}.through(zip.part("xl/workbook.xml"));
-  if (sheets.empty()) {
+  walk_xml(zip.part("xl/_rels/workbook.xml.rels"), {[&](std::string_view name, const XmlAttributes& attributes) {
+             const auto target = attributes["Target"];
+             if (name == "Relationship")
+               parts[attributes["Id"]] = target.starts_with('/') ? target.substr(1) : "xl/" + target;
+           }});
+  std::vector<Table> tables;
+  std::vector<std::string> sheet_parts;
+  walk_xml(zip.part("xl/workbook.xml"), {[&](std::string_view name, const XmlAttributes& attributes) {
+             if (name != "sheet") return;
+             if (tables.size() == most_sheets)
+               throw TableError(fmt::format("more sheets than the limit of {}", most_sheets));
+             const auto state = attributes["state"];
+             tables.push_back({.name = unescaped(attributes["name"]), .hidden = !state.empty() && state != "visible"});
+             sheet_parts.push_back(parts[attributes["id"]]);
+           }});
+  if (tables.empty()) {
     throw TableError(
         "this is a Word file or another archive, not xlsx; copy the table into a spreadsheet, and save that as CSV");
   }
-  Workbook workbook(zip.part("xl/sharedStrings.xml"));
-  std::vector<Table> tables;
-  tables.reserve(sheets.size());
-  for (const auto& [name, part] : sheets) tables.push_back({name, workbook.rows_of(zip.part(part))});
+  Workbook workbook(zip);
+  for (std::size_t i = 0; i < tables.size(); ++i) workbook.read_sheet(zip.part(sheet_parts[i]), tables[i]);
   return tables;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "drivers/map/clock.hpp"
 #include "exporter/cli/read/tables.hpp"
@@ -11,6 +12,7 @@
 namespace cooling::cli {
 namespace {
 
+using commission::OtherReading;
 using commission::PointReading;
 using commission::UnitReading;
 using control::Json;
@@ -84,6 +86,22 @@ class Writer {
     text += section({"Implausible values", "不合理的值"}, flagged(&PointReading::implausible));
     text += section({"Points that could not be read", "未能读取的点"}, flagged(&PointReading::unread));
     return text + section({"Assumptions to confirm on the panel (*)", "请在面板上核对的假定（*）"}, assumptions());
+  }
+
+  // Under each point, the keys that the map could have instead, and the value that they give.
+  std::string others(const std::vector<OtherReading>& others) const {
+    Rows rows;
+    const PointReading* last = nullptr;
+    for (const auto& other : others) {
+      const auto& own = points_[other.index];
+      if (std::exchange(last, &own) != &own)
+        rows.push_back({"", own.point->name, value_text(*own.point, own.value), say({"as in the map", "按现有点表"})});
+      rows.push_back({"", "", value_text(other.point, other.value), other.keys});
+    }
+    if (rows.empty()) return "";
+    return section({"Other readings of the marked points. If the panel shows one, put its keys into the map",
+                    "带 * 的点的其他读法。若与面板一致，请把相应的键写入点表"},
+                   rows);
   }
 
  private:
@@ -160,13 +178,18 @@ Json names_json(const UnitReading& reading, bool PointReading::*flag) {
 
 }  // namespace
 
-Table point_table(const map::Map& map, std::uint8_t address, const UnitReading& reading, bool chinese) {
+Table point_table(const map::Map& map, std::uint8_t address, const UnitReading& reading,
+                  const std::vector<OtherReading>& others, bool chinese) {
   const auto& [points, blocks, compared] = reading;
   Table table;
   const auto down = commission::why_down(blocks);
   Json json{{"time", text::time_text(std::time(nullptr))}, {"address", address}, {"map", map.name}, {"up", !down}};
   if (down) json["reason"] = table.failure = down->en();
   for (const auto& one : points) json["points"].push_back(reading_json(one));
+  for (const auto& other : others) {
+    json["points"][other.index]["other_readings"].push_back(
+        {{"keys", other.keys}, {"value", control::point_json(other.point, other.value)["value"]}});
+  }
   if (compared) {
     json["verify"] = {{"compared", *compared},
                       {"inconsistent", names_json(reading, &PointReading::inconsistent)},
@@ -180,7 +203,7 @@ Table point_table(const map::Map& map, std::uint8_t address, const UnitReading& 
   table.columns = chinese ? std::vector<std::string>{"名称", "寄存器", "原始值", "值", "点名", "备注"}
                           : std::vector<std::string>{"TITLE", "REGISTER", "RAW", "VALUE", "POINT", "REMARK"};
   table.rows = writer.rows();
-  table.footer = compared ? writer.verdict(*compared) : writer.legend();
+  table.footer = (compared ? writer.verdict(*compared) : writer.legend()) + writer.others(others);
   table.good = std::ranges::none_of(points, [&](const PointReading& one) {
     return one.unread || one.inconsistent || (reading.compared && one.implausible);
   });

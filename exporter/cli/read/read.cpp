@@ -49,6 +49,14 @@ std::string changes_text(const Table& before, const Table& now) {
   return text_table(changed);
 }
 
+// A shipped map says what its manual leaves open, but no register beyond the manual's is asked for.
+Table with_other_readings(const ReadOptions& options, const map::Map& map, std::uint8_t address,
+                          const commission::UnitReading& reading, bus::Reader* unit = nullptr) {
+  const bool may_ask = !map.shipped && !commission::why_down(reading.blocks);
+  return point_table(map, address, reading, other_readings(map, reading, may_ask ? unit : nullptr),
+                     options.language == "zh");
+}
+
 void refuse_twins(const ReadOnlyBus& bus, std::uint8_t address) {
   if (bus.second_replies(address) == 0) return;
   throw BusLost(
@@ -148,7 +156,7 @@ int run_read(const ReadOptions& options) {
     Listening listening(options.connection);
     if (!options.capture.empty()) listening.start_capture(options.capture, header, address);
     return read_by_listening(options, listening, address, [&] {
-      if (map) return point_table(*map, address, overheard_points(listening.bus(), address, *map), chinese);
+      if (map) return with_other_readings(options, *map, address, overheard_points(listening.bus(), address, *map));
       return register_table(dialect, address, overheard_registers(listening.bus(), address, dialect, registers),
                             chinese);
     });
@@ -160,7 +168,7 @@ int run_read(const ReadOptions& options) {
     if (!map) return register_table(dialect, address, unit.read_split(registers, {dialect, {}}), chinese);
     auto reading = commission::read_points(unit, options.connection.line, *map, *readings);
     if (options.verify) verify(unit, *map, reading);
-    return point_table(*map, address, reading, chinese);
+    return with_other_readings(options, *map, address, reading, options.watch ? nullptr : &unit);
   };
   try {
     connection.listen_first();

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exporter/cli/text_table.hpp"
-#include "exporter/commission/point_reader.hpp"
+#include "exporter/commission/other_readings.hpp"
 
 namespace cooling::cli {
 
@@ -16,7 +16,8 @@ struct Table {
   bool good = false;    // all was read, and no check failed
 };
 
-Table point_table(const map::Map& map, std::uint8_t address, const commission::UnitReading& reading, bool chinese);
+Table point_table(const map::Map& map, std::uint8_t address, const commission::UnitReading& reading,
+                  const std::vector<commission::OtherReading>& others, bool chinese);
 // Each register with the spellings of its address and of its value, for someone who is writing a map.
 Table register_table(const map::Dialect& dialect, std::uint8_t address, const std::vector<commission::Block>& blocks,
                      bool chinese);

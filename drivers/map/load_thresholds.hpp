@@ -30,6 +30,8 @@ class ThresholdTable {
 };
 
 bool takes_thresholds(const Point& point);
+// A site can also bound a setting. A map cannot, since its defaults give way to setpoints.
+inline bool takes_site_thresholds(const Point& point) { return point.is_number() && !point.write_only; }
 
 // Why two limits of one point cannot both be meant, or nothing.
 std::optional<std::string> contradiction(const Limit& one, const Limit& other);

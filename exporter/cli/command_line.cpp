@@ -15,6 +15,8 @@
 #include "exporter/cli/scan.hpp"
 #include "exporter/cli/set.hpp"
 #include "exporter/cli/simulate.hpp"
+#include "exporter/cli/systemd.hpp"
+#include "exporter/memory/calendar.hpp"
 #include "exporter/metrics/own_series.hpp"
 
 namespace cooling::cli {
@@ -54,6 +56,23 @@ void add_serving(CLI::App& app, ServeOptions& options) {
   app.add_option("--log.format", options.log_format, "The form of log lines")
       ->transform(CLI::IsMember({"logfmt", "json"}, CLI::ignore_case))
       ->capture_default_str();
+}
+
+void add_storage(CLI::App& app, memory::StoreOptions& storage) {
+  storage.folder = state_directory();
+  const auto set_folder = [&storage](const std::string& folder) { storage.folder = folder; };
+  app.add_option_function<std::string>("--storage.path", set_folder,
+                                       "Where to keep events and trends; $STATE_DIRECTORY, or else memory only")
+      ->type_name("DIR");
+  const auto set_retention = [&storage](const std::string& text) {
+    const auto retention = memory::parse_retention(text);
+    if (!retention)
+      throw CLI::ValidationError("--storage.retention.time", "write a time such as 400d, 8w or 2y, from 1s to 100y");
+    storage.retention = *retention;
+  };
+  app.add_option_function<std::string>("--storage.retention.time", set_retention, "For how long to keep them")
+      ->type_name("DURATION")
+      ->default_str("400d");
 }
 
 void add_line(CLI::App& app, modbus::LineSettings& line) {
@@ -302,6 +321,7 @@ int run_command_line(int argc, char** argv) {
   ServeOptions serving;
   add_files(app, serving.files);
   add_serving(app, serving);
+  add_storage(app, serving.storage);
   Action action = [&serving] { return serve(serving); };
   for (const auto add : {add_demo, add_check, add_maps, add_scan, add_read, add_import, add_set, add_findings,
                          add_generate, add_simulate, add_healthcheck})

@@ -87,6 +87,7 @@ int run_demo(const DemoOptions& options) {
   folder.write("token", fresh_token());
   auto serving = options.serve;
   serving.files.config = folder.write("demo.toml", room.front().second);
+  serving.storage.folder = folder.path() / "storage";
   text::Problems problems;
   const auto config = config::load_config(serving.files.config, {}, problems);
   if (!print_problems(problems)) return 1;

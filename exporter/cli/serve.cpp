@@ -57,7 +57,7 @@ void run_until_stopped(site::Exporter& exporter, const ServeOptions& options) {
 int serve_config(config::Config config, const ServeOptions& options,
                  const std::function<void(const std::string&)>& on_listening) {
   const auto size = size_of(config);
-  site::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config));
+  site::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config), options.storage);
   web::Routes routes(exporter, options.lifecycle);
   // The address is bound before any port is opened, so a second copy stops here and disturbs no bus.
   const http::Server server(

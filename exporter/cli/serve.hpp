@@ -4,6 +4,8 @@
 #include <functional>
 #include <string>
 
+#include "exporter/memory/store.hpp"
+
 namespace cooling::cli {
 
 struct Files {
@@ -14,6 +16,7 @@ struct Files {
 
 struct ServeOptions {
   Files files;
+  memory::StoreOptions storage;
   std::string listen_address = ":10160";
   bool lifecycle = false;
   std::string log_level = "info";

@@ -39,4 +39,10 @@ Duration watchdog_timeout() {
   return std::clamp<std::chrono::microseconds>(timeout, {}, std::chrono::hours(4));
 }
 
+std::string state_directory() {
+  const char* variable = std::getenv("STATE_DIRECTORY");
+  const std::string folders = variable == nullptr ? "" : variable;
+  return folders.substr(0, folders.find(':'));
+}
+
 }  // namespace cooling::cli

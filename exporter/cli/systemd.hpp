@@ -13,4 +13,7 @@ void notify_systemd(const std::string& message);
 // How soon systemd expects the next WATCHDOG=1. Zero when there is no watchdog, or it watches another process.
 Duration watchdog_timeout();
 
+// The first of StateDirectory=; empty without one.
+std::string state_directory();
+
 }  // namespace cooling::cli

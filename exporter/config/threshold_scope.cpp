@@ -9,7 +9,7 @@ void ThresholdScope::apply_to(Device& device) {
   if (!device.map) return;
   for (std::size_t i = 0; i < device.map->points.size(); ++i) {
     const auto& point = device.map->points[i];
-    if (!takes_thresholds(point)) continue;
+    if (!takes_site_thresholds(point)) continue;
     std::vector<Found> limits;
     for (const auto level : map::levels) {
       const auto found = find(point, level);
@@ -70,8 +70,8 @@ void ThresholdScope::reject_unused() const {
   for (const auto* map : maps_) {
     for (const auto& point : map->points) {
       for (const auto key : {std::string_view(point.name), map::without_instance(point.name)}) {
-        if (takes_thresholds(point)) measurements.emplace(key);
-        if (point.kind != map::Kind::measurement) others.emplace(key, point.kind);
+        if (takes_site_thresholds(point)) measurements.emplace(key);
+        if (!point.is_number()) others.emplace(key, point.kind);
       }
     }
   }
@@ -79,7 +79,7 @@ void ThresholdScope::reject_unused() const {
     if (measurements.contains(key)) continue;
     if (const auto other = others.find(key); other != others.end()) {
       entry.place.reject_key(
-          fmt::format("{} is of kind {}; only a measurement takes thresholds", key, name(other->second)));
+          fmt::format("{} is of kind {}; only a measurement or a setting takes thresholds", key, name(other->second)));
     } else {
       const auto hint =
           entry.place.problems().full() ? "" : text::suggestion(key, {measurements.begin(), measurements.end()});

@@ -17,6 +17,8 @@ void Channel::remember(const Memo& memo) {
   memo.keep("unknown_since", unknown_since_);
   memo.keep("started_at", started_at_);
   memo.keep("found_stopped_at", found_stopped_at_);
+  // The power cut that stopped the exporter may have stopped the unit too.
+  if (memo.is_for_restart() && !memo.is_saving()) silent_since_ = true;
 }
 
 void Channel::observe(const Observation& seen, const ActiveAlarms& alarms, Ledger& ledger) {

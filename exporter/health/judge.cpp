@@ -133,6 +133,7 @@ void Judge::judge_units(const Inputs& inputs, Judgement& judgement) {
     const auto bus = state_of(inputs.buses[device.bus], !inputs.stalled.empty() && inputs.stalled[device.bus]);
     judgement.devices.push_back(units_[i].judge({snapshots_[i] ? *snapshots_[i] : not_polled, now_}, bus));
     upkeep_.judge_writes(device, inputs.upkeep, units_[i].ledger());
+    detect_changed_settings(device, inputs.upkeep, units_[i].ledger());
   }
   for (const auto& room : rooms_) detect_fighting(room, judgement.devices, units_);
 }

@@ -6,10 +6,10 @@
 namespace cooling::health {
 
 Memo Memo::operator[](std::string_view key) const {
-  if (is_saving()) return saving((*into_)[std::string(key)]);
-  if (from_ == nullptr || !from_->is_object()) return {nullptr, nullptr, shift_};
+  if (is_saving()) return {&(*into_)[std::string(key)], nullptr, shift_, is_for_restart_};
+  if (from_ == nullptr || !from_->is_object()) return {nullptr, nullptr, shift_, is_for_restart_};
   const auto found = from_->find(key);
-  return {nullptr, found == from_->end() ? nullptr : &*found, shift_};
+  return {nullptr, found == from_->end() ? nullptr : &*found, shift_, is_for_restart_};
 }
 
 std::vector<std::string> Memo::keys() const {
@@ -20,7 +20,8 @@ std::vector<std::string> Memo::keys() const {
 }
 
 Memo Memo::item(std::size_t index) const {
-  return is_saving() ? saving((*into_)[index]) : restoring((*from_)[index], shift_);
+  if (is_saving()) return {&(*into_)[index], nullptr, shift_, is_for_restart_};
+  return {nullptr, &(*from_)[index], shift_, is_for_restart_};
 }
 
 std::size_t Memo::size() const { return from_ != nullptr && from_->is_array() ? from_->size() : 0; }

@@ -17,6 +17,10 @@ class Memo {
   // `shift` is added to every time, since the steady clock starts afresh with the machine.
   static Memo restoring(const nlohmann::json& from, Duration shift = {}) { return {nullptr, &from, shift}; }
 
+  // A restart, unlike a reload, leaves a gap in which nothing was seen.
+  Memo for_restart() const { return {into_, from_, shift_, true}; }
+  bool is_for_restart() const { return is_for_restart_; }
+
   bool is_saving() const { return into_ != nullptr; }
   Memo operator[](std::string_view key) const;
   // While restoring: the keys that were saved here.
@@ -32,7 +36,8 @@ class Memo {
   }
 
  private:
-  Memo(nlohmann::json* into, const nlohmann::json* from, Duration shift) : into_(into), from_(from), shift_(shift) {}
+  Memo(nlohmann::json* into, const nlohmann::json* from, Duration shift, bool is_for_restart = false)
+      : into_(into), from_(from), shift_(shift), is_for_restart_(is_for_restart) {}
   Memo item(std::size_t index) const;
   std::size_t size() const;
 
@@ -61,6 +66,7 @@ class Memo {
   nlohmann::json* into_;
   const nlohmann::json* from_;  // null too where nothing was saved
   Duration shift_;
+  bool is_for_restart_;
 };
 
 }  // namespace cooling::health

@@ -9,7 +9,10 @@ class Trace {
  public:
   // Keeps `length` of it, in about 40 samples.
   explicit Trace(Duration length) : length_(length) {}
-  void remember(const Memo& memo) { memo.keep("samples", samples_); }
+  // Across a restart's gap, a jump would look like a steady rise.
+  void remember(const Memo& memo) {
+    if (!memo.is_for_restart()) memo.keep("samples", samples_);
+  }
 
   void add(TimePoint now, double value);
   void clear() { samples_.clear(); }

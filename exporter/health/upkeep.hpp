@@ -1,4 +1,4 @@
-// The findings about the exporter's own work: its reloads, its writes and its audit log.
+// The findings about the exporter's own work: its reloads, its writes, its audit log and its memory.
 #pragma once
 
 #include "exporter/health/ledger.hpp"
@@ -11,10 +11,18 @@ struct Upkeep {
     std::uint64_t unknown = 0;
     std::uint64_t mismatch = 0;
   };
+  // Within the last hour, and not by us.
+  struct ChangedSetting {
+    std::string device;
+    std::string point;
+    map::Text title;
+  };
   bool reload_failed = false;
   bool audit_log_up = true;
   std::uint64_t audit_log_failures = 0;
   std::map<std::string, UnconfirmedWrites, std::less<>> writes;  // by device, since the start
+  std::string storage_failure;                                   // empty while all is well
+  std::vector<ChangedSetting> changed_settings;
 };
 
 class UpkeepJudge {
@@ -34,5 +42,7 @@ class UpkeepJudge {
   std::optional<TimePoint> audit_line_lost_at_;
   std::map<std::string, RisingCount> writes_;  // by result and device
 };
+
+void detect_changed_settings(const config::Device& device, const Upkeep& upkeep, Ledger& its_ledger);
 
 }  // namespace cooling::health

@@ -22,9 +22,24 @@ std::optional<std::time_t> parse_moment(std::string text, bool end_of_day) {
   if (text.starts_with("19")) {
     // A box without a clock battery stamps its events so, and people ask "from 1970" for all there is.
     std::tm early{};
-    return strptime(text.c_str(), "%Y-%m-%dT%H:%M:%S", &early) == nullptr ? std::nullopt : std::optional(timegm(&early));
+    return strptime(text.c_str(), "%Y-%m-%dT%H:%M:%S", &early) == nullptr ? std::nullopt
+                                                                          : std::optional(timegm(&early));
   }
   return text::parse_time(text);
+}
+
+std::optional<std::chrono::seconds> parse_retention(std::string_view text) {
+  constexpr int longest_days = 36500;
+  for (const auto& [suffix, days] : {std::pair('d', 1), std::pair('w', 7), std::pair('y', 365)}) {
+    if (!text.ends_with(suffix)) continue;
+    int count = 0;
+    if (!text::parse_number(text.substr(0, text.size() - 1), count) || count < 1 || count > longest_days / days)
+      return std::nullopt;
+    return std::chrono::days(count * days);
+  }
+  const auto duration = text::parse_duration(text);
+  if (!duration || *duration < std::chrono::seconds(1)) return std::nullopt;
+  return std::chrono::floor<std::chrono::seconds>(*duration);
 }
 
 Month month_of(std::time_t time) {

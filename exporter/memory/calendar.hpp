@@ -10,6 +10,9 @@ namespace cooling::memory {
 // Takes RFC 3339, or "2026-11-03 14:05[:00]" as local time. A date alone is its first second, or its last.
 std::optional<std::time_t> parse_moment(std::string text, bool end_of_day = false);
 
+// Days, weeks or years as Prometheus spells them, such as "400d", or a duration such as "36h".
+std::optional<std::chrono::seconds> parse_retention(std::string_view text);
+
 struct Month {
   std::string name;  // "2026-11"
   std::time_t from = 0;

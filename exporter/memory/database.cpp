@@ -31,7 +31,7 @@ std::uintmax_t size_or_zero(const fs::path& file) {
 }
 
 ino_t inode_of(const fs::path& file) {
-  struct stat status{};
+  struct stat status {};
   if (stat(file.c_str(), &status) != 0) fail_with_errno("the file has gone");
   return status.st_ino;
 }
@@ -82,9 +82,10 @@ void Database::open() {
   db.run("PRAGMA cache_size = -256");
   const auto version = db.integer("PRAGMA user_version");
   if (version > schema_version) {
-    throw NotOurs(fmt::format("it is from a later release, with schema {} where this one knows {}, and is left "
-                              "untouched; run that release, or move the file away and restart",
-                              version, schema_version));
+    throw NotOurs(
+        fmt::format("it is from a later release, with schema {} where this one knows {}, and is left "
+                    "untouched; run that release, or move the file away and restart",
+                    version, schema_version));
   }
   is_new_ = db.integer("SELECT count(*) FROM sqlite_schema") == 0;
   if (!is_new_ && db.integer("PRAGMA application_id") != application_id)

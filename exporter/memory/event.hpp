@@ -74,7 +74,7 @@ struct Event {
 
 struct EventText {
   const char* name;  // of its JSON field, and of its column in CSV and in the database
-  std::string Event::* member;
+  std::string Event::*member;
 };
 
 inline constexpr std::array<EventText, 13> event_texts{{{"device", &Event::device},

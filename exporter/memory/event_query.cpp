@@ -63,9 +63,10 @@ EventPage find_events(Connection& db, const EventQuery& query) {
   auto chosen = select(index, filter, "");
   read_events(chosen, page.events);
   if (query.with_context) {
-    auto context = select("INDEXED BY events_by_device",
-                          R"(AND device = '' AND "group" = '' AND (bus = '' OR bus IN (SELECT value FROM json_each(?8))))",
-                          nlohmann::json(*query.with_context).dump());
+    auto context =
+        select("INDEXED BY events_by_device",
+               R"(AND device = '' AND "group" = '' AND (bus = '' OR bus IN (SELECT value FROM json_each(?8))))",
+               nlohmann::json(*query.with_context).dump());
     read_events(context, page.events);
     std::ranges::sort(page.events, std::greater{}, &Event::id);
     const auto is_same = [](const Event& a, const Event& b) { return a.id == b.id; };

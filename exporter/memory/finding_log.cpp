@@ -78,8 +78,8 @@ void FindingLog::observe(const config::Config& config, const Sight& sight, std::
   for (const auto& finding : sight.findings) {
     auto found = open_.find(finding.id);
     const bool is_open = found != open_.end();
-    const bool starts_now = finding.state == health::State::firing &&
-                            (!is_open || found->second.start.severity != name(finding.severity));
+    const bool starts_now =
+        finding.state == health::State::firing && (!is_open || found->second.start.severity != name(finding.severity));
     if (starts_now) {
       if (is_open) events.push_back(end_of(found->second.start, now));
       found = open_.insert_or_assign(finding.id, Open{starts.emplace_back(start_of(config, finding, now))}).first;

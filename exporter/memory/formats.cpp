@@ -62,8 +62,8 @@ Json extremes_json(const std::optional<Extremes>& range) {
 
 Json finding_total_json(const FindingTotal& total) {
   const auto& about = total.about;
-  return {{"finding", about.finding},      {"severity", about.severity},        {"title", both(about.title)},
-          {"point", or_null(about.point)}, {"subject", or_null(about.subject)}, {"count", total.count},
+  return {{"finding", about.finding},       {"severity", about.severity},        {"title", both(about.title)},
+          {"point", or_null(about.point)},  {"subject", or_null(about.subject)}, {"count", total.count},
           {"seconds", whole(total.seconds)}};
 }
 
@@ -136,8 +136,8 @@ std::string events_json(const EventPage& page, const StoreStatus& storage) {
                    {"failure", or_null(storage.failure)},
                    {"waiting_events", storage.waiting_events},
                    {"lost_events", storage.lost_events}};
-  return R"({"events":)" + list_of(page.events, event_json) +
-         R"(,"next":)" + (page.next ? std::to_string(*page.next) : "null") + R"(,"storage":)" + dumped(state) + '}';
+  return R"({"events":)" + list_of(page.events, event_json) + R"(,"next":)" +
+         (page.next ? std::to_string(*page.next) : "null") + R"(,"storage":)" + dumped(state) + '}';
 }
 
 std::string events_csv(const EventPage& page) {
@@ -161,7 +161,8 @@ std::string settings_json(const SettingsSheet& sheet) {
   const auto difference_json = [](const Difference& difference) -> Json {
     const auto value_json = [](const auto& entry) -> Json {
       const auto& [device, setting] = entry;
-      return {{"device", device}, {"value", *setting.value}, {"unit", or_null(setting.unit)}, {"text", both(setting.text)}};
+      return {
+          {"device", device}, {"value", *setting.value}, {"unit", or_null(setting.unit)}, {"text", both(setting.text)}};
     };
     return {{"group", difference.group},
             {"point", difference.point},
@@ -196,7 +197,8 @@ std::string report_json(const Report& report) {
 
 std::string report_csv(const Report& report) {
   Csv csv;
-  csv.row({"month", "room", "subject", "figure", "value", "unit", "point", "finding", "severity", "title_en", "title_zh"});
+  csv.row(
+      {"month", "room", "subject", "figure", "value", "unit", "point", "finding", "severity", "title_en", "title_zh"});
   const auto& month = report.month.name;
   for (const auto& room : report.rooms) {
     ReportRows rows(csv, month, room.room, "");

@@ -74,7 +74,7 @@ void Keeper::tend(Outcome& outcome) {
   if (now < next_expiry_) return;
   // Set first, so that an expiry that fails does not stand in the way of every save.
   const Duration pause = options_.folder.empty() ? std::chrono::minutes(1) : std::chrono::minutes(60);
-  next_expiry_ = now + std::min<Duration>(pause, options_.retention / 10);
+  next_expiry_ = now + std::min<Duration>(pause, Duration(options_.retention) / 10);
   outcome.has_more_to_do = expire(database_->sql(), retention_, uptime());
   if (outcome.has_more_to_do) next_expiry_ = now;
 }

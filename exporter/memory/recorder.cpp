@@ -20,8 +20,8 @@ Event own_event(EventType type, std::time_t time, map::Text title, std::string r
 
 map::Text result_words(const std::string& result) {
   static const std::map<std::string, std::string> chinese{
-      {"verified", "已确认"}, {"unchanged", "无需改变"}, {"acknowledged", "机组已应答"}, {"refused", "机组拒绝"},
-      {"mismatch", "回读不符"}, {"unavailable", "未发送"}, {"unknown", "结果未知"},       {"rejected", "未获准"}};
+      {"verified", "已确认"},   {"unchanged", "无需改变"}, {"acknowledged", "机组已应答"}, {"refused", "机组拒绝"},
+      {"mismatch", "回读不符"}, {"unavailable", "未发送"}, {"unknown", "结果未知"},        {"rejected", "未获准"}};
   const auto found = chinese.find(result);
   return {result, found == chinese.end() ? result : found->second};
 }
@@ -89,9 +89,10 @@ std::int64_t Recorder::step_to(Now now) {
   }
   if (const auto step = now.wall - before.wall - elapsed / 1000; std::abs(step) >= least_clock_step) {
     const auto length = length_text(static_cast<double>(std::abs(step)));
-    const auto title = step < 0 ? map::Text{"The host's clock was set back by " + length.en, "主机时钟回拨 " + length.zh}
-                                : map::Text{"The host slept, or its clock was set forward, by " + length.en,
-                                            "主机休眠或时钟前调 " + length.zh};
+    const auto title = step < 0
+                           ? map::Text{"The host's clock was set back by " + length.en, "主机时钟回拨 " + length.zh}
+                           : map::Text{"The host slept, or its clock was set forward, by " + length.en,
+                                       "主机休眠或时钟前调 " + length.zh};
     batch_.events.emplace_back(own_event(EventType::clock_stepped, now.wall, title)).since = before.wall;
   }
   return elapsed;
@@ -122,7 +123,7 @@ void Recorder::write(const WriteNote& write, Now now) {
     is_urgent_ = true;
     return;
   }
-  if (write.was_announced && !write.may_take_effect) settings_.expect_no_more(write.device, write.point, write.value);
+  if (write.is_void) settings_.expect_no_more(write.device, write.point, write.value);
   // A unit may clamp or round what it is told.
   if (write.may_take_effect && is_setting(*point) && write.read_back && write.read_back != write.value &&
       write.read_back != write.before)

@@ -17,7 +17,7 @@ struct WriteNote {
   std::optional<double> read_back;
   std::string result;  // empty just before it is sent
   std::string message;
-  bool was_announced = false;  // it came here without a result first
+  bool is_void = false;  // it may have been announced, and has had no effect
   bool may_take_effect = false;
 };
 
@@ -40,7 +40,7 @@ class Recorder {
   Batch take();
   Samples unsaved() const;
 
-  std::vector<ForeignChange> foreign_changes() const { return settings_.foreign_changes(*config_); }
+  std::vector<ForeignChange> foreign_changes() const { return settings_.foreign_changes(); }
   std::vector<std::vector<RunningTime>> running_times() const { return sampler_.running_times(); }
 
  private:

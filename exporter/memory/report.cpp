@@ -14,10 +14,12 @@ using Totals = std::vector<std::pair<const Series*, Tally>>;
 // In the panels' unit if they share one, and else in °C.
 std::optional<Extremes> extremes_of(const Totals& totals, std::string_view kind) {
   Totals readings;
-  std::ranges::copy_if(totals, std::back_inserter(readings), [&](const auto& total) { return total.first->kind == kind; });
+  std::ranges::copy_if(totals, std::back_inserter(readings),
+                       [&](const auto& total) { return total.first->kind == kind; });
   if (readings.empty()) return std::nullopt;
   auto symbol = readings.front().first->unit;
-  if (kind != series_kind::humidity && std::ranges::any_of(readings, [&](const auto& other) { return other.first->unit != symbol; }))
+  if (kind != series_kind::humidity &&
+      std::ranges::any_of(readings, [&](const auto& other) { return other.first->unit != symbol; }))
     symbol = "°C";
   const auto unit = map::find_unit(symbol);
   Extremes all{HUGE_VAL, 0, -HUGE_VAL, symbol};

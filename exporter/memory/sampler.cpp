@@ -43,7 +43,8 @@ std::optional<bool> runs(const Sight& sight, std::size_t device, std::size_t poi
 Event run_event(const config::Config& config, const config::Device& device, const map::Point& point, bool on,
                 std::time_t now) {
   const auto& number = point.channel;
-  const map::Text what = number.empty() ? map::Text{"The unit", "机组"} : map::Text{"Channel " + number, "通道 " + number + " "};
+  const map::Text what =
+      number.empty() ? map::Text{"The unit", "机组"} : map::Text{"Channel " + number, "通道 " + number + " "};
   auto event = event_about(config, device, on ? EventType::unit_started : EventType::unit_stopped, now,
                            {what.en + (on ? " started" : " stopped"), what.zh + (on ? "启动" : "停机")});
   event.point = point.name;
@@ -76,8 +77,10 @@ Sampler::Unit Sampler::unit_for(const config::Device& device) {
     return Counter{trace(kind, index), &pasts_[device.name][map.points[index].name]};
   };
   Unit unit;
-  unit.answering.series = std::make_shared<const Series>(Series{std::string(series_kind::answering), room, device.name});
-  for (const auto point : trended_points(device)) unit.readings.push_back(trace(reading_kind(map.points[point]), point));
+  unit.answering.series =
+      std::make_shared<const Series>(Series{std::string(series_kind::answering), room, device.name});
+  for (const auto point : trended_points(device))
+    unit.readings.push_back(trace(reading_kind(map.points[point]), point));
   for (const auto& channel : map.channels) unit.runs.push_back(counter(series_kind::running, channel.running));
   for (const auto point : map.compressors) {
     const bool is_speed = map.points[point].is_number();

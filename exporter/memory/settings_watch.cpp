@@ -15,7 +15,8 @@ bool is_guarded(const map::Point& point) {
   if (base.ends_with("setpoint"))
     return is_climate || base.ends_with("temperature_setpoint") || base.ends_with("humidity_setpoint");
   // The others, such as a fan's speed limit, bound what the unit does.
-  if (base.ends_with("_limit")) return base.starts_with("high_") || base.starts_with("low_") || base.ends_with("alarm_limit");
+  if (base.ends_with("_limit"))
+    return base.starts_with("high_") || base.starts_with("low_") || base.ends_with("alarm_limit");
   return base == "leak_threshold" || base == "contamination_threshold" || base.ends_with("alarm_threshold");
 }
 
@@ -168,13 +169,10 @@ void SettingsWatch::expect_no_more(const std::string& device, const std::string&
   if (latest != expected_.rend()) expected_.erase(std::next(latest).base());
 }
 
-std::vector<ForeignChange> SettingsWatch::foreign_changes(const config::Config& config) const {
+std::vector<ForeignChange> SettingsWatch::foreign_changes() const {
   std::vector<ForeignChange> changes;
-  for (const auto& note : foreign_) {
-    const auto* device = config.find(note.device);
-    if (const auto point = device != nullptr ? device->map->index_of(note.point) : std::nullopt)
-      changes.push_back({static_cast<std::size_t>(device - config.devices.data()), *point, note.title});
-  }
+  changes.reserve(foreign_.size());
+  for (const auto& note : foreign_) changes.push_back({note.device, note.point, note.title});
   return changes;
 }
 

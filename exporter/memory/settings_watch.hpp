@@ -3,6 +3,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "exporter/health/upkeep.hpp"
 #include "exporter/memory/records.hpp"
 #include "exporter/memory/sight.hpp"
 
@@ -14,11 +15,7 @@ bool is_setting(const map::Point& point);
 map::Text value_text(const map::Point& point, double value);
 
 // A change that we did not make to a temperature or humidity setpoint, or to an alarm limit.
-struct ForeignChange {
-  std::size_t device = 0;
-  std::size_t point = 0;
-  map::Text title;
-};
+using ForeignChange = health::Upkeep::ChangedSetting;
 
 class SettingsWatch {
  public:
@@ -38,7 +35,7 @@ class SettingsWatch {
   void expect_no_more(const std::string& device, const std::string& point, double value);
 
   // Those of the last hour.
-  std::vector<ForeignChange> foreign_changes(const config::Config& config) const;
+  std::vector<ForeignChange> foreign_changes() const;
 
   nlohmann::json save() const;
   // Both come before `configure`.

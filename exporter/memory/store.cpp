@@ -92,7 +92,8 @@ class Store::Worker {
       waiting_.events.resize(room);
     }
     std::size_t rows = 0;
-    std::erase_if(waiting_.samples, [&](const Samples& some) { return (rows += some.tallies.size()) > most_waiting_rows; });
+    std::erase_if(waiting_.samples,
+                  [&](const Samples& some) { return (rows += some.tallies.size()) > most_waiting_rows; });
     if (waiting_.settings.size() > most_waiting_rows) {
       waiting_.settings.resize(most_waiting_rows);
       lost_settings_ = true;

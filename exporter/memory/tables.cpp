@@ -38,7 +38,9 @@ CREATE TABLE suppressions (
 CREATE TABLE states (name TEXT PRIMARY KEY, value);
 )";
 
-std::string_view kind_name(Suppression::Kind kind) { return kind == Suppression::Kind::shelf ? "shelf" : "maintenance"; }
+std::string_view kind_name(Suppression::Kind kind) {
+  return kind == Suppression::Kind::shelf ? "shelf" : "maintenance";
+}
 
 void write_events(Connection& db, const std::vector<Event>& events, std::int64_t uptime) {
   if (events.empty()) return;
@@ -117,8 +119,8 @@ void write_samples(Connection& db, const Samples& samples, std::int64_t uptime) 
     const auto& [kind, room, device, point, unit, finding, severity, subject, title] = *series;
     const auto id = find.with(kind, room, device, point, unit, finding, severity, subject).next()
                         ? find.integer(0)
-                        : db.integer("INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id", kind,
-                                     room, device, point, unit, finding, severity, subject, title.en, title.zh);
+                        : db.integer("INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+                                     kind, room, device, point, unit, finding, severity, subject, title.en, title.zh);
     for (const auto& [period, time] : spans)
       add.with(period, time, id, tally.milliseconds, tally.low, tally.high, tally.sum, tally.count).run();
   }
@@ -163,9 +165,10 @@ bool expire(Connection& db, const Retention& retention, std::int64_t uptime) {
       .run();
   bool more = db.changes() == most_at_once;
   // A setting's row stays for as long as it tells the value at any time that is kept.
-  db.query("DELETE FROM settings WHERE uptime < ?1 AND id < (SELECT max(id) FROM settings AS later "
-           "WHERE later.device = settings.device AND later.point = settings.point AND later.uptime < ?1)",
-           uptime - retention.events)
+  db.query(
+        "DELETE FROM settings WHERE uptime < ?1 AND id < (SELECT max(id) FROM settings AS later "
+        "WHERE later.device = settings.device AND later.point = settings.point AND later.uptime < ?1)",
+        uptime - retention.events)
       .run();
   more |= expire_spans(db, fine_period, uptime - retention.fine);
   more |= expire_spans(db, hour_period, uptime - retention.hours);

@@ -17,8 +17,9 @@ std::map<std::int64_t, Series> find_series(Connection& db, const std::string& de
                                   device.empty() ? "true" : "device = ?1"),
                       device, room);
   while (row.next()) {
-    found[row.integer(0)] = {row.text(1), row.text(2), row.text(3), row.text(4),          row.text(5),
-                             row.text(6), row.text(7), row.text(8), {row.text(9), row.text(10)}};
+    found[row.integer(0)] = {row.text(1), row.text(2), row.text(3),
+                             row.text(4), row.text(5), row.text(6),
+                             row.text(7), row.text(8), {row.text(9), row.text(10)}};
   }
   return found;
 }
@@ -31,7 +32,8 @@ Tally read_tally(const Statement& row, int first_column) {
 std::vector<Span> find_spans(Connection& db, std::time_t from, std::time_t to, bool hours_only) {
   const auto of_period = [&](std::time_t period) {
     std::vector<Span> spans;
-    auto row = db.query("SELECT time FROM spans WHERE period = ? AND time > ? AND time <= ?", period, from - period, to);
+    auto row =
+        db.query("SELECT time FROM spans WHERE period = ? AND time > ? AND time <= ?", period, from - period, to);
     while (row.next()) spans.push_back({row.integer(0), period});
     return spans;
   };

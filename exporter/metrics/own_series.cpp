@@ -83,6 +83,17 @@ void add_audit_log(Families& families, control::AuditLogState log) {
                       {{.counter = {static_cast<double>(log.failures)}}}});
 }
 
+void add_storage(Families& families, const memory::StoreStatus& storage) {
+  add_gauge(families, "cooling_storage_up", "1 while events and trends reach the disk; 0 if it fails, or without one.",
+            storage.is_up() ? 1 : 0);
+  add_gauge(families, "cooling_storage_waiting_events", "Events that wait for the disk.",
+            static_cast<double>(storage.waiting_events));
+  families.push_back({"cooling_storage_lost_events_total",
+                      "Events that found the queue for the disk full.",
+                      prometheus::MetricType::Counter,
+                      {{.counter = {static_cast<double>(storage.lost_events)}}}});
+}
+
 // It grows with the site, so it is written directly.
 void append_latency(std::string& page, const site::Site& site) {
   append_header(page, "cooling_request_duration_seconds", "Time from sending a request to the end of its answer.",
@@ -106,8 +117,8 @@ void append_latency(std::string& page, const site::Site& site) {
 
 std::string_view version() { return COOLING_VERSION; }
 
-void append_own_series(std::string& page, const site::Site& site, control::AuditLogState audit_log,
-                       bool last_reload_successful) {
+void append_own_series(std::string& page, const site::Site& site, const memory::StoreStatus& storage,
+                       control::AuditLogState audit_log, bool last_reload_successful) {
   Families families;
   add_gauge(families, "cooling_exporter_build_info", "The exporter's version; always 1.", 1,
             {{"version", std::string(version())}});
@@ -115,6 +126,7 @@ void append_own_series(std::string& page, const site::Site& site, control::Audit
             "0 when the last reload failed, and the configuration before it is running.",
             last_reload_successful ? 1 : 0);
   if (site.config().writes) add_audit_log(families, audit_log);
+  add_storage(families, storage);
   add_process(families);
   page += prometheus::TextSerializer().Serialize(families);
   append_latency(page, site);

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "exporter/control/result.hpp"
+#include "exporter/memory/store.hpp"
 #include "exporter/site/site.hpp"
 
 namespace cooling::metrics {
 
 std::string_view version();
 
-void append_own_series(std::string& page, const site::Site& site, control::AuditLogState audit_log,
-                       bool last_reload_successful);
+void append_own_series(std::string& page, const site::Site& site, const memory::StoreStatus& storage,
+                       control::AuditLogState audit_log, bool last_reload_successful);
 
 }  // namespace cooling::metrics

@@ -40,11 +40,12 @@ std::string Page::whole(std::string page, const site::State& state, const contro
   registers_.append(page, shown);
   polling_.append_devices(page, shown, writes);
   verdicts_.append(page, shown);
+  verdicts_.append_running_times(page, shown, state);
   groups_.append(page, state.groups);
   append_findings(page, state);
   point_info_.append(page);
   polling_.append_buses(page, state.buses, health::silent_buses(site_->config(), state.devices));
-  append_own_series(page, *site_, audit_log, last_reload_successful);
+  append_own_series(page, *site_, state.storage, audit_log, last_reload_successful);
   last_size_ = page.size();
   return page;
 }
@@ -59,6 +60,7 @@ std::string Page::of_device(const site::State& state, const config::Device& devi
   registers_.append(page, shown);
   polling_.append_devices(page, shown, writes);
   verdicts_.append(page, shown);
+  verdicts_.append_running_times(page, shown, state);
   append_findings(page, state, &device);
   point_info_.append(page, device.map.get());
   polling_.append_bus_state(page, device.bus, bus, health::is_silent_bus(verdicts));

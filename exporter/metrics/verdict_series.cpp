@@ -38,7 +38,7 @@ std::vector<VerdictSeries::PointLabels> VerdictSeries::labels_of(const map::Map&
   for (const auto& point : map.points) {
     auto& [own, levels] = points.emplace_back(PointLabels{label("point", point.name)});
     if (point.kind == map::Kind::alarm) own += label("severity", name(point.severity));
-    if (point.kind != map::Kind::measurement) continue;
+    if (!point.is_number()) continue;
     for (const auto level : map::levels)
       levels.push_back(own + label("severity", name(severity(level))) +
                        label("kind", is_above(level) ? "above" : "below"));
@@ -102,6 +102,18 @@ void VerdictSeries::append_events(std::string& page, std::span<const Shown> show
                 [&](FamilyWriter& writer, const Device& device, const Verdict& verdict) {
                   for (const auto& [point, count] : verdict.compressors) add(writer, device, point, count);
                 });
+}
+
+void VerdictSeries::append_running_times(std::string& page, std::span<const Shown> shown,
+                                         const site::State& state) const {
+  if (!state.running_times) return;
+  FamilyWriter writer(page, "cooling_running_seconds_total",
+                      "Time for which a unit, channel or compressor was seen to run.");
+  for (const auto& unit : shown) {
+    const auto& device = devices_[unit.device];
+    writer.begin(device.register_labels);
+    for (const auto& [point, time] : (*state.running_times)[unit.device]) writer.add((*device.points)[point].own, time);
+  }
 }
 
 void VerdictSeries::append_thresholds(std::string& page, std::span<const Shown> shown) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exporter/metrics/register_series.hpp"
+#include "exporter/site/watch.hpp"
 
 namespace cooling::metrics {
 
@@ -9,6 +10,7 @@ class VerdictSeries {
  public:
   explicit VerdictSeries(const config::Config& config);
   void append(std::string& page, std::span<const Shown> shown) const;
+  void append_running_times(std::string& page, std::span<const Shown> shown, const site::State& state) const;
 
  private:
   struct PointLabels {

@@ -7,10 +7,14 @@
 
 namespace cooling::site {
 
-Exporter::Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config)
+Exporter::Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config,
+                   const memory::StoreOptions& storage)
     : config_file_(std::move(config_file)),
       maps_folder_(std::move(maps_folder)),
-      writes_(first_site(std::move(config))) {}
+      writes_(first_site(std::move(config))),
+      memory_(storage, watch_) {
+  writes_.observe([this](const auto& write, const auto* outcome) { memory_.note_write(write, outcome); });
+}
 
 std::shared_ptr<const Site> Exporter::first_site(config::Config config) {
   watch_.switch_to(std::make_shared<const Site>(std::move(config), nullptr, watch_));
@@ -55,6 +59,7 @@ void Exporter::switch_to(config::Config config) {
   next->take_over();
   watch_.switch_to(next);
   next->start();
+  judge_and_record();
 }
 
 void Exporter::stop() {
@@ -63,6 +68,7 @@ void Exporter::stop() {
   timer_ = {};
   site()->stop();
   writes_.close();
+  memory_.stop();
 }
 
 void Exporter::prepare_with(Preparer preparer) {
@@ -78,7 +84,14 @@ State Exporter::state() {
     upkeep.writes[device] = {counts.at(static_cast<std::size_t>(control::Result::unknown)),
                              counts.at(static_cast<std::size_t>(control::Result::mismatch))};
   }
-  return watch_.judge(std::move(upkeep));
+  memory_.add_to(upkeep);
+  auto state = watch_.judge(std::move(upkeep));
+  memory_.add_to(state);
+  return state;
+}
+
+void Exporter::judge_and_record() {
+  memory_.observe([this] { return state(); });
 }
 
 // Delays run out whether or not anyone asks.
@@ -87,7 +100,7 @@ void Exporter::judge_each_second(const std::stop_token& stop) {
   std::unique_lock lock(mutex);
   std::condition_variable_any never;
   while (!stop.stop_requested()) {
-    state();
+    judge_and_record();
     never.wait_for(lock, stop, std::chrono::seconds(1), [] { return false; });
   }
 }

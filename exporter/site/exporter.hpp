@@ -1,14 +1,15 @@
-// The running exporter as its routes and signals see it: the current site and its judge, reloads, and writes.
+// The running exporter as its routes and signals see it: the current site and its judge, reloads, writes and memory.
 #pragma once
 
-#include "exporter/site/watch.hpp"
+#include "exporter/site/memory.hpp"
 #include "exporter/site/writes.hpp"
 
 namespace cooling::site {
 
 class Exporter {
  public:
-  Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config);
+  Exporter(std::filesystem::path config_file, std::filesystem::path maps_folder, config::Config config,
+           const memory::StoreOptions& storage);
   ~Exporter() { stop(); }
 
   // Opens the ports and begins to poll.
@@ -27,9 +28,11 @@ class Exporter {
   State state();
   bool last_reload_successful() const { return last_reload_successful_; }
   Writes& writes() { return writes_; }
+  Memory& memory() { return memory_; }
 
  private:
   void switch_to(config::Config config);
+  void judge_and_record();
   void judge_each_second(const std::stop_token& stop);
   std::shared_ptr<const Site> first_site(config::Config config);
 
@@ -41,6 +44,7 @@ class Exporter {
   Watch watch_;
   std::atomic<bool> last_reload_successful_ = true;
   Writes writes_;
+  Memory memory_;
   std::jthread timer_;
 };
 

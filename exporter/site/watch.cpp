@@ -36,4 +36,9 @@ State Watch::judge(health::Upkeep upkeep) {
   return {std::move(judgement), site_, std::move(buses), std::move(stalled)};
 }
 
+void Watch::remember(const health::Memo& memo) {
+  const std::lock_guard lock(mutex_);
+  judge_->remember(memo);
+}
+
 }  // namespace cooling::site

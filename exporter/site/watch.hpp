@@ -5,15 +5,21 @@
 #include <unordered_map>
 
 #include "exporter/health/judge.hpp"
+#include "exporter/memory/sampler.hpp"
+#include "exporter/memory/store.hpp"
 #include "exporter/site/site.hpp"
 
 namespace cooling::site {
+
+using RunningTimes = std::vector<std::vector<memory::RunningTime>>;  // by device
 
 // One site, whole, at one moment. Everything is in the order of its configuration.
 struct State : health::Judgement {
   std::shared_ptr<const Site> site;
   std::vector<bus::BusSnapshot> buses;
   std::vector<bool> stalled;  // by bus
+  memory::StoreStatus storage;
+  std::shared_ptr<const RunningTimes> running_times;  // null for a moment after a reload
 
   const config::Config& config() const { return site->config(); }
   const bus::DeviceSnapshot& snapshot(const config::Device& device) const {
@@ -30,6 +36,7 @@ class Watch {
   // A snapshot of a unit that a reload has changed or removed is ignored.
   void observe(const std::string& unit_key, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now);
   State judge(health::Upkeep upkeep);
+  void remember(const health::Memo& memo);
 
  private:
   // Is held for arithmetic only, so a scrape never waits for a bus.

@@ -6,6 +6,7 @@
 #include "exporter/metrics/finding_series.hpp"
 #include "exporter/web/device_json.hpp"
 #include "exporter/web/finding_json.hpp"
+#include "exporter/web/memory/memory_routes.hpp"
 #include "exporter/web/status/status_page.hpp"
 
 namespace cooling::web {
@@ -53,6 +54,8 @@ void Routes::handle(http::Request request, const http::Respond& respond) {
     respond(only_with("PUT"));
   } else if (matches(request, {"-", "reload"})) {
     request.method == "POST" ? reload(respond) : respond(only_with("POST"));
+  } else if (asks_memory(request)) {
+    request.method == "GET" ? ask_memory(exporter_, request, respond) : respond(only_with("GET"));
   } else if (auto response = read(request)) {
     respond(request.method == "GET" ? std::move(*response) : only_with("GET"));
   } else {

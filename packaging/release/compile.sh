@@ -13,7 +13,7 @@ install_packages() {
   local packages=("g++-${triplet//_/-}" cmake ninja-build make automake libtool xz-utils qemu-user tzdata curl openssl
     ca-certificates libcli11-dev nlohmann-json3-dev) library
   for library in pkgconf libc6-dev libboost-dev libssl-dev libzstd-dev zlib1g-dev libcrypt-dev libyaml-cpp-dev \
-    libcsv-dev libminizip-dev libexpat1-dev libtomlplusplus-dev libgtest-dev libgmock-dev librapidcheck-dev; do packages+=("$library:$arch"); done
+    libcsv-dev libsqlite3-dev libminizip-dev libexpat1-dev libtomlplusplus-dev libgtest-dev libgmock-dev librapidcheck-dev; do packages+=("$library:$arch"); done
   dpkg -s "${packages[@]}" &>/dev/null && return
   apt-get -qq update
   apt-get -qq -o Dpkg::Use-Pty=0 install -y --no-install-recommends "${packages[@]}" >/dev/null

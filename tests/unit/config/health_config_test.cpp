@@ -88,7 +88,7 @@ TEST_F(Judgement, AThresholdNeedsAMeasurementInItsOwnScope) {
                  "site.toml:1:", "\"return_air_temp\"");
   expect_refusal(bus_named("a") + unit_at(1, "airsys-chiller", "thresholds.flow_3.warning_above = 5"),
                  "site.toml:8:", "flow_3");
-  expect_refusal("thresholds.temperature_setpoint.warning_above = 5\n" + chiller, "site.toml:1:", "only a measurement");
+  expect_refusal("thresholds.running.warning_above = 5\n" + chiller, "site.toml:1:", "only a measurement or a setting");
   expect_refusal("thresholds.flow.warning_above = 5\n" + bus_named("a") + unit_at(1, "typo"),
                  "site.toml:8:", "unknown map");
 }

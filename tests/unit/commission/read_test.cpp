@@ -66,8 +66,10 @@ TEST(Read, AValueThatTheExporterOmitsIsOmittedWithItsRawNumberAndTheCause) {
     EXPECT_EQ(reader[point].value, std::nullopt);
   EXPECT_EQ(reader["return_air_temperature"].raw, 250);
   EXPECT_THAT(reader["return_air_temperature"].remark.en, HasSubstr("left out"));
-  EXPECT_EQ(reader["remote_temperature_1"].remark.en, "the unit has no reading");
-  EXPECT_EQ(reader["remote_temperature_2"].remark.en, "120 is outside -40 to 100");
+  EXPECT_EQ(reader["remote_temperature_1"].remark.en,
+            "0x7FFF marks no reading: the probe is probably absent or broken");
+  EXPECT_EQ(reader["remote_temperature_2"].remark.en,
+            "0x04B0 would be 120 °C, outside -40 to 100: a broken probe, or a wrong scale");
 }
 
 TEST(Read, AUnitThatFallsSilentKeepsNoOldValue) {

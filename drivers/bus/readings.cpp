@@ -150,11 +150,15 @@ void Readings::fill(DeviceSnapshot& snapshot, bool down) const {
   snapshot.left_out = left_out_;
   snapshot.raised = raised_;
   snapshot.unread = {};
+  const auto is_closed = [this](const auto& gate) {
+    return values_[gate.point] && (values_[gate.point]->value != 0) != gate.open_when;
+  };
   for (std::size_t i = 0; i < slots_.size(); ++i) {
     const auto point = slots_[i].point;
     const auto kind = map_.points[point].kind;
     // An alarm whose register holds neither its on nor its off value is as blind as one that cannot be read.
-    const bool senseless = kind == map::Kind::alarm && has_been_read_[point] && !values_[point];
+    const bool senseless = kind == map::Kind::alarm && has_been_read_[point] && !values_[point] &&
+                           std::ranges::none_of(map_.points[point].gates, is_closed);
     if (!down && !senseless && ages_from_[i] != expired) continue;
     auto& count = snapshot.unread.at(static_cast<std::size_t>(kind));
     count = kind == map::Kind::clock ? std::min(count + 1, clocks_.size()) : count + 1;

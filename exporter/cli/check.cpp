@@ -6,6 +6,7 @@
 #include "exporter/cli/report.hpp"
 #include "exporter/config/bus_load.hpp"
 #include "exporter/config/load_config.hpp"
+#include "exporter/config/unwatched.hpp"
 #include "exporter/health/kinds.hpp"
 #include "exporter/http/web_config.hpp"
 
@@ -33,6 +34,7 @@ void print_summary(const config::Config& config) {
       auto more = labels_text(device->labels);
       for (const auto& entry : device->writable)
         more += fmt::format(", writes {}", device->map->points[entry.first].name);
+      if (device->may_stop) more += ", may stop unnoticed";
       if (const auto accepted = polled.accepted_alarms.size())
         more += fmt::format(", up to {} alarms may go unwatched", accepted);
       fmt::print("  {:3} {}: {} {}{}\n", polled.address, in_quotes(polled.name), polled.map->name,
@@ -71,6 +73,15 @@ void print_changed_findings(const config::Config& config) {
     print("group " + in_quotes(group.name), health::Subject::group, group.judging);
 }
 
+void print_unwatched(const config::Config& config) {
+  std::string groups;
+  for (const auto& unit : unwatched_units(config)) {
+    fmt::print("{}\n", warning_text(unit));
+    if (unit.can_join_group) groups += '\n' + group_to_add(config, unit);
+  }
+  if (!groups.empty()) fmt::print("Add these lines, or one group for units that back each other up:\n{}\n", groups);
+}
+
 bool web_config_is_good(const std::string& file) {
   try {
     if (!file.empty()) http::load_web_config(file);
@@ -97,6 +108,7 @@ int run_check(const Files& files) {
     print_summary(*config);
     print_groups(*config);
     print_changed_findings(*config);
+    print_unwatched(*config);
   }
   fmt::print("ok\n");
   return 0;

@@ -50,10 +50,11 @@ class ScratchFolder {
 
 std::string fresh_token() {
   std::random_device random;
-  return fmt::format("{:08x}{:08x}{:08x}{:08x}\n", random(), random(), random(), random());
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
 }
 
-void print_welcome(const std::string& url, const fs::path& folder, const std::string& control) {
+void print_welcome(const std::string& url, const fs::path& folder, const std::string& control,
+                   const std::string& token) {
   fmt::print(R"(A simulated room of five makes is being polled. Ctrl-C stops it.
 
   Status page    {0}/
@@ -61,6 +62,7 @@ void print_welcome(const std::string& url, const fs::path& folder, const std::st
   Metrics        {0}/metrics
   JSON           {0}/api/v1/devices/crac-1
   Configuration  {1}/demo.toml
+  Token          {4}   (to sign in on the page)
 
 Hall A needs two of its three units, and crac-3 stands by. Type these here, and watch the page:
   trip crac-1    its protection stops it, and the room warms
@@ -75,7 +77,7 @@ Change a setpoint:
   {3} set crac-1 supply_air_temperature_setpoint 21.5 --url {0} --token-file {1}/token
 
 )",
-             url, folder.string(), control, fs::read_symlink("/proc/self/exe").string());
+             url, folder.string(), control, fs::read_symlink("/proc/self/exe").string(), token);
   std::fflush(stdout);
 }
 
@@ -84,7 +86,8 @@ Change a setpoint:
 int run_demo(const DemoOptions& options) {
   hold_signals();
   const ScratchFolder folder;
-  folder.write("token", fresh_token());
+  const auto token = fresh_token();
+  folder.write("token", token + '\n');
   auto serving = options.serve;
   serving.files.config = folder.write("demo.toml", room.front().second);
   serving.storage.folder = folder.path() / "storage";
@@ -99,7 +102,7 @@ int run_demo(const DemoOptions& options) {
   for (const auto* command : {"stop crac-3", "room 2"}) simulator.command(command);
   const auto control = options.control.empty() ? (folder.path() / "control").string() : options.control;
   const Console console(simulator, control);
-  return serve(serving, [&](const std::string& url) { print_welcome(url, folder.path(), control); });
+  return serve(serving, [&](const std::string& url) { print_welcome(url, folder.path(), control, token); });
 }
 
 }  // namespace cooling::cli

@@ -9,6 +9,7 @@
 #include "exporter/cli/signals.hpp"
 #include "exporter/cli/systemd.hpp"
 #include "exporter/config/load_config.hpp"
+#include "exporter/config/unwatched.hpp"
 #include "exporter/http/server.hpp"
 #include "exporter/metrics/own_series.hpp"
 #include "exporter/web/routes.hpp"
@@ -29,6 +30,10 @@ std::string size_of(const config::Config& config) {
   const auto buses = config.buses.size();
   return fmt::format("{} {} on {} {}", devices, devices == 1 ? "device" : "devices", buses,
                      buses == 1 ? "bus" : "buses");
+}
+
+void warn_of_unwatched(const config::Config& config) {
+  for (const auto& unit : unwatched_units(config)) spdlog::warn("{}", warning_text(unit));
 }
 
 // The heartbeat comes from the thread that reloads, so a reload that hangs trips the watchdog too.
@@ -57,11 +62,12 @@ void run_until_stopped(site::Exporter& exporter, const ServeOptions& options) {
 int serve_config(config::Config config, const ServeOptions& options,
                  const std::function<void(const std::string&)>& on_listening) {
   const auto size = size_of(config);
+  warn_of_unwatched(config);
   site::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config), options.storage);
   web::Routes routes(exporter, options.lifecycle);
   // The address is bound before any port is opened, so a second copy stops here and disturbs no bus.
   const http::Server server(
-      {options.listen_address, options.files.web_config, web::Routes::is_write, {}},
+      {options.listen_address, options.files.web_config, web::TokenRoutes::takes, {}},
       [&routes](http::Request request, const http::Respond& respond) { routes.handle(std::move(request), respond); });
   exporter.start();
   spdlog::info("cooling_exporter {} polls {}, listening on {}", metrics::version(), size, server.url());

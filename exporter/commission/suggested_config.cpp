@@ -6,11 +6,13 @@
 #include <sstream>
 
 #include "drivers/modbus/master.hpp"
+#include "drivers/text/toml_string.hpp"
 
 namespace cooling::commission {
 namespace {
 
 using namespace std::chrono_literals;
+using text::toml_string;
 using Condition = FoundUnit::Condition;
 
 constexpr Duration default_timeout = modbus::MasterSettings{}.timeout;
@@ -18,15 +20,6 @@ constexpr std::size_t most_members_on_a_line = 8;
 constexpr std::size_t most_objections_shown = 6;
 
 bool is_close(const FoundUnit& unit) { return unit.nearest() != nullptr && unit.nearest()->close; }
-
-std::string toml_string(const std::string& text) {
-  std::string quoted = "\"";
-  for (const char c : text) {
-    const auto code = static_cast<unsigned char>(c);
-    quoted += code < 0x20 || code == 0x7F || c == '"' || c == '\\' ? fmt::format("\\u{:04X}", code) : std::string(1, c);
-  }
-  return quoted + '"';
-}
 
 // Control characters become spaces, so that a line break in a map's title cannot end the comment.
 std::string comment(std::string text) {
@@ -109,6 +102,7 @@ std::string bus_table(const ScanResult& result, const std::string& name, const m
   text += fmt::format("port = {}{}\nbaud = {}\nparity = \"{}\"\nstop_bits = {}\n", toml_string(port.text()),
                       numbered ? "  # this name may change at a reboot; one in /dev/serial/by-path/ does not" : "",
                       line.baud, modbus::parity_names.at(static_cast<std::size_t>(line.parity)), line.stop_bits);
+  text += fmt::format("labels = {{ room = {} }}  # rename it; buses in one room take the same\n", toml_string(name));
   if (result.listening) text += "listen_only = true  # another master polls these units\n";
   if (line.rs485) text += "rs485 = true\n";
   if (result.echo) text += "echo = true  # the adapter hears its own requests\n";

@@ -32,6 +32,7 @@ struct Device {
   std::vector<Threshold> thresholds;
   Judging judging;
   std::vector<std::size_t> groups;  // that it or a channel of it is in
+  bool may_stop = false;            // the site means it that nobody is told when it stops
 };
 
 struct Bus {

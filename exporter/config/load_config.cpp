@@ -175,6 +175,7 @@ class Loader {
     device.labels = load_labels(fields["labels"], bus.labels);
     const auto pace = load_pace(fields, inherited);
     const auto max_gap = static_cast<unsigned>(fields["max_gap"].integer(0, 2000).value_or(0));
+    device.may_stop = fields["may_stop"].boolean().value_or(false);
     load_writable(fields["writable"], fields["limits"], device);
     check_may_write(fields["writable"], device, access);
     ThresholdScope thresholds(fields["thresholds"], &bus_thresholds);

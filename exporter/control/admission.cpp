@@ -43,7 +43,7 @@ std::variant<const config::Token*, Outcome> authenticate(const config::Config& c
     if (same_secret(given, token.secret)) found = &token;
   }
   if (found == nullptr)
-    return rejection(401, "unauthorized", "a write needs the header Authorization: Bearer TOKEN, with a valid token");
+    return rejection(401, "unauthorized", "this needs the header Authorization: Bearer TOKEN, with a valid token");
   return found;
 }
 

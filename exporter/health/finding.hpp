@@ -36,7 +36,7 @@ struct Finding {
   std::string detail;       // the value of its kind's `detail_label`
   map::Text title;
   map::Text check;
-  std::string suppressed_by;        // another finding's id
+  std::string suppressed_by;        // another finding's id, "maintenance" or "shelf"
   bool is_hazard = false;           // smoke, fire or water
   bool is_ending = false;           // it is no longer true, and only lingers
   std::vector<std::string> spares;  // the members of its groups that can start

@@ -38,16 +38,21 @@ std::vector<GroupVerdict> judge_groups(const config::Config& config, const std::
   groups.reserve(config.groups.size());
   for (const auto& group : config.groups) {
     auto& counts = groups.emplace_back();
+    std::size_t others_running = 0;  // than those in maintenance
     for (std::size_t i = 0; i < group.members.size(); ++i) {
       const auto& member = group.members[i];
       const auto& unit = devices[member.device];
       const auto& duty = unit.duty(member.running);
       const bool hidden = !unit.tried || unit.cut_off || duty.is_unknown || silent[config.devices[member.device].bus];
       counts.running += duty.cools ? 1 : 0;
-      counts.available += duty.available ? 1 : 0;
       counts.unseen += hidden && !duty.cools ? 1 : 0;
+      if (unit.in_maintenance) continue;
+      others_running += duty.cools ? 1 : 0;
+      counts.available += duty.available ? 1 : 0;
       if (duty.available && !duty.cools && !hidden && !unit.channels.empty()) counts.can_start.push_back(i);
     }
+    // A member in maintenance is no spare. While it runs, it is available only as far as the others do not suffice.
+    counts.available += std::min(counts.running, group.min_running) - std::min(others_running, group.min_running);
     counts.spare = counts.available - std::min(counts.available, group.min_running);
     counts.condition = condition_of(group, counts);
   }

@@ -95,6 +95,12 @@ Judgement Judge::judge(const Inputs& inputs, Moment moment) {
 
   Judgement judgement;
   judge_units(inputs, judgement);
+  for (const auto& suppression : inputs.suppressions) {
+    if (suppression.until <= moment.wall) continue;
+    judgement.suppressions.push_back(suppression);
+    if (suppression.type == Suppression::Type::maintenance && config_->find(suppression.target) != nullptr)
+      judgement.devices[config_->device_index.at(suppression.target)].in_maintenance = true;
+  }
   std::span<const Verdict> rest = judgement.devices;
   for (std::size_t i = 0; i < buses_.size(); ++i) {
     const auto count = config_->buses[i].settings.devices.size();
@@ -143,7 +149,15 @@ void Judge::collect(Ledger& ledger, Moment moment, bool clock_stepped, Judgement
   for (auto& entry : ledger.entries()) {
     if (clock_stepped || entry.finding.since == WallTime{})
       entry.finding.since = std::chrono::floor<std::chrono::seconds>(moment.wall - (moment.steady - entry.began));
-    if (!entry.is_off) name_spares(judgement.findings.emplace_back(entry.finding), judgement);
+    if (entry.is_off) continue;
+    const auto suppressor = suppressor_of(entry, *config_, judgement.suppressions, judgement.devices, judgement.groups);
+    // What was over before its suppression ended must not fire while it lingers.
+    if (!suppressor.empty() || !entry.finding.is_ending) entry.suppressor = suppressor;
+    auto& finding = judgement.findings.emplace_back(entry.finding);
+    name_spares(finding, judgement);
+    if (entry.suppressor.empty()) continue;
+    finding.state = State::suppressed;
+    finding.suppressed_by = entry.suppressor;
   }
   ledger.list_undecided(judgement.undecided);
 }

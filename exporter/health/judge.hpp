@@ -3,6 +3,7 @@
 #pragma once
 
 #include "exporter/health/bus_judge.hpp"
+#include "exporter/health/suppression.hpp"
 #include "exporter/health/unit_judge.hpp"
 #include "exporter/health/upkeep.hpp"
 
@@ -19,6 +20,7 @@ struct Inputs {
   std::span<const bus::BusSnapshot> buses;  // in the order of the configuration; their `devices` are not looked at
   std::vector<bool> stalled;                // by bus, or empty: its worker hangs
   Upkeep upkeep;
+  std::vector<Suppression> suppressions;  // those that have run out are ignored
 };
 
 // The whole site at one moment.
@@ -27,6 +29,12 @@ struct Judgement {
   std::vector<GroupVerdict> groups;
   std::vector<Finding> findings;  // smoke, fire and water first, then the gravest
   std::vector<Undecided> undecided;
+  std::vector<Suppression> suppressions;  // in force
+
+  // Null unless the device is in maintenance.
+  const Suppression* maintenance_of(const config::Device& device) const {
+    return find_suppression(suppressions, Suppression::Type::maintenance, device.name);
+  }
 };
 
 class Judge {

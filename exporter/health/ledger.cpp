@@ -51,6 +51,7 @@ void Ledger::Entry::remember(const Memo& memo) {
   memo.keep("began", began);
   memo.keep("last_true", last_true);
   memo.keep("is_due", is_due);
+  memo.keep("suppressor", suppressor);
   memo.keep("explained_at", explained_at);
 }
 

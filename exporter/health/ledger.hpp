@@ -30,8 +30,9 @@ class Ledger {
     std::string level;
     TimePoint began;
     TimePoint last_true;
-    bool is_due = false;  // its delay is over
-    bool is_off = false;  // the site has switched it off
+    bool is_due = false;     // its delay is over
+    bool is_off = false;     // the site has switched it off
+    std::string suppressor;  // "maintenance" or "shelf"
     std::optional<TimePoint> explained_at;
     std::optional<TimePoint> told_at;
 

@@ -60,6 +60,7 @@ struct Verdict {
   bool answers = false;
   bool missed_last = false;  // its latest request went unanswered, which alone does not make it silent
   bool running = false;      // any channel does
+  bool in_maintenance = false;
   Duty whole;
   Activity activity;
   std::vector<ActiveAlarm> alarms;

@@ -70,6 +70,11 @@ void VerdictSeries::append_conditions(std::string& page, std::span<const Shown> 
                   for (std::size_t i = 0; i < states.size(); ++i)
                     writer.add(states[i], i == static_cast<std::size_t>(verdict.condition) ? 1 : 0);
                 });
+  append_family(page, shown, "cooling_device_maintenance", "1 while the unit is in maintenance; absent otherwise.",
+                [](FamilyWriter& writer, const Device& device, const Verdict& verdict) {
+                  writer.begin(device.labels);
+                  if (verdict.in_maintenance) writer.add("", 1);
+                });
   append_family(page, shown, "cooling_device_temperature_celsius",
                 "The unit's return air, or a chiller's supply water; the warmest of several.",
                 [](FamilyWriter& writer, const Device& device, const Verdict& verdict) {

@@ -4,18 +4,22 @@
 
 #include "exporter/control/value_json.hpp"
 #include "exporter/health/reasons.hpp"
+#include "exporter/web/suppression_json.hpp"
 
 namespace cooling::web {
 namespace {
 
 using control::Json;
 
-Json summary(const config::Config& config, const config::Device& device, const bus::DeviceSnapshot& snapshot,
-             const health::Verdict& verdict) {
+Json summary(const site::State& state, const config::Device& device) {
+  const auto& config = state.config();
+  const auto& snapshot = state.snapshot(device);
+  const auto& verdict = state.devices[config.device_index.at(device.name)];
   Json json{{"name", device.name},       {"map", device.map->name}, {"bus", config.buses[device.bus].settings.name},
             {"address", device.address}, {"up", snapshot.up},       {"labels", device.labels}};
   if (!snapshot.up) json["reason"] = snapshot.fault.en();
   json["condition"] = words(verdict.condition).name;
+  json["maintenance"] = suppression_json(state.maintenance_of(device));
   auto& reasons = json["reasons"] = Json::array();
   for (const auto& reason : health::reasons(device, verdict)) {
     reasons.push_back({{"point", reason.point->name},
@@ -46,14 +50,13 @@ Json device_point_json(const config::Config& config, const config::Device& devic
 
 std::string devices_json(const site::State& state) {
   auto devices = Json::array();
-  for (const auto& device : state.config().devices)
-    devices.push_back(summary(state.config(), device, state.snapshot(device), state.devices[devices.size()]));
+  for (const auto& device : state.config().devices) devices.push_back(summary(state, device));
   return control::json_text({{"devices", std::move(devices)}});
 }
 
 std::string device_json(const site::State& state, const config::Device& device) {
   const auto& snapshot = state.snapshot(device);
-  auto json = summary(state.config(), device, snapshot, state.devices[state.config().device_index.at(device.name)]);
+  auto json = summary(state, device);
   auto& points = json["points"];
   for (std::size_t i = 0; i < device.map->points.size(); ++i)
     points.push_back(device_point_json(state.config(), device, i, snapshot.values[i]));

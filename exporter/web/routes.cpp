@@ -7,37 +7,21 @@
 #include "exporter/web/device_json.hpp"
 #include "exporter/web/finding_json.hpp"
 #include "exporter/web/memory/memory_routes.hpp"
+#include "exporter/web/route_parts.hpp"
 #include "exporter/web/status/status_page.hpp"
+#include "exporter/web/suppression_json.hpp"
 
 namespace cooling::web {
 namespace {
-
-// "*" stands for any one segment.
-bool matches(const http::Request& request, std::initializer_list<std::string_view> pattern) {
-  return std::ranges::equal(request.path, pattern, [](std::string_view segment, std::string_view wanted) {
-    return wanted == "*" || segment == wanted;
-  });
-}
-
-bool is_point(const http::Request& request) { return matches(request, {"api", "v1", "devices", "*", "points", "*"}); }
-
-http::Response json_response(std::string body, int status = 200) {
-  return {status, "application/json", std::move(body) + '\n', {{"Cache-Control", "no-store"}}};
-}
 
 http::Response no_such_device(const std::string& name) {
   return http::error_response(404, "not_found", fmt::format("there is no device \"{:.200}\"", name));
 }
 
-http::Response only_with(const std::string& method) {
-  auto response = http::error_response(405, "method_not_allowed", "this route takes " + method);
-  response.headers.emplace_back("Allow", method);
-  return response;
-}
-
 }  // namespace
 
-Routes::Routes(site::Exporter& exporter, bool lifecycle) : exporter_(exporter), lifecycle_(lifecycle) {
+Routes::Routes(site::Exporter& exporter, bool lifecycle)
+    : exporter_(exporter), lifecycle_(lifecycle), token_routes_(exporter) {
   exporter_.prepare_with([this](std::shared_ptr<const site::Site> site) {
     auto page = std::make_shared<const metrics::Page>(std::move(site));
     const std::lock_guard lock(page_mutex_);
@@ -45,13 +29,9 @@ Routes::Routes(site::Exporter& exporter, bool lifecycle) : exporter_(exporter), 
   });
 }
 
-bool Routes::is_write(const http::Request& request) { return request.method == "PUT" && is_point(request); }
-
 void Routes::handle(http::Request request, const http::Respond& respond) {
-  if (is_write(request)) {
-    write(std::move(request), respond);
-  } else if (is_point(request)) {
-    respond(only_with("PUT"));
+  if (TokenRoutes::takes(request)) {
+    token_routes_.handle(std::move(request), respond);
   } else if (matches(request, {"-", "reload"})) {
     request.method == "POST" ? reload(respond) : respond(only_with("POST"));
   } else if (asks_memory(request)) {
@@ -75,6 +55,8 @@ std::optional<http::Response> Routes::read(const http::Request& request) {
                : http::error_response(503, "not_ready", "some devices have not been tried yet");
   }
   if (matches(request, {"api", "v1", "findings"})) return json_response(findings_json(exporter_.state()));
+  if (matches(request, {"api", "v1", "suppressions"}))
+    return json_response(suppressions_json(exporter_.state().suppressions));
   if (matches(request, {"api", "v1", "groups"})) return json_response(groups_json(exporter_.state()));
   if (matches(request, {"api", "v1", "devices"})) return json_response(devices_json(exporter_.state()));
   if (matches(request, {"api", "v1", "devices", "*"})) {
@@ -139,23 +121,6 @@ void Routes::reload(const http::Respond& respond) {
                            : http::error_response(500, "reload_failed", fmt::format("{}", fmt::join(errors, "\n"))));
   });
   if (!started) respond(http::error_response(503, "unavailable", "other reloads are under way"));
-}
-
-void Routes::write(http::Request request, const http::Respond& respond) {
-  control::WriteRequest write{request.path[3],
-                              request.path[5],
-                              std::move(request.query),
-                              std::move(request.body),
-                              request.headers["authorization"],
-                              request.client,
-                              request.loopback,
-                              request.tls};
-  exporter_.writes().submit(std::move(write), [respond](site::WriteAnswer answer) {
-    auto response = json_response(std::move(answer.json), answer.status);
-    if (answer.retry_after > 0) response.headers.emplace_back("Retry-After", std::to_string(answer.retry_after));
-    if (answer.status == 401) response.headers.emplace_back("WWW-Authenticate", "Bearer");
-    respond(std::move(response));
-  });
 }
 
 }  // namespace cooling::web

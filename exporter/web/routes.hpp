@@ -5,6 +5,7 @@
 #include "exporter/http/http.hpp"
 #include "exporter/metrics/page.hpp"
 #include "exporter/site/exporter.hpp"
+#include "exporter/web/token_routes.hpp"
 
 namespace cooling::web {
 
@@ -14,8 +15,6 @@ class Routes {
   ~Routes() { exporter_.prepare_with({}); }
 
   void handle(http::Request request, const http::Respond& respond);
-  // Writes carry a bearer token in the Authorization header, so the server must not ask them for a password too.
-  static bool is_write(const http::Request& request);
 
  private:
   std::optional<http::Response> read(const http::Request& request);
@@ -23,10 +22,10 @@ class Routes {
   const site::State& recent_state();
   http::Response metrics(const http::Request& request);
   void reload(const http::Respond& respond);
-  void write(http::Request request, const http::Respond& respond);
 
   site::Exporter& exporter_;
   bool lifecycle_;
+  TokenRoutes token_routes_;
   std::mutex page_mutex_;
   std::shared_ptr<const metrics::Page> page_;
   std::shared_ptr<const metrics::Page> next_page_;

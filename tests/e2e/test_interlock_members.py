@@ -25,9 +25,9 @@ def test_a_unit_that_reads_as_running_and_cannot_cool_holds_up_neither_interlock
         simulator(f"raise 2 {alarm}")
         assert f'"u2" cannot cool: it has the alarm {alarm}' in refusal(exporter, "u1")
         assert exporter.points("u2")["running"]["value"] is True
-        exporter.wait_for_value(1, "cooling_group_running")
+        exporter.wait_for_value(1, "cooling_group_running_units")
         simulator(f"clear 2 {alarm}")
-        exporter.wait_for_value(2, "cooling_group_running")
+        exporter.wait_for_value(2, "cooling_group_running_units")
     assert simulator.writes() == []
     for alarm in ("high_temperature", "filter_clogged"):
         simulator(f"raise 2 {alarm}")
@@ -37,11 +37,12 @@ def test_a_unit_that_reads_as_running_and_cannot_cool_holds_up_neither_interlock
 def test_a_unit_that_is_configured_twice_is_not_its_own_spare(rig):
     simulator = rig.simulator({1: COOLROW}, port="tcp://127.0.0.1:0")
     first = simulator.bus(keys=PATIENT, devices={1: WRITABLE})
-    again = first.replace("127.0.0.1", "localhost").replace('"a"', '"b"').replace('"u1"', '"again"')
-    exporter = rig.exporter(first + again + rig.writes() + interlock("u1", "again"))
+    guarded = rig.writes() + interlock("u1", "again")
+    exporter = rig.exporter(first + f'[[bus.device]]\nname = "again"\naddress = 255\nmap = "{COOLROW}"\n' + guarded)
     assert '"again" may be the same unit as "u1"' in refusal(exporter, "u1")
-    checked = run("check", f"--config.file={exporter.config_file}")
-    assert '"u1" may be the same unit as "again"' in checked.stdout + checked.stderr
+    by_name = first.replace("127.0.0.1", "localhost").replace('"a"', '"b"').replace('"u1"', '"again"')
+    (rig.folder / "site.toml").write_text(first + by_name + guarded)
+    assert '"u1" may be the same unit as "again"' in run("check", f"--config.file={rig.folder}/site.toml").stderr
     assert simulator.writes() == []
 
 

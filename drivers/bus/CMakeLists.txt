@@ -1,1 +1,1 @@
-cooling_library(cooling_bus cooling_map spdlog::spdlog)
+cooling_library(cooling_bus cooling_source)

@@ -3,9 +3,9 @@
 
 #include <utility>
 
-#include "drivers/bus/freshness.hpp"
 #include "drivers/bus/readings.hpp"
 #include "drivers/bus/settings.hpp"
+#include "drivers/source/freshness.hpp"
 
 namespace cooling::bus {
 

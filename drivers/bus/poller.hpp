@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "drivers/bus/link_state.hpp"
-#include "drivers/bus/publisher.hpp"
 #include "drivers/bus/request_queue.hpp"
+#include "drivers/source/publisher.hpp"
 
 namespace cooling::bus {
 

@@ -1,8 +1,5 @@
 #include "drivers/bus/worker.hpp"
 
-#include <sys/prctl.h>
-
-#include "drivers/modbus/faults.hpp"
 #include "drivers/modbus/listen/serial_tap.hpp"
 
 namespace cooling::bus {
@@ -39,26 +36,13 @@ std::variant<Poller, Listener> role_for(const BusSettings& bus, modbus::Link& li
 }  // namespace
 
 Worker::Worker(const BusSettings& settings, Observer observer, std::shared_ptr<Worker> earlier)
-    : earlier_(std::move(earlier)),
+    : source::Worker(longest_step(settings)),
+      earlier_(std::move(earlier)),
       link_(can_keep_link(earlier_.get(), settings) ? earlier_->link_ : link_for(settings)),
       owns_link_(!earlier_ || link_ != earlier_->link_),
-      role_(role_for(settings, *link_, std::move(observer))),
-      longest_step_(longest_step(settings)),
-      step_began_(link_->now()) {}
+      role_(role_for(settings, *link_, std::move(observer))) {}
 
 Worker::~Worker() { stop(); }
-
-void Worker::prepare() {
-  thread_ = std::jthread([this](const std::stop_token& stop) {
-    // The default slack would add 50 µs to each silence.
-    prctl(PR_SET_TIMERSLACK, 1000UL);
-    may_run_.wait(false);
-    while (!stop.stop_requested()) {
-      step_began_ = link_->now();
-      std::visit([](auto& role) { role.step(); }, role_);
-    }
-  });
-}
 
 void Worker::take_over() {
   const auto earlier = std::exchange(earlier_, nullptr);
@@ -74,36 +58,23 @@ void Worker::take_over() {
       role_);
 }
 
-void Worker::start() {
-  step_began_ = link_->now();
-  may_run_ = true;
-  may_run_.notify_one();
+void Worker::step() {
+  std::visit([](auto& role) { role.step(); }, role_);
 }
 
-void Worker::stop() {
-  if (stopped_.exchange(true)) return;
-  thread_.request_stop();
-  auto* poller = std::get_if<Poller>(&role_);
-  if (poller != nullptr) poller->interrupt();
+void Worker::interrupt() {
+  if (auto* poller = std::get_if<Poller>(&role_)) poller->interrupt();
   link_->wake();
   if (owns_link_) link_->cancel();
-  start();
-  if (thread_.joinable()) thread_.join();
-  if (poller != nullptr) poller->shut();
+}
+
+void Worker::release() {
+  if (auto* poller = std::get_if<Poller>(&role_)) poller->shut();
   if (owns_link_) link_->close();
 }
 
-BusSnapshot Worker::snapshot() const {
-  auto bus = std::visit([](const auto& role) { return role.snapshot(); }, role_);
-  if (!is_stuck()) return bus;
-  for (auto& device : bus.devices) {
-    auto blank = std::make_shared<DeviceSnapshot>(*device);
-    blank->up = false;
-    blank->fault = modbus::Fault(modbus::faults::stalled);
-    std::ranges::fill(blank->values, std::nullopt);
-    device = std::move(blank);
-  }
-  return bus;
+BusSnapshot Worker::published() const {
+  return std::visit([](const auto& role) { return role.snapshot(); }, role_);
 }
 
 const BusSettings& Worker::settings() const {
@@ -118,7 +89,5 @@ void Worker::post(Request request) {
 void Worker::release_line() {
   if (auto* poller = std::get_if<Poller>(&role_)) poller->release_line();
 }
-
-bool Worker::is_stuck() const { return link_->now() - step_began_.load() > longest_step_; }
 
 }  // namespace cooling::bus

@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "drivers/bus/reachability.hpp"
+#include "drivers/source/reachability.hpp"
 #include "exporter/commission/read_only_bus.hpp"
 
 namespace cooling::commission {

@@ -4,7 +4,7 @@
 
 #include "drivers/bus/link_state.hpp"
 #include "drivers/bus/listen/overheard_writes.hpp"
-#include "drivers/bus/publisher.hpp"
+#include "drivers/source/publisher.hpp"
 
 namespace cooling::bus {
 

@@ -1,10 +1,10 @@
-#include "drivers/bus/reachability.hpp"
+#include "drivers/source/reachability.hpp"
 
 #include <gtest/gtest.h>
 
 #include <string_view>
 
-namespace cooling::bus {
+namespace cooling::source {
 namespace {
 
 // A letter an event: d(ata), a(nswered without), m(issed), values l(ost), link o(pened).
@@ -39,4 +39,4 @@ TEST(Reachability, FollowsTheUnitsAnswersAndItsLink) {
 }
 
 }  // namespace
-}  // namespace cooling::bus
+}  // namespace cooling::source

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "drivers/bus/reachability.hpp"
 #include "drivers/modbus/line.hpp"
+#include "drivers/source/reachability.hpp"
 
-namespace cooling::bus {
+namespace cooling::source {
 
 class Freshness {
  public:
@@ -39,4 +39,4 @@ class Freshness {
   bool in_poll_ = false;
 };
 
-}  // namespace cooling::bus
+}  // namespace cooling::source

@@ -3,14 +3,15 @@
 
 #include <mutex>
 
-#include "drivers/bus/settings.hpp"
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 
-namespace cooling::bus {
+namespace cooling::source {
 
 class Publisher {
  public:
-  Publisher(const BusSettings& bus, Observer observer) : bus_(bus), observer_(std::move(observer)) {}
+  template <class Settings>
+  Publisher(const Settings& bus, Observer observer)
+      : bus_(bus.name), port_(bus.port.text()), observer_(std::move(observer)) {}
 
   // These are for the bus's own thread. What it puts into the draft shows at the next `publish` or `show`.
   BusSnapshot& draft() { return draft_; }
@@ -18,18 +19,19 @@ class Publisher {
   void take_over_link(const Publisher& earlier);
   void answered(Duration taken) const;
   void device_changed(std::size_t index, std::shared_ptr<const DeviceSnapshot> device, TimePoint now);
-  void publish(const modbus::Fault& link_fault, TimePoint now);
+  void publish(const Fault& link_fault, TimePoint now);
   // Without a word to the observer or the log.
   void show();
 
   BusSnapshot snapshot() const;
 
  private:
-  const BusSettings& bus_;
+  std::string bus_;
+  std::string port_;
   Observer observer_;
   BusSnapshot draft_;
   mutable std::mutex mutex_;
   BusSnapshot shown_;
 };
 
-}  // namespace cooling::bus
+}  // namespace cooling::source

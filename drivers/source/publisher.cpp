@@ -1,8 +1,8 @@
-#include "drivers/bus/publisher.hpp"
+#include "drivers/source/publisher.hpp"
 
-#include "drivers/bus/bus_log.hpp"
+#include <spdlog/spdlog.h>
 
-namespace cooling::bus {
+namespace cooling::source {
 
 void Publisher::take_over_link(const Publisher& earlier) {
   draft_.up = earlier.draft_.up;
@@ -19,9 +19,10 @@ void Publisher::device_changed(std::size_t index, std::shared_ptr<const DeviceSn
   draft_.devices[index] = std::move(device);
 }
 
-void Publisher::publish(const modbus::Fault& link_fault, TimePoint now) {
+void Publisher::publish(const Fault& link_fault, TimePoint now) {
   if (link_fault != draft_.fault) {
-    log_link(bus_, link_fault);
+    if (link_fault) spdlog::error(R"(bus "{}" is down: {})", bus_, link_fault.en());
+    if (!link_fault) spdlog::info(R"(bus "{}" is up on {})", bus_, port_);
     if (observer_.link) observer_.link(!link_fault, link_fault, now);
     draft_.fault = link_fault;
     draft_.up = !link_fault;
@@ -40,4 +41,4 @@ BusSnapshot Publisher::snapshot() const {
   return shown_;
 }
 
-}  // namespace cooling::bus
+}  // namespace cooling::source

@@ -1,0 +1,1 @@
+cooling_library(cooling_source cooling_map spdlog::spdlog)

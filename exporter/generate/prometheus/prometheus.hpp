@@ -1,4 +1,4 @@
-// Prometheus rules: a file a map, with a rule for each of its alarms, and one file for the fleet.
+// Prometheus rules: a file a map, with a rule for each of its alarms, one for the fleet, and one for older settings.
 #pragma once
 
 #include "exporter/generate/generate.hpp"

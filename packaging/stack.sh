@@ -62,7 +62,9 @@ configure() {
 global: {scrape_interval: 2s}
 rule_files: ["rules/*.yml"]
 alerting: {alertmanagers: [{static_configs: [{targets: ["$alertmanager"]}]}]}
-scrape_configs: [{job_name: cooling, static_configs: [{targets: ["$exporter"]}]}]
+scrape_configs:
+  - {job_name: cooling, static_configs: [{targets: ["$exporter"]}]}
+  - {job_name: alertmanager, static_configs: [{targets: ["$alertmanager"]}]}
 EOF
 }
 

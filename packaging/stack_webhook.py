@@ -8,7 +8,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 def describe(status: str, notes: dict[str, str]) -> str:
     lines = [f"{status.upper()}: {notes.get('summary', '')}", notes.get("summary_zh", "")]
     if status == "firing":
-        lines += [f"{key}: {notes[key]}" for key in ("note", "check", "check_zh", "register") if notes.get(key)]
+        details = "spares", "note", "check", "check_zh", "register", "status_url"
+        lines += [f"{key}: {notes[key]}" for key in details if notes.get(key)]
     return "\n    ".join(lines)
 
 

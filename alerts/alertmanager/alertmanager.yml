@@ -7,7 +7,7 @@ templates:
 route:
   receiver: team
   group_by: [room]
-  # Keep both below cooling:site:linger_seconds (3 minutes), or a short alarm can end before it is sent.
+  # Keep both below the exporter's `linger` (3 minutes), or a short alarm can end before it is sent.
   group_wait: 30s
   group_interval: 1m
   repeat_interval: 12h
@@ -22,6 +22,10 @@ route:
       group_by: [severity]
       group_wait: 40s
       repeat_interval: 1h
+    # Either receiver may be the one that fails, so this goes to both: to the team here, and to on-call below.
+    - matchers: ['alertname="CoolingDeliveryFailing"']
+      receiver: team
+      continue: true
     # A room's second alarm waits for group_interval, as its first does for group_wait.
     - matchers: ['severity="critical"']
       receiver: on-call
@@ -32,7 +36,12 @@ route:
       receiver: nobody
 
 inhibit_rules:
-  # One cause pages once. None of these five touches a unit's own alarms.
+  # While messages cannot be delivered, the heartbeat stops, so that the dead-man's switch calls by its own way.
+  - source_matchers: ['alertname="CoolingDeliveryFailing"']
+    target_matchers: ['alertname="CoolingHeartbeat"']
+
+  # One cause pages once. The exporter decides that too; these mute the "resolved" of a finding that another has
+  # come to explain. None of the five touches a unit's own alarms.
   - source_matchers: ['alertname=~"CoolingExporter(Down|Absent)"']
     target_matchers: ['alertname=~"Cooling(BusDown|MasterStopped|BusSilent|UnitDown|AlarmsUnreadable|GroupShort|GroupNoSpare)"']
     equal: [job, instance]
@@ -55,6 +64,11 @@ inhibit_rules:
     equal: [job, instance, group, exported_group]
   - source_matchers: ['alertname=~"Cooling(AirTooHot|WaterTooHot|ThresholdExceeded)"', 'severity="critical"']
     target_matchers: ['alertname="CoolingThresholdExceeded"', 'severity="warning"']
+    equal: [job, instance, device, point]
+
+  # An alarm has not ended because its map's rules were loaded.
+  - source_matchers: ['alertname="CoolingAlarm"']
+    target_matchers: ['alertname="CoolingAlarmWithoutRule"']
     equal: [job, instance, device, point]
 
   # A unit's summary alarm is quiet beside a specific alarm that is critical, or as severe as itself.

@@ -9,7 +9,6 @@ import time
 import tomllib
 import urllib.parse
 import urllib.request
-from collections import deque
 from dataclasses import dataclass, field
 from http.client import HTTPException
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -49,18 +48,22 @@ class Robot:
     url: str
     secret: str = ""
     mention_all: bool = False
-    attempts: deque[float] = field(default_factory=deque)
+    sent: list[float] = field(default_factory=list)
     lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def may_send(self) -> bool:
+    def take_turn(self) -> float | None:
+        """The time under which a message now counts against the rate, or None if there is no room for it."""
         with self.lock:
             now = time.monotonic()
-            while self.attempts and self.attempts[0] < now - 60 - TIMEOUT:
-                self.attempts.popleft()
-            if len(self.attempts) >= MESSAGES_A_MINUTE[self.service]:
-                return False
-            self.attempts.append(now)
-            return True
+            self.sent = [moment for moment in self.sent if moment >= now - 60 - TIMEOUT]
+            if len(self.sent) >= MESSAGES_A_MINUTE[self.service]:
+                return None
+            self.sent.append(now)
+            return now
+
+    def give_back(self, turn: float) -> None:
+        with self.lock:
+            self.sent = [moment for moment in self.sent if moment != turn]
 
     def request(self, text: str) -> tuple[str, dict[str, object]]:
         # WeCom and Feishu would take a name in angle brackets for a mention.
@@ -79,7 +82,7 @@ class Robot:
 
     def send(self, text: str) -> tuple[int, str]:
         """The status and words for Alertmanager, which tries again after a 5xx."""
-        if not self.may_send():
+        if (turn := self.take_turn()) is None:
             return 503, f"held back: {self.service} takes {MESSAGES_A_MINUTE[self.service]} messages a minute"
         url, body = self.request(text)
         request = urllib.request.Request(url, encode(body), {"Content-Type": "application/json; charset=utf-8"})
@@ -87,10 +90,14 @@ class Robot:
             with urllib.request.urlopen(request, timeout=TIMEOUT) as reply:
                 answer = json.loads(reply.read(1 << 16))
         except (OSError, HTTPException, ValueError) as error:
+            # A message whose answer is merely late may have been shown. A timeout in connecting is a URLError.
+            if not isinstance(error, TimeoutError):
+                self.give_back(turn)
             return 502, f"no answer from {self.service}: {error}"
         # All three refuse a message with status 200, and say so only in the body.
         if isinstance(answer, dict) and answer.get("code" if self.service == "feishu" else "errcode") == 0:
             return 200, "ok"
+        self.give_back(turn)
         return 502, f"{self.service} refused the message: {encode(answer).decode()}"
 
 

@@ -15,3 +15,6 @@ scrape_configs:
     scrape_interval: 4s
     static_configs:
       - targets: ["exporter:10160"]
+  - job_name: alertmanager
+    static_configs:
+      - targets: ["alertmanager:9093"]

@@ -79,12 +79,14 @@ cat >manifest.json <<TEXT
 {"schemaVersion": 2, "mediaType": "application/vnd.oci.image.manifest.v1+json",
  "config": {$(blob config.json config.v1+json)}, "layers": [{$(blob layer.tar.gz layer.v1.tar+gzip)}]}
 TEXT
+# containerd, Podman and Docker on containerd name an image by the first annotation, which must be spelled in full.
 cat >image/index.json <<TEXT
 {"schemaVersion": 2, "manifests": [{$(blob manifest.json manifest.v1+json), "platform": {$platform, "os": "linux"},
-  "annotations": {"org.opencontainers.image.ref.name": "cooling_exporter:$version"}}]}
+  "annotations": {"io.containerd.image.name": "docker.io/library/cooling_exporter:$version",
+    "org.opencontainers.image.ref.name": "cooling_exporter:$version"}}]}
 TEXT
 echo '{"imageLayoutVersion": "1.0.0"}' >image/oci-layout
-# `docker load` reads this file, and the others read index.json.
+# Docker's older image store reads this file instead of index.json.
 cat >image/manifest.json <<TEXT
 [{"Config": "blobs/sha256/$(digest config.json)", "RepoTags": ["cooling_exporter:$version"],
   "Layers": ["blobs/sha256/$(digest layer.tar.gz)"]}]

@@ -24,6 +24,9 @@ route:
           group_by: [severity]
           group_wait: 40s
           repeat_interval: 1h
+        - matchers: ['alertname="CoolingDeliveryFailing"']
+          receiver: cooling-team
+          continue: true
         - matchers: ['severity="critical"']
           receiver: cooling-on-call
           group_wait: 1s
@@ -40,7 +43,9 @@ inhibit_rules:
     target_matchers: ['alertname!~"Cooling.*"']
     equal: [alertname, cluster, service]
 
-  # Add these.
+  # Add these. The first stops the heartbeat when any receiver of this Alertmanager keeps failing, not only ours.
+  - source_matchers: ['alertname="CoolingDeliveryFailing"']
+    target_matchers: ['alertname="CoolingHeartbeat"']
   - source_matchers: ['alertname=~"CoolingExporter(Down|Absent)"']
     target_matchers: ['alertname=~"Cooling(BusDown|MasterStopped|BusSilent|UnitDown|AlarmsUnreadable|GroupShort|GroupNoSpare)"']
     equal: [job, instance]
@@ -61,6 +66,9 @@ inhibit_rules:
     equal: [job, instance, group, exported_group]
   - source_matchers: ['alertname=~"Cooling(AirTooHot|WaterTooHot|ThresholdExceeded)"', 'severity="critical"']
     target_matchers: ['alertname="CoolingThresholdExceeded"', 'severity="warning"']
+    equal: [job, instance, device, point]
+  - source_matchers: ['alertname="CoolingAlarm"']
+    target_matchers: ['alertname="CoolingAlarmWithoutRule"']
     equal: [job, instance, device, point]
   - source_matchers: [&alarm 'alertname="CoolingAlarm"', &specific 'kind="specific"', 'severity="critical"']
     target_matchers: &unit_summary

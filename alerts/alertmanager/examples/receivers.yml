@@ -11,6 +11,8 @@ receivers:
           firing: '{{ template "cooling.text" . }}'
           resolved: ""
         links:
+          - href: '{{ template "cooling.link" (index .Alerts 0).Annotations.status_url }}'
+            text: Status page
           - href: '{{ template "cooling.link" (index .Alerts 0).Annotations.dashboard_url }}'
             text: Dashboard
     # An app's message, not a group robot's. WeCom takes it only from the app's trusted addresses.

@@ -17,3 +17,7 @@ scrape_configs:
     scrape_interval: 4s
     static_configs:
       - targets: ["127.0.0.1:10160"]
+  # For CoolingDeliveryFailing: only Alertmanager knows that a page could not be delivered.
+  - job_name: alertmanager
+    static_configs:
+      - targets: ["127.0.0.1:9093"]

@@ -18,27 +18,6 @@ groups:
         expr: vector(1)
         labels: {contact: "Facilities, +86 10 5555 0199"}
 
-      # Too hot, in °C. The narrowest match wins, over the exporter's own threshold too. The exporter's configuration is
-      # the better place: the status page and Zabbix follow only that, and it has a margin against flapping.
-      # - record: cooling:site:too_hot_celsius
-      #   expr: vector(32)
-      #   labels: {map_equipment: room}
-      # - record: cooling:site:too_hot_celsius
-      #   expr: vector(24)
-      #   labels: {map_equipment: chiller}
-      # - record: cooling:site:too_hot_celsius
-      #   expr: vector(30)
-      #   labels: {room: A}
-      # - record: cooling:site:too_hot_celsius
-      #   expr: vector(40)
-      #   labels: {room: A, device: inrow-1}
-
-      # The rest are shown at their defaults.
+      # How long an alert is held while its exporter is away, shown at its default.
       - record: cooling:site:hold_seconds
         expr: vector(86400)
-      - record: cooling:site:linger_seconds
-        expr: vector(180)
-      - record: cooling:site:bus_error_ratio
-        expr: vector(0.05)
-      - record: cooling:site:bus_idle_bytes_per_second
-        expr: vector(5)

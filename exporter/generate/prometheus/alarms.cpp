@@ -32,6 +32,7 @@ Alert any_alarm(std::string name, std::string_view matchers) {
 Alert alarm_with_rule(const map::Map& map, const map::Point& alarm) {
   auto alert = any_alarm("CoolingAlarm", fmt::format(R"(map="{}", point="{}")", map.name, alarm.name));
   const auto check = first_check(alarm);
+  alert.labels["point"] = alarm.name;
   alert.dashboard = dashboard_uid(map.name);
   alert.fault = {literal(alarm.title.en), literal(alarm.title.zh)};
   alert.check = {literal(check.en), literal(check.zh)};
@@ -72,6 +73,9 @@ std::string alarm_groups(const map::Map& map) {
     names.push_back(point.name);
   }
   if (names.empty()) return {};
+  auto newer = alarm_without_rule("An alarm that the exporter's copy of this map has, and this file has not.",
+                                  fmt::format(R"(map="{}", point!~"{}")", map.name, fmt::join(names, "|")));
+  newer.labels["map"] = map.name;
   return group_head(
              "Each alert selects one alarm's finding: as it fires, as it did just now, or as fleet.rules.yml holds it.\n"
              "Only what pages is worth a look every 6 s.",
@@ -80,8 +84,7 @@ std::string alarm_groups(const map::Map& map) {
                      "    expr: vector(1)\n    labels: {{map: \"{}\"}}\n",
                      map.name) +
          critical +
-         to_text(alarm_without_rule("An alarm that the exporter's copy of this map has, and this file has not.",
-                                    fmt::format(R"(map="{}", point!~"{}")", map.name, fmt::join(names, "|")))) +
+         to_text(newer) +
          (others.empty() ? "" : group_head("The lesser alarms.", "cooling-warnings-" + map.name, "15s") + others);
 }
 
@@ -94,6 +97,7 @@ std::string other_alarms_group(const Input& input) {
   auto left_out = alarm_without_rule("Of a map whose file was left out. The file gets a minute to show itself.",
                                      fmt::format(R"(map=~"{}")", fmt::join(names, "|")));
   left_out.wait = "1m";
+  left_out.labels["finding"] = "alarm";  // promtool takes two rules with the same labels for a mistake
   for (auto* alert : {&own, &left_out}) alert->expr += "unless on (map) cooling:map:has_rules\n";
   return group_head("Alarms have their rules in their map's file. These two take all others.", "cooling-alarms", "6s") +
          to_text(own) + to_text(left_out);

@@ -28,7 +28,7 @@ def sped_up(text, speed=SPEED):
 def write_rules(folder, maps, settings=(), speed=SPEED, source=RULES):
     """Gives the pattern of the files. Each setting is (name, value, labels)."""
     folder.mkdir()
-    for name in "fleet.rules", *set(maps):
+    for name in {*maps, *(path.stem for path in source.glob("*.rules.yml"))}:
         (folder / f"{name}.yml").write_text(sped_up((source / f"{name}.yml").read_text(), speed))
     (folder / "site.yml").write_text(json.dumps({"groups": [{"name": "site", "interval": "1s", "rules": [
         {"record": f"cooling:site:{name}", "expr": f"vector({value})", "labels": labels}
@@ -91,7 +91,8 @@ class Alertmanager(Process):
 
 
 def start_alertmanager(rig, **options):
-    return rig.own(Alertmanager(rig.folder, rig.enter_context(Webhook()), **options))
+    (folder := rig.base("alertmanager")).mkdir()
+    return rig.own(Alertmanager(folder, rig.enter_context(Webhook()), **options))
 
 
 def start_prometheus(rig, alertmanager, *exporters, maps, settings=(), source=RULES, job=None):

@@ -2,7 +2,7 @@
 
 Times are in seconds. A course such as {0: 0, 60: 1, 120: None} gives a series' value from each time on, None being
 absent; a function of the time serves too. A story is checked whole: every alert that ever fires, with its labels and
-its first and last moment. Every rule is evaluated at each step, which is the fleet's own 30 s unless a story sets it.
+its first and last moment. Every rule is evaluated at each step, which is 30 s unless a story sets it.
 """
 import json
 import subprocess
@@ -14,6 +14,8 @@ RULES = ROOT / "alerts" / "prometheus"
 OPEN_RANGES = "version 2." not in subprocess.getoutput("promtool --version")
 LONG_AGO = -100_000
 DAY = 86400
+INFO_LABELS = {**{state: {"state": state} for state in ("pending", "firing", "suppressed")},
+               "ending": {"state": "firing", "ending": "true"}}
 
 
 def at(course, time):
@@ -39,74 +41,65 @@ class Source:
     def alert(self, name, severity, **more):
         return {**self.labels, "alertname": name, "severity": severity, **more}
 
+    def finding(self, name, course="firing", severity="critical", words=None, **more):
+        """`course` gives its state, "ending", "undecided" or None. Gives the labels of its series."""
+        labels = {**self.labels, "finding": name, "severity": severity, **more}
+
+        def during(*states):
+            return lambda time: 1 if at(course, time) in states else None
+        self.serve("cooling_finding", during("firing", "ending"), labels)
+        for state, own in INFO_LABELS.items():
+            self.serve("cooling_finding_info", during(state), {**labels, **own, **(words or {})})
+        if "point" in more:
+            self.undecided(name, during("undecided"), point=more["point"])
+        elif not more:
+            self.undecided(name, during("undecided"))
+        return labels
+
+    def undecided(self, name, course, **point):
+        self.serve("cooling_finding_undecided", course, {**self.labels, "finding": name, **point})
+
 
 class Unit(Source):
     def __init__(self, bus, name, map_name, equipment, up, configured, labels):
         super().__init__(bus.story, {**bus.labels, "device": name, "map": map_name, **labels},
                          lambda time: bus.present(time) and at(configured, time))
-        self.exporter = bus.exporter
-        self.is_read = lambda time: at(up, time) and at(bus.up, time)
-        self.answers = lambda time: self.present(time) and self.is_read(time)
+        self.answers = lambda time: self.present(time) and at(up, time)
         self.serve("cooling_device_up", lambda time: int(self.answers(time)))
         self.serve("cooling_device_info", 1, {**self.labels, "map_equipment": equipment})
-        self.judge("cooling_device_condition", lambda t: int(self.answers(t)), {**self.labels, "state": "running"})
-
-    def judge(self, name, course, labels):
-        """A series that version 0.1 lacks."""
-        if self.exporter.judges:
-            self.serve(name, course, labels)
 
     def register(self, point=None, **more):
         labels = {key: value for key, value in self.labels.items() if key != "bus"}
         return labels | more | ({"point": point} if point else {})
 
-    def last_read(self, course, time, since):
-        """What the exporter last read, if it has since then, and within a day."""
-        moments = range(time, max(since, time - DAY + 1, 0) - 1, -self.story.scrape)
-        return next((at(course, moment) for moment in moments if self.is_read(moment)), None)
-
-    def alarm(self, point, course, raises=None, severity="critical"):
-        """`raises` are the times at which the exporter read a new 1; by default, those that `course` shows."""
+    def alarm(self, point, course="firing", severity="critical", kind="specific", raised=None, **options):
+        """`raised` is the time of its raise, for the series that only legacy.rules.yml reads."""
         labels = self.register(point, severity=severity)
-        if raises is None:
-            raises = [time for time, value in (course if isinstance(course, dict) else {0: course}).items() if value]
-
-        def known(time):
-            return [moment for moment in raises if at(self.exporter.started, time) <= moment <= time]
-
-        def active(time):
-            if not known(time):
-                return None
-            raised = known(time)[-1]
-            read = self.last_read(course, time, raised)
-            return 1 if time < raised + 180 or read or read is None and time < raised + DAY else None
-        self.serve("cooling_alarm", course, labels, self.answers)
-        self.serve("cooling_alarm_raised_total", lambda time: len(known(time)), labels)
-        self.judge("cooling_alarm_active", active, labels)
-        self.judge("cooling_alarm_age_seconds", lambda t: t - known(t)[-1] if known(t) else None, labels)
-        return {**labels, "alertname": "CoolingAlarm", "kind": "specific"}
+        self.serve("cooling_alarm", lambda time: int(at(course, time) == "firing"), labels, self.answers)
+        if raised is not None:
+            self.serve("cooling_alarm_active", lambda time: 1 if at(course, time) else None, labels)
+            self.serve("cooling_alarm_age_seconds", lambda time: time - raised if time >= raised else None, labels)
+        return self.finding("alarm", course, severity, point=point, kind=kind, **options) | {"alertname": "CoolingAlarm"}
 
     def status(self, point, course):
         self.serve("cooling_status", course, self.register(point), self.answers)
 
-    def threshold(self, point, limit, exceeded, severity="critical", kind="above"):
-        labels = self.register(point, severity=severity, kind=kind)
-        self.judge("cooling_threshold_celsius", limit, labels)
-        self.judge("cooling_threshold_exceeded",
-                   lambda time: self.last_read(exceeded, time, at(self.exporter.started, time)), labels)
-        return {**labels, "alertname": "CoolingThresholdExceeded"}
-
     def temperature(self, point, course):
         self.serve("cooling_temperature_celsius", course, self.register(point), self.answers)
+
+    def too_hot(self, point, course, limit=35):
+        """The exporter's own verdict. A `limit` of None is one that is switched off."""
+        labels = self.register(point, severity="critical", kind="above")
+        self.serve("cooling_threshold_celsius", limit, labels)
+        self.serve("cooling_threshold_exceeded", lambda time: limit and int(bool(at(course, time))), labels)
         name = "CoolingWaterTooHot" if "water" in point else "CoolingAirTooHot"
-        return self.register(point, alertname=name, severity="critical")
+        return self.finding("threshold", course, point=point, kind="above") | {"alertname": name}
 
 
 class Bus(Source):
-    def __init__(self, exporter, name, up, labels):
+    def __init__(self, exporter, name, labels):
         super().__init__(exporter.story, {**exporter.labels, "bus": name, **labels}, exporter.present)
-        self.exporter, self.up = exporter, up
-        self.serve("cooling_bus_up", up)
+        self.serve("cooling_bus_up", 1)
 
     def unit(self, name="crac-1", map_name="crac-v2-single", equipment="room", up=1, configured=1, **labels):
         return Unit(self, name, map_name, equipment, up, configured, labels)
@@ -115,35 +108,32 @@ class Bus(Source):
 class Exporter(Source):
     def __init__(self, story, instance, job, up, started, judges, labels):
         super().__init__(story, {"job": job, "instance": instance, **labels}, lambda time: at(up, time))
-        self.started, self.judges = started, judges
         story.add("up", self.labels, lambda time: at(up, time))
         self.serve("process_start_time_seconds", started)
+        self.serve("cooling_findings", lambda t: 0 if at(judges, t) else None, {**self.labels, "severity": "critical"})
 
-    def bus(self, name="hall", up=1, **labels):
-        return Bus(self, name, up, labels)
+    def bus(self, name="hall", **labels):
+        return Bus(self, name, labels)
 
-    def group(self, course, name="hall", severity="critical"):
-        """Two of its units must run. `course` gives its condition and how many do."""
-        group = Source(self.story, {**self.labels, "group": name, "room": "A"}, self.present)
-        for state in "too_few", "unknown", "no_spare", "ok":
-            group.serve("cooling_group_condition", lambda time: int(at(course, time)[0] == state),
-                        {**group.labels, "severity": severity, "state": state})
-        group.serve("cooling_group_running_units", lambda time: at(course, time)[1])
-        group.serve("cooling_group_min_running_units", 2, {**group.labels, "severity": severity})
-        return group
+    def group(self, name="hall"):
+        return Source(self.story, {**self.labels, "group": name, "room": "A"}, self.present)
 
 
 class Story:
     def __init__(self, folder, length=900, step=30, scrape=None):
         self.folder, self.length, self.step, self.scrape = folder, length, step, scrape or (15 if step == 30 else step)
         self.series, self.settings = [], []
-        self.files = [RULES / "fleet.rules.yml", RULES / "crac-v2-single.yml"]
+        self.files = [RULES / f"{name}.yml" for name in ("fleet.rules", "crac-v2-single", "legacy.rules")]
         # Unlisted groups come first. That is the worse order: a map's rules see the fleet's one step late.
-        self.groups = ["settings", "cooling", "cooling-upkeep", "cooling-trends"]
+        self.groups = ["settings", "cooling", "cooling-alarms", "cooling-watchdog", "cooling-legacy-noise",
+                       "cooling-legacy", "cooling-legacy-series"]
 
     def exporter(self, instance="a:10160", job="site", up=1, started=LONG_AGO, judges=True, **labels):
-        """With `judges` off it is version 0.1. `labels` are the target's."""
+        """With `judges` off it is older than 0.3. `labels` are the target's."""
         return Exporter(self, instance, job, up, started, judges, labels)
+
+    def without(self, *names):
+        self.files = [path for path in self.files if path.stem not in names]
 
     def set(self, name, value, **labels):
         self.settings.append({"record": f"cooling:site:{name}", "expr": f"vector({value})", "labels": labels})
@@ -154,7 +144,8 @@ class Story:
             now = value(time)
             words.append(str(now) if now is not None else "_" if last is None else "stale")
             last = now
-        self.series.append({"series": selector(name, labels), "values": " ".join(words)})
+        if set(words) != {"_"}:
+            self.series.append({"series": selector(name, labels), "values": " ".join(words)})
 
     def fires(self, *spans, only=".+"):
         """Each span is (labels, first time, last time); None is the story's end. No other alert may fire."""

@@ -2,6 +2,7 @@
 import email
 import email.policy
 import json
+import re
 import socketserver
 import subprocess
 import threading
@@ -10,13 +11,14 @@ from pathlib import Path
 import pytest
 import yaml
 from paging import CONFIG, Alertmanager, Webhook, start_alertmanager
-from rig import wait_for
+from rig import ROOT, wait_for
 
 
 @pytest.mark.parametrize("labels, receiver", [
     ("alertname=CoolingAlarm severity=critical room=A", "on-call"),
     ("alertname=CoolingUnitDown severity=critical", "on-call"),
     ("alertname=CoolingExporterDown severity=critical", "on-call"),
+    ("alertname=CoolingDeliveryFailing severity=critical", "team,on-call"),
     ("alertname=CoolingAlarm severity=warning", "team"),
     ("alertname=CoolingAlarm severity=info", "nobody"),
     ("alertname=CoolingHeartbeat severity=none", "heartbeat"),
@@ -106,6 +108,12 @@ def test_a_summary_alerts_alone_or_beside_anothers_alarm(inhibited, severity):
         assert not inhibited(alarm("pump_fault", severity, alarm_channel="1") | other, summary)
 
 
+def test_an_alarms_rule_takes_over_from_the_alert_without_one(inhibited):
+    without = alarm("smoke", "critical", alertname="CoolingAlarmWithoutRule")
+    assert inhibited(alarm("smoke", "critical"), without)
+    assert not inhibited(alarm("water_leak", "critical"), without)
+
+
 def test_a_units_summary_covers_its_channels(inhibited):
     assert inhibited(alarm("pump_fault_2", "warning", alarm_channel="2"), alarm("general_alarm", "warning", "summary"))
 
@@ -144,6 +152,19 @@ def test_ten_exporters_that_are_lost_within_one_evaluation_give_one_message(rig)
     assert [len(page["alerts"]) for page in wait_for(lambda: alertmanager.webhook.sent_to("/on-call"))] == [10]
 
 
+def send_test_page(alertmanager):
+    """By the command in the docs."""
+    command, = re.findall(r"(?s)```sh\n(amtool alert add .*?)```", (ROOT / "docs/paging.md").read_text())
+    assert command.count("127.0.0.1:9093") == 1
+    subprocess.run(["sh", "-c", command.replace("127.0.0.1:9093", alertmanager.address)], check=True)
+    wait_for(lambda: any(alert["labels"]["alertname"] == "CoolingTest" and alert["annotations"]["summary"][0] != '"'
+                         for page in alertmanager.webhook.sent_to("/on-call") for alert in page["alerts"]))
+
+
+def test_the_test_page_reaches_on_call(rig):
+    send_test_page(start_alertmanager(rig))
+
+
 def test_the_snippet_works_in_debians_stock_configuration(rig):
     stock, snippet, ours = (yaml.safe_load(path.read_text()) for path in (
         Path("/etc/prometheus/alertmanager.yml"), CONFIG.parent / "examples" / "merge.yml", CONFIG))
@@ -166,6 +187,7 @@ def test_the_snippet_works_in_debians_stock_configuration(rig):
         {"alertname": "CoolingHeartbeat", "severity": "none"},
         {"alertname": "Disk", "severity": "critical"}, {"alertname": "Disk", "severity": "warning"})])
     wait_for(lambda: {to for to, _ in alertmanager.webhook.received} == {"/on-call", "/team", "/heartbeat"})
+    send_test_page(alertmanager)
     assert [alert["labels"] for alert in alertmanager.alerts() if alert["status"]["inhibitedBy"]] == [
         {"alertname": "Disk", "severity": "warning"}]
 
@@ -192,11 +214,12 @@ def mail_server():
 
 NOTES = {"summary": 'crac-1 in room A: "Leak" {{ .X }} <b>\nBcc: x', "summary_zh": "机房 A 的 crac-1：漏水", "note": "",
          "check": "Look under it.", "check_zh": "查看底部。", "register": "40010 bit 7", "model": "Model 5",
-         "contact": "Li Wei 李伟, 555 0100",
+         "contact": "Li Wei 李伟, 555 0100", "spares": "crac-3", "status_url": "https://hall/?finding=leak-1",
          "dashboard_url": "http://grafana/d/x?a=1&b=2", "runbook_url": "http://wiki/#coolingalarm"}
 TITLE = 'crac-1 in room A: "Leak" {{ .X }} <b> Bcc: x'
 TEXT = f"""{NOTES["summary"]} (11:04 CST)
 机房 A 的 crac-1：漏水
+Can start 可启动: crac-3
 Contact 联系人: Li Wei 李伟, 555 0100
 
 {NOTES["summary"]}
@@ -204,6 +227,7 @@ Since 开始时间: 2020-01-02 11:04:05 CST
 Check first: Look under it.
 首先检查：查看底部。
 Register 寄存器: 40010 bit 7 (Model 5)
+Status 状态页: https://hall/?finding=leak-1
 Dashboard 仪表盘: http://grafana/d/x?a=1&b=2
 Runbook 处理手册: http://wiki/#coolingalarm
 """
@@ -236,14 +260,16 @@ def test_the_example_receivers_deliver_readable_messages(rig, mail_server):
     assert [event["event_action"] for event in pagerduty] == ["trigger", "resolve"]
     assert pagerduty[0]["payload"]["summary"] == "[CRITICAL] " + TITLE
     assert pagerduty[0]["payload"]["custom_details"]["firing"] == "[CRITICAL] " + TEXT
-    assert pagerduty[0]["links"] == [{"href": NOTES["dashboard_url"], "text": "Dashboard"}]
+    assert pagerduty[0]["links"] == [{"href": NOTES["status_url"], "text": "Status page"},
+                                     {"href": NOTES["dashboard_url"], "text": "Dashboard"}]
     assert [message["text"]["content"] for message in wecom] == [
         "[CRITICAL] " + TEXT, f"[RESOLVED 已恢复] {NOTES['summary']} (12:00 CST)\n机房 A 的 crac-1：漏水\n"
         "Contact 联系人: Li Wei 李伟, 555 0100\n"]
     assert [message["Subject"] for message in mail] == ["[WARNING] " + TITLE, "[RESOLVED] " + TITLE]
     assert mail[0].get_body().get_content().splitlines() == ("[WARNING] " + TEXT).splitlines()
 
-    own = {"dashboard_url": "http://localhost:3000/d/x", "runbook_url": "file:///usr/share/doc/alerting.md"}
+    own = {"dashboard_url": "http://localhost:3000/d/x", "runbook_url": "file:///usr/share/doc/alerting.md",
+           "status_url": "http://127.0.0.1:10160/?finding=smoke-1"}
     alertmanager.post([{"labels": alarm("smoke", "critical", room="B"), "annotations": NOTES | own}])
     wait_for(lambda: len(webhook.sent_to("/v2/enqueue")) == len(webhook.sent_to("/cgi-bin/message")) == 3)
     for path in "/v2/enqueue", "/cgi-bin/message":

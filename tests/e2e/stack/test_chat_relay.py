@@ -49,6 +49,10 @@ class Services(ThreadingHTTPServer):
             service = {"/cgi-bin/webhook/send": wecom, "/robot/send": dingtalk,
                        "/open-apis/bot/v2/hook/YOUR-HOOK": feishu}[url.path]
             text, answer = service(dict(urllib.parse.parse_qsl(url.query)), json.loads(raw), len(raw))
+            if self.server.outage == "hangs up":
+                return
+            if self.server.outage == "is busy":
+                answer = {"errcode": -1}
             if not any(answer.values()):
                 self.server.shown[service].append((text, json.loads(raw)))
             self.send_response(200)
@@ -61,6 +65,7 @@ class Services(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), self.Handler)
         self.shown = {wecom: [], dingtalk: [], feishu: []}
+        self.outage = None
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
 
@@ -130,6 +135,15 @@ def test_a_refusal_is_a_failure_to_alertmanager_and_the_log_keeps_the_secrets(ri
 def test_the_21st_message_of_a_minute_is_held_back(rig, services):
     relay = start_relay(rig, services)
     assert [relay.post("dingtalk-on-call", "Leak").status for _ in range(21)] == [200] * 20 + [503]
+    assert relay.post("wecom-on-call", "Leak").status == 200
+
+
+@pytest.mark.parametrize("outage", ["hangs up", "is busy"])
+def test_after_an_outage_the_first_retry_goes_out(rig, services, outage):
+    relay = start_relay(rig, services)
+    services.outage = outage
+    assert [relay.post("wecom-on-call", "Leak").status for _ in range(25)] == [502] * 25
+    services.outage = None
     assert relay.post("wecom-on-call", "Leak").status == 200
 
 

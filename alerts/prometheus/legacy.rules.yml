@@ -59,7 +59,7 @@ groups:
           or last_over_time(cooling:seen_at{severity!=""}[1h]) and on (job, instance, device, map) cooling_device_up == 0
           or last_over_time(cooling:seen_at[1h]) unless on (job, instance) (cooling_bus_up or cooling:site:retired)
         )
-      ) > time() - scalar(max(cooling:site:hold_seconds) or vector(86400))
+      ) > 0 > time() - scalar(max(cooling:site:hold_seconds) or vector(86400))
       or on (job, instance, device, point) 0 * (last_over_time(cooling:seen_at[1h]) > 0)
 
   # A reading has been above the site's limit for 2 minutes. That ends 2 minutes after it is back.

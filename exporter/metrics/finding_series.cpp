@@ -11,7 +11,7 @@ using health::Finding;
 using health::Subject;
 
 // A site may have a label of one of these names too, and one name twice in a series would void the whole page.
-constexpr std::array info_labels{"id", "title", "title_zh", "check", "check_zh", "suppressed_by", "spares"};
+constexpr std::array info_labels{"id", "title", "title_zh", "check", "check_zh", "suppressed_by", "spares", "ending"};
 constexpr std::size_t most_spares_named = 8;
 
 std::string subject_labels(const config::Config& config, health::Kind kind, std::size_t subject, std::string_view point,
@@ -52,7 +52,8 @@ std::string words_of(const Finding& finding) {
   const auto spares = std::span(finding.spares).first(std::min(finding.spares.size(), most_spares_named));
   return label("state", name(finding.state)) + label("id", finding.id) + label("title", finding.title.en) +
          label("title_zh", finding.title.zh) + label("check", finding.check.en) + label("check_zh", finding.check.zh) +
-         label("suppressed_by", finding.suppressed_by) + label("spares", fmt::format("{}", fmt::join(spares, ", ")));
+         label("suppressed_by", finding.suppressed_by) + label("spares", fmt::format("{}", fmt::join(spares, ", "))) +
+         label("ending", finding.is_ending ? "true" : "");
 }
 
 }  // namespace

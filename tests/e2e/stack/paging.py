@@ -32,7 +32,7 @@ def write_rules(folder, maps, settings=(), speed=SPEED, source=RULES):
         (folder / f"{name}.yml").write_text(sped_up((source / f"{name}.yml").read_text(), speed))
     (folder / "site.yml").write_text(json.dumps({"groups": [{"name": "site", "interval": "1s", "rules": [
         {"record": f"cooling:site:{name}", "expr": f"vector({value})", "labels": labels}
-        for name, value, labels in [("linger_seconds", 180 / speed, {}), *settings]]}]}))
+        for name, value, labels in settings]}]}))
     return f"{folder}/*.yml"
 
 

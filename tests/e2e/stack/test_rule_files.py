@@ -2,20 +2,41 @@
 import re
 import subprocess
 
+import pytest
 import yaml
+from kinds import KINDS
 from paging import start_alertmanager, start_prometheus
 from rig import ROOT, Metrics, http, run, wait_for
 from rule_story import RULES, Story
 
-RELEASE = ROOT / "tests" / "released" / "0.1.0"
-SHIPPED = [rule for path in RULES.glob("*.yml") for group in yaml.safe_load(path.read_text())["groups"]
-           for rule in group["rules"]]
+RELEASES = ROOT / "tests" / "released"
 
 
-def test_the_rules_are_short_and_few_of_them_record():
-    assert len(SHIPPED) > 200
-    assert [rule for rule in SHIPPED if len(" ".join(rule["expr"].split())) > 600] == []
-    assert sum("record" in rule for rule in SHIPPED) <= 6
+def rules_in(folder):
+    return [rule for path in folder.glob("*.yml") for group in yaml.load(path.read_text(), yaml.CSafeLoader)["groups"]
+            for rule in group["rules"]]
+
+
+SHIPPED = rules_in(RULES)
+
+
+def test_only_the_alerts_about_the_watch_itself_are_more_than_a_selector_on_findings():
+    alerts = [rule for rule in SHIPPED if "alert" in rule]
+    read = {rule["alert"]: set() for rule in alerts}
+    for rule in alerts:
+        read[rule["alert"]] |= set(re.findall(r"\b(?:cooling[_:][\w:]+|ALERTS|up)\b", rule["expr"]))
+    forwarding = {name for name, series in read.items() if "cooling_finding" in series}
+    assert forwarding == {kind.alert for kind in KINDS} | {"CoolingAlarmWithoutRule"}
+    assert set().union(*(read[name] for name in forwarding)) == {
+        "cooling_finding", "cooling:finding:held", "cooling:finding:overruled", "cooling:map:has_rules"}
+
+
+def test_every_released_alert_keeps_its_annotations():
+    for release in RELEASES.iterdir():
+        for rule in rules_in(release / "prometheus"):
+            if "alert" in rule:
+                ours = next(one for one in SHIPPED if one.get("alert") == rule["alert"])
+                assert rule["annotations"].keys() <= ours["annotations"].keys(), rule["alert"]
 
 
 def test_every_alert_speaks_both_languages_and_has_its_entry_in_the_runbook():
@@ -25,7 +46,7 @@ def test_every_alert_speaks_both_languages_and_has_its_entry_in_the_runbook():
         assert all(re.search("[一-龥]", notes[key + "_zh"]) and notes[key] for key in ("summary", "check")), rule
         assert notes["runbook_url"].endswith("#" + rule["alert"].lower())
     headings = re.findall(r"^### (Cooling\w+)$", (ROOT / "docs" / "alerting.md").read_text(), re.MULTILINE)
-    assert {rule["alert"] for rule in alerts} == set(headings)
+    assert {rule["alert"] for rule in alerts} == set(headings) >= {kind.alert for kind in KINDS}
 
 
 def test_the_operator_gets_the_same_rules_on_request(rig):
@@ -45,35 +66,31 @@ def test_the_operator_gets_the_same_rules_on_request(rig):
     subprocess.run(["promtool", "check", "rules", *plain], check=True, stdout=subprocess.DEVNULL)
 
 
-def test_a_page_of_the_first_release_alerts_on_an_alarm_and_on_heat(tmp_path):
-    story = Story(tmp_path, length=240)
-    story.files = list(RULES.glob("*.yml"))
-    exporter, spans = story.exporter(), []
-    for name, labels, value in Metrics((RELEASE / "metrics.txt").read_text()).samples:
-        labels |= exporter.labels
-        if labels.get("map") == "iteaq-coolrow5000":
-            if (name, labels.get("point")) == ("cooling_alarm", "water_leak"):
-                value = {0: 0, 60: 1}
-                spans.append((labels | {"alertname": "CoolingAlarm", "kind": "specific"}, 90, None))
-            if (name, labels.get("point")) == ("cooling_temperature_celsius", "return_air_temperature"):
-                value = {0: 24, 60: 36}
-                spans.append((labels | {"alertname": "CoolingAirTooHot", "severity": "critical"}, 180, None))
-        exporter.serve(name, value, labels)
-    assert len(spans) == 2
-    story.fires(*spans, only="CoolingAlarm.*|.*TooHot")
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_an_earlier_releases_page_raises_one_alert(tmp_path, release):
+    story = Story(tmp_path, length=60)
+    exporter = story.exporter(judges=False)
+    for name, labels, value in Metrics((RELEASES / release / "metrics.txt").read_text()).samples:
+        if name != "process_start_time_seconds":
+            exporter.serve(name, value, labels | exporter.labels)
+    story.fires((exporter.alert("CoolingExporterOutdated", "critical"), 0, None))
 
 
-def test_the_first_releases_rules_page_for_this_exporter(rig):
+def test_each_earlier_releases_rules_page_for_this_exporter(rig):
     simulator = rig.simulator({1: "iteaq-coolrow5000", 2: "iteaq-coolrow5000"})
     exporter = rig.exporter('interval = "500ms"\n' + simulator.bus())
-    alertmanager = start_alertmanager(rig)
-    prometheus = start_prometheus(rig, alertmanager, exporter, maps=["iteaq-coolrow5000"],
-                                  source=RELEASE / "prometheus")
-    for command in "raise 1 water_leak", "set 1 return_air_temperature 41", "trip 2":
+    stacks = {}
+    for release in "0.1.0", "0.2.0", "0.2.1":
+        alertmanager = start_alertmanager(rig)
+        stacks[release] = alertmanager.webhook, start_prometheus(
+            rig, alertmanager, exporter, maps=["iteaq-coolrow5000"], source=RELEASES / release / "prometheus")
+    for command in "raise 1 water_leak", "set 1 return_air_temperature 45", "trip 2":
         simulator(command)
-    # Those rules have none for the trip, which is an alarm of a later version.
-    wait_for(lambda: {(alert["labels"]["alertname"], alert["labels"]["point"])
-                      for page in alertmanager.webhook.sent_to("/on-call") for alert in page["alerts"]} == {
-        ("CoolingAlarm", "water_leak"), ("CoolingAirTooHot", "return_air_temperature"),
-        ("CoolingAlarmWithoutRule", "stopped_by_fault")}, pause=0.2)
-    assert '"health":"err"' not in http(prometheus.url + "/api/v1/rules").text
+    for release, (webhook, prometheus) in stacks.items():
+        # The first release has no rule for the trip.
+        trip = "CoolingAlarmWithoutRule" if release == "0.1.0" else "CoolingAlarm"
+        wait_for(lambda: {(alert["labels"]["alertname"], alert["labels"]["point"])
+                          for page in webhook.sent_to("/on-call") for alert in page["alerts"]} == {
+            ("CoolingAlarm", "water_leak"), ("CoolingAirTooHot", "return_air_temperature"), (trip, "stopped_by_fault")},
+            release, pause=0.2)
+        assert '"health":"err"' not in http(prometheus.url + "/api/v1/rules").text

@@ -85,7 +85,8 @@ done
 cat <<EOF
 Alerting is running too.
 
-  Prometheus     http://$prometheus/
+  Findings       $1 findings --url http://$exporter
+  Prometheus     http://$prometheus/alerts
   Alertmanager   amtool alert --alertmanager.url=http://$alertmanager
 
 Type a command here, or write it to $work/control. Notifications appear below.

@@ -79,10 +79,13 @@ std::vector<ActiveAlarm> ActiveAlarms::list(const config::Judging& judging) cons
   return alarms;
 }
 
-std::vector<RecentRaise> ActiveAlarms::raises(TimePoint now) const {
+std::vector<RecentRaise> ActiveAlarms::raises(TimePoint now, const config::Judging& judging) const {
   std::vector<RecentRaise> recent;
   recent.reserve(raises_.size());
-  for (const auto& [point, raise] : raises_) recent.push_back({point, now - raise.at});
+  for (const auto& [index, raise] : raises_) {
+    const auto& point = map_->points[index];
+    if (judging.severity_of("alarm", point.name, point.severity)) recent.push_back({index, now - raise.at});
+  }
   return recent;
 }
 

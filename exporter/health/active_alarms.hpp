@@ -16,7 +16,8 @@ class ActiveAlarms {
   // It is active, and no 0 has been read since.
   bool is_any_raised(const std::vector<std::size_t>& points) const;
   std::vector<ActiveAlarm> list(const config::Judging& judging) const;
-  std::vector<RecentRaise> raises(TimePoint now) const;
+  // Not of alarms that are switched off: the rules page for a raise that no scrape saw.
+  std::vector<RecentRaise> raises(TimePoint now, const config::Judging& judging) const;
   // At the last observation. An alarm that does not apply at present is not unread.
   std::size_t unread() const { return unread_; }
   const std::vector<std::size_t>& never_read() const { return never_read_; }

@@ -116,7 +116,7 @@ Verdict UnitJudge::judge(const Observation& seen, BusState bus) {
                   .answers = believed.snapshot.up,
                   .missed_last = missed_last_,
                   .alarms = alarms_.list(ledger_.judging()),
-                  .raises = alarms_.raises(seen.now),
+                  .raises = alarms_.raises(seen.now, ledger_.judging()),
                   .requests = requests_,
                   .line_errors = line_errors_};
   verdict.thresholds.reserve(thresholds_.size());

@@ -1,6 +1,11 @@
 # The exporter with Prometheus, Alertmanager and Grafana. docs/containers.md has the steps.
 # It runs the demo until you give the exporter your own configuration and port.
 name: cooling
+
+# For the controllers' clocks, the status page and the times in messages.
+x-time-zone: &time-zone
+  TZ: ${TZ:-UTC}
+
 services:
   exporter:
     image: cooling_exporter:${COOLING_VERSION:-0.2.1}
@@ -9,11 +14,11 @@ services:
     # command: [--config.file=/etc/cooling-exporter/config.toml]
     # devices: ["/dev/ttyUSB0:/dev/ttyUSB0"]
     # group_add: ["20"]  # the port's group: stat -c %g /dev/ttyUSB0
-    environment:
-      TZ: ${TZ:-UTC}
+    environment: *time-zone
     volumes:
       # - ./config.toml:/etc/cooling-exporter/config.toml:ro
       - audit:/var/log/cooling-exporter
+      - state:/var/lib/cooling-exporter
     ports: ["127.0.0.1:10160:10160"]
     read_only: true
     tmpfs: [/tmp]
@@ -31,15 +36,31 @@ services:
 
   alertmanager:
     image: prom/alertmanager:v0.28.1
+    environment: *time-zone
     volumes:
       - ${COOLING_FILES:-..}/alerts/alertmanager:/etc/alertmanager:ro
       - alertmanager:/alertmanager
     ports: ["127.0.0.1:9093:9093"]
     restart: unless-stopped
 
+  # For group robots. It starts with --profile chat, and needs your chat_relay.toml in this folder.
+  relay:
+    image: python:3.13-alpine
+    profiles: [chat]
+    command: [python3, /relay/chat_relay.py, /relay/robots.toml, --host=0.0.0.0]
+    volumes:
+      - ${COOLING_FILES:-..}/alerts/alertmanager/chat_relay.py:/relay/chat_relay.py:ro
+      - ./chat_relay.toml:/relay/robots.toml:ro
+    init: true
+    read_only: true
+    cap_drop: [ALL]
+    cap_add: [DAC_OVERRIDE]  # to read a file that is yours alone
+    restart: unless-stopped
+
   grafana:
     image: grafana/grafana:12.1.0
     environment:
+      <<: *time-zone
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?choose a password for the user admin}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /var/lib/grafana/dashboards/cooling/fleet/wall.json
     volumes:
@@ -52,6 +73,7 @@ services:
 
 volumes:
   audit:
+  state:
   prometheus:
   alertmanager:
   grafana:

@@ -46,16 +46,16 @@ cp -r "$here/INSTALL.md" "$here/../compose" "$name"
 notices >"$name/NOTICES.txt"
 steady_tar "$name" | gzip -9n >"/dist/$name.tar.gz"
 
-# The image has one layer. Its user is nobody, who may write the audit log and, for the demo, /tmp.
-mkdir -p layer/{usr/bin,usr/share/doc/cooling-exporter,etc/cooling-exporter,var/log/cooling-exporter} image/blobs/sha256
+# The image has one layer. Its user is nobody, who may write the audit log, the storage and, for the demo, /tmp.
+mkdir -p layer/{usr/bin,usr/share/doc/cooling-exporter,etc/cooling-exporter,var/{log,lib}/cooling-exporter} image/blobs/sha256
 install -d -m 1777 layer/tmp
 cp "$name/cooling_exporter" layer/usr/bin
 cp "$name/NOTICES.txt" layer/usr/share/doc/cooling-exporter
 echo 'nobody:x:65534:65534:nobody:/:' >layer/etc/passwd
 echo 'nogroup:x:65534:' >layer/etc/group
-steady_tar --file=layer.tar --directory=layer --exclude=var/log/cooling-exporter etc tmp usr var
+steady_tar --file=layer.tar --directory=layer --exclude='var/*/cooling-exporter' etc tmp usr var
 tar --append --file=layer.tar --owner=65534 --group=65534 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" \
-  --directory=layer var/log/cooling-exporter
+  --directory=layer var/{log,lib}/cooling-exporter
 
 digest() { sha256sum "$1" | cut -d ' ' -f 1; }
 # blob FILE MEDIA_TYPE stores the file in the image, and prints the fields of its descriptor.
@@ -68,7 +68,8 @@ gzip -9nk layer.tar
 # Healthcheck is Docker's addition to OCI's configuration. Its times are in nanoseconds.
 cat >config.json <<TEXT
 {$platform, "os": "linux", "created": "$(date -u -d "@$SOURCE_DATE_EPOCH" +%FT%TZ)",
- "config": {"User": "65534:65534", "Env": ["PATH=/usr/bin"], "ExposedPorts": {"10160/tcp": {}},
+ "config": {"User": "65534:65534", "ExposedPorts": {"10160/tcp": {}},
+   "Env": ["PATH=/usr/bin", "STATE_DIRECTORY=/var/lib/cooling-exporter"], "Volumes": {"/var/lib/cooling-exporter": {}},
    "Entrypoint": ["/usr/bin/cooling_exporter"], "Cmd": ["--config.file=/etc/cooling-exporter/config.toml"],
    "Healthcheck": {"Test": ["CMD", "/usr/bin/cooling_exporter", "healthcheck"], "Interval": 30000000000,
      "Timeout": 15000000000, "Retries": 3},

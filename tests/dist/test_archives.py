@@ -118,7 +118,13 @@ def test_the_image_runs_as_nobody_and_its_health_check_tells(archive, make_root,
     subprocess.run(["umoci", "unpack", "--image", f"{tmp_path}/layout:it", tmp_path / "bundle"], check=True)
     process = json.loads((tmp_path / "bundle/config.json").read_text())["process"]
     assert (process["user"]["uid"], process["user"]["gid"]) == (65534, 65534)
-    assert (tmp_path / "bundle/rootfs/var/log/cooling-exporter").stat().st_uid == 65534
+    assert "STATE_DIRECTORY=/var/lib/cooling-exporter" in process["env"]
+    for folder in "log", "lib":
+        assert (tmp_path / f"bundle/rootfs/var/{folder}/cooling-exporter").stat().st_uid == 65534
+    index = json.loads(subprocess.check_output(["tar", "-xOf", image, "index.json"]))
+    version = config["config"]["Labels"]["org.opencontainers.image.version"]
+    assert index["manifests"][0]["annotations"]["io.containerd.image.name"] == (
+        f"docker.io/library/cooling_exporter:{version}")
 
     make_root(tmp_path / "bundle/rootfs").use(monkeypatch, process["args"][0], rig.folder, "65534:65534")
     kind, program, *check = config["config"]["Healthcheck"]["Test"]

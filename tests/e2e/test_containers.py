@@ -1,13 +1,16 @@
 """What can be shown of the container's files without an engine. tests/dist runs the image itself."""
 import shutil
+import signal
 import subprocess
+import sys
 
 import yaml
 
-from rig import ROOT, free_port, run
+from rig import ROOT, Process, free_port, run
 
 FOLDER = ROOT / "packaging/compose"
 SERVICES = yaml.safe_load((FOLDER / "compose.yml").read_text().replace("${COOLING_FILES:-..}", "../.."))["services"]
+OWN_FILES = {"./chat_relay.toml": ROOT / "alerts/alertmanager/examples/chat_relay.toml"}
 
 
 def mount(service, root):
@@ -17,7 +20,8 @@ def mount(service, root):
         if source.startswith("."):
             place = root / target.lstrip("/")
             place.parent.mkdir(parents=True, exist_ok=True)
-            (shutil.copytree if (FOLDER / source).is_dir() else shutil.copy)(FOLDER / source, place)
+            source = OWN_FILES.get(source, FOLDER / source)
+            (shutil.copytree if source.is_dir() else shutil.copy)(source, place)
 
 
 def test_the_compose_file_gives_each_service_its_files(tmp_path):
@@ -31,6 +35,20 @@ def test_the_compose_file_gives_each_service_its_files(tmp_path):
     provider = yaml.safe_load(provisioning.read_text())["providers"][0]
     home = SERVICES["grafana"]["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"]
     assert home.startswith(provider["options"]["path"]) and (tmp_path / home.lstrip("/")).is_file()
+
+
+def test_the_compose_file_has_the_time_zone_and_storage():
+    for service in "exporter", "alertmanager", "grafana":
+        assert SERVICES[service]["environment"]["TZ"] == "${TZ:-UTC}"
+    assert "state:/var/lib/cooling-exporter" in SERVICES["exporter"]["volumes"]
+
+
+def test_the_relay_starts_by_the_compose_files_command(rig):
+    mount("relay", rig.folder)
+    _, *words = (f"{rig.folder}{word}" if word.startswith("/") else word for word in SERVICES["relay"]["command"])
+    relay = rig.own(Process([sys.executable, "-B", *words, "--host=127.0.0.1", "--port=0"], rig.folder / "relay.log"))
+    relay.exit_codes = (-signal.SIGTERM,)
+    relay.wait_for_log("listening on")
 
 
 def test_healthcheck_tells_a_running_exporter_from_none(rig):

@@ -8,7 +8,8 @@ receivers:
         severity: critical
         client_url: ""
         details:
-          firing: '{{ template "cooling.text" . }}'
+          # Alertmanager 0.30 and later read a detail as YAML if they can, and "[CRITICAL] …" begins a list. The star prevents that.
+          firing: '* {{ template "cooling.text" . }}'
           resolved: ""
         links:
           - href: '{{ template "cooling.link" (index .Alerts 0).Annotations.status_url }}'
@@ -16,6 +17,7 @@ receivers:
           - href: '{{ template "cooling.link" (index .Alerts 0).Annotations.dashboard_url }}'
             text: Dashboard
     # An app's message, not a group robot's. WeCom takes it only from the app's trusted addresses.
+    # Use Alertmanager 0.26 or later, since 0.25 takes a refusal for a success.
     wechat_configs:
       - corp_id: YOUR-CORP-ID
         agent_id: "1000002"

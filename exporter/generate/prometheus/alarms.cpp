@@ -38,7 +38,9 @@ Alert alarm_with_rule(const map::Map& map, const map::Point& alarm) {
   alert.check = {literal(check.en), literal(check.zh)};
   alert.more_annotations.insert({{"model", literal(map.title.en)}, {"register", alarm.place()}});
   // Alertmanager matches a summary with specific alarms by this. A number is a channel only if a summary has it too.
-  const auto number = [](const map::Point& point) { return point.name.substr(map::without_instance(point.name).size()); };
+  const auto number = [](const map::Point& point) {
+    return point.name.substr(map::without_instance(point.name).size());
+  };
   const auto sums_it_up = [&](const map::Point& other) { return other.summary && number(other) == number(alarm); };
   if (!number(alarm).empty() && std::ranges::any_of(map.points, sums_it_up))
     alert.labels["alarm_channel"] = number(alarm).substr(1);
@@ -77,14 +79,15 @@ std::string alarm_groups(const map::Map& map) {
                                   fmt::format(R"(map="{}", point!~"{}")", map.name, fmt::join(names, "|")));
   newer.labels["map"] = map.name;
   return group_head(
-             "Each alert selects one alarm's finding: as it fires, as it did just now, or as fleet.rules.yml holds it.\n"
+             "Each alert selects one alarm's finding: as it fires, as it did just now, or as fleet.rules.yml holds "
+             "it.\n"
              "Only what pages is worth a look every 6 s.",
              "cooling-map-" + map.name, "6s") +
-         fmt::format("  # Tells fleet.rules.yml that this file is loaded.\n  - record: cooling:map:has_rules\n"
-                     "    expr: vector(1)\n    labels: {{map: \"{}\"}}\n",
-                     map.name) +
-         critical +
-         to_text(newer) +
+         fmt::format(
+             "  # Tells fleet.rules.yml that this file is loaded.\n  - record: cooling:map:has_rules\n"
+             "    expr: vector(1)\n    labels: {{map: \"{}\"}}\n",
+             map.name) +
+         critical + to_text(newer) +
          (others.empty() ? "" : group_head("The lesser alarms.", "cooling-warnings-" + map.name, "15s") + others);
 }
 

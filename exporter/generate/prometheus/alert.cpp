@@ -26,13 +26,12 @@ Text place(Subject subject) {
 // Those of the alert's room, or of all its exporter's rooms; or else the site's.
 std::string contacts(const Alert& alert) {
   const bool of_exporter = alert.subject == Subject::exporter;
-  return fmt::format(
-      R"({{{{ range $n, $one := query (printf `{} or on () cooling:site:contact{{room=""}}` {}) }}}}{})",
-      of_exporter ? "group by (contact) (cooling:site:contact and on (room) "
-                    "last_over_time(cooling_bus_up{job=%q, instance=%q}[1d]))"
-                  : "cooling:site:contact{room=%q}",
-      of_exporter ? "$labels.job $labels.instance" : "(or $labels.room ``)",
-      "{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}");
+  return fmt::format(R"({{{{ range $n, $one := query (printf `{} or on () cooling:site:contact{{room=""}}` {}) }}}}{})",
+                     of_exporter ? "group by (contact) (cooling:site:contact and on (room) "
+                                   "last_over_time(cooling_bus_up{job=%q, instance=%q}[1d]))"
+                                 : "cooling:site:contact{room=%q}",
+                     of_exporter ? "$labels.job $labels.instance" : "(or $labels.room ``)",
+                     "{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}");
 }
 
 nlohmann::ordered_json annotations(const Alert& alert) {

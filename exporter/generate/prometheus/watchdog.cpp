@@ -84,7 +84,8 @@ unless on () (cooling_bus_up or ALERTS{alertname="CoolingExporterDown"})
 
 std::string watchdog_group() {
   auto rules = group_head(
-      "What an exporter cannot report itself. Ranges and an alert's own ALERTS series stand in for `for`, which starts\n"
+      "What an exporter cannot report itself. Ranges and an alert's own ALERTS series stand in for `for`, which "
+      "starts\n"
       "afresh when Prometheus restarts, and for `keep_firing_for`, which older vmalerts refuse.",
       "cooling-watchdog", "30s");
   rules += written_rules("exporters.yml");

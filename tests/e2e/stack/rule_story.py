@@ -79,7 +79,8 @@ class Unit(Source):
         if raised is not None:
             self.serve("cooling_alarm_active", lambda time: 1 if at(course, time) else None, labels)
             self.serve("cooling_alarm_age_seconds", lambda time: time - raised if time >= raised else None, labels)
-        return self.finding("alarm", course, severity, point=point, kind=kind, **options) | {"alertname": "CoolingAlarm"}
+        finding = self.finding("alarm", course, severity, point=point, kind=kind, **options)
+        return finding | {"alertname": "CoolingAlarm"}
 
     def status(self, point, course):
         self.serve("cooling_status", course, self.register(point), self.answers)

@@ -164,18 +164,17 @@ def test_a_threshold_gives_its_points_title_and_reading(tmp_path):
         "dashboard_url": LEAK["dashboard_url"].replace("map-crac-v2-single", "wall")}))
 
 
-def test_a_short_group_says_how_many_run_names_the_spares_and_links_to_its_finding(tmp_path):
+def test_a_short_group_has_the_exporters_words_names_the_spares_and_links_to_its_finding(tmp_path):
     story = Story(tmp_path, length=60)
     exporter = story.exporter()
     exporter.serve("cooling_exporter_web_info", 1, {**exporter.labels, "url": "https://example.com/hall"})
     group = exporter.group()
-    group.serve("cooling_group_running_units", 1)
-    group.serve("cooling_group_min_running_units", 2)
-    short = group.finding("group_short", words=CHECK | {"id": "short-1", "spares": "crac-3, crac-4"})
+    short = group.finding("group_short", words=CHECK | {
+        "id": "short-1", "spares": "crac-3, crac-4", "title": "Too few: 1 of 2", "title_zh": "台数不足"})
     exporter.group("other").finding("group_short", "pending", words={"id": "short-2", "spares": "crac-9"})
     story.says(60, "CoolingGroupShort", (short, CHECK | {
-        "summary": "Group hall in room A: Fewer units are running than it needs: 1 of 2",
-        "summary_zh": "机房 A 的机组群 hall：运行机组少于所需台数：运行 1 台，需要 2 台", "contact": "",
+        "summary": "Group hall in room A: Too few: 1 of 2",
+        "summary_zh": "机房 A 的机组群 hall：台数不足", "contact": "",
         "spares": "crac-3, crac-4", "status_url": "https://example.com/hall/?finding=short-1",
         "runbook_url": RUNBOOK + "#coolinggroupshort",
         "dashboard_url": "http://localhost:3000/d/cooling-wall?var-job=site&var-instance=a%3A10160"}))

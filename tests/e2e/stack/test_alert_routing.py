@@ -259,7 +259,7 @@ def test_the_example_receivers_deliver_readable_messages(rig, mail_server):
     pagerduty, wecom, mail = webhook.sent_to("/v2/enqueue"), webhook.sent_to("/cgi-bin/message"), mail_server.mail
     assert [event["event_action"] for event in pagerduty] == ["trigger", "resolve"]
     assert pagerduty[0]["payload"]["summary"] == "[CRITICAL] " + TITLE
-    assert pagerduty[0]["payload"]["custom_details"]["firing"] == "[CRITICAL] " + TEXT
+    assert pagerduty[0]["payload"]["custom_details"]["firing"] == "* [CRITICAL] " + TEXT
     assert pagerduty[0]["links"] == [{"href": NOTES["status_url"], "text": "Status page"},
                                      {"href": NOTES["dashboard_url"], "text": "Dashboard"}]
     assert [message["text"]["content"] for message in wecom] == [

@@ -86,7 +86,8 @@ def test_maintenance_quiets_a_sites_limit_for_water_and_not_for_air(story):
 def test_the_recorded_series_keep_their_labels_and_values(story):
     story.length = 120
     story.set("too_hot_celsius", 30, room="A")
-    bus = story.exporter().bus(room="A")
+    exporter = story.exporter()
+    bus = exporter.bus(room="A")
     limited, own = bus.unit("set"), bus.unit("own", equipment="cabinet")
     for unit in limited, own:
         unit.too_hot(AIR, None, 47)
@@ -100,7 +101,7 @@ def test_the_recorded_series_keep_their_labels_and_values(story):
             "cooling:too_hot:narrow_celsius": [(info, 30)], "cooling:too_hot:site_celsius": [(info, 30)],
             "cooling:too_hot:limit_celsius": [(info, 30), ({**own.labels, "map_equipment": "cabinet"}, 47)],
             "cooling:seen_at": [(labels, 120) for labels in (
-                smoke, limited.register(AIR), own.register("running"), {"job": "site", "instance": "a:10160"})]}.items():
+                smoke, limited.register(AIR), own.register("running"), exporter.labels)]}.items():
         story.has(f"{series} + 0", *samples)
 
 
@@ -163,8 +164,8 @@ def test_a_unit_that_stays_off_warns_if_an_exporter_without_storage_lost_power_t
     remembers.serve("cooling_storage_up", 1)
     remembers.bus().unit().status("running", stopped)
     story.exporter("only the network", up=power_cut["up"]).bus().unit().status("running", stopped)
-    story.fires((unit.alert("CoolingStoppedAfterSilence", "warning", finding="stopped_after_silence", point="running_1"),
-                 510, 750), only=FINDINGS)
+    alert = unit.alert("CoolingStoppedAfterSilence", "warning", finding="stopped_after_silence", point="running_1")
+    story.fires((alert, 510, 750), only=FINDINGS)
 
 
 def counting(per_minute, start):

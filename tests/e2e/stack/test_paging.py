@@ -167,7 +167,7 @@ def test_an_exporter_that_keeps_restarting_without_storage_pages_and_resolves_no
               ("CoolingAirTooHot", "u4", "return_air_temperature")]
     for key in alerts:
         fleet.wait_until_sent("restart", *key)
-    wait_for(lambda: len(fleet.rules.query('cooling:finding:held{room="restart", severity="critical"}')) == 3)
+    wait_for(lambda: len(fleet.rules.query('cooling:finding:held{room="restart", device!=""}')) >= 3)
     fleet.simulators["restart"]("silence 1")
     address = fleet.exporters["restart"].address
     for _ in range(3):

@@ -78,14 +78,14 @@ def test_an_earlier_releases_page_raises_one_alert(tmp_path, release):
 
 def test_each_earlier_releases_rules_page_for_this_exporter(rig):
     simulator = rig.simulator({1: "iteaq-coolrow5000", 2: "iteaq-coolrow5000"})
+    for command in "raise 1 water_leak", "set 1 return_air_temperature 45", "trip 2":
+        simulator(command)
     exporter = rig.exporter('interval = "500ms"\n' + simulator.bus())
     stacks = {}
     for release in "0.1.0", "0.2.0", "0.2.1":
         alertmanager = start_alertmanager(rig)
         stacks[release] = alertmanager.webhook, start_prometheus(
             rig, alertmanager, exporter, maps=["iteaq-coolrow5000"], source=RELEASES / release / "prometheus")
-    for command in "raise 1 water_leak", "set 1 return_air_temperature 45", "trip 2":
-        simulator(command)
     for release, (webhook, prometheus) in stacks.items():
         # The first release has no rule for the trip.
         trip = "CoolingAlarmWithoutRule" if release == "0.1.0" else "CoolingAlarm"

@@ -328,6 +328,23 @@ groups:
       status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, reason=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.reason $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
       spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, reason=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.reason $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
 
+  # A setpoint or an alarm limit was changed, and not by us.
+  - alert: "CoolingSettingChanged"
+    expr: |
+      cooling_finding{finding="setting_changed"}
+      or on (job, instance, device, point)
+      cooling:finding:held{finding="setting_changed"}
+    annotations:
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}A setpoint or an alarm limit was changed, and not by us{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}设定值或告警限值被他人修改{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Ask who changed it, and put the old value back if nobody meant to.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}确认是谁修改的；如非有意修改，请恢复原值。{{ end }}"
+      contact: '{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=""}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingsettingchanged"
+      status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
+      spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
+
   # Replies are damaged or lost, or the idle line carries noise.
   - alert: "CoolingBusNoisy"
     expr: |
@@ -410,6 +427,22 @@ groups:
       contact: '{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=""}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingauditlogfailing"
+      status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
+
+  # Events and trends cannot be stored.
+  - alert: "CoolingStorageFailing"
+    expr: |
+      cooling_finding{finding="storage_failing"}
+      or on (job, instance)
+      cooling:finding:held{finding="storage_failing"}
+    annotations:
+      summary: "Exporter {{ $labels.instance }}{{ with $labels.room }} in room {{ . }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.title }}{{ else }}Events and trends cannot be stored{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }} 的{{ end }}采集器 {{ $labels.instance }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}事件和趋势无法保存{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Check the free space and the permissions of the storage folder. The watch goes on meanwhile.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}检查存储目录的剩余空间和权限。期间监控照常进行。{{ end }}"
+      contact: '{{ range $n, $one := query (printf `group by (contact) (cooling:site:contact and on (room) last_over_time(cooling_bus_up{job=%q, instance=%q}[1d])) or on () cooling:site:contact{room=""}` $labels.job $labels.instance) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-bus?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingstoragefailing"
       status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, finding=%q}` $labels.job $labels.instance $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
 
   # The new configuration was refused, and a restart would fail.

@@ -72,6 +72,12 @@ memory::EventQuery Parameters::events(std::size_t default_limit) const {
   return query;
 }
 
+Parameters Parameters::only(const std::vector<std::string>& keys) const {
+  auto fewer = *this;
+  std::erase_if(fewer.query_, [&](const auto& entry) { return std::ranges::count(keys, entry.first) == 0; });
+  return fewer;
+}
+
 std::string Parameters::link(const std::map<std::string, std::string>& changes) const {
   auto all = changes;
   all.insert(query_.begin(), query_.end());

@@ -32,6 +32,7 @@ class Parameters {
   memory::Month month() const;
   memory::EventQuery events(std::size_t default_limit) const;
 
+  Parameters only(const std::vector<std::string>& keys) const;
   // "?a=b&c=d", with these changed. An empty value takes one out.
   std::string link(const std::map<std::string, std::string>& changes) const;
 

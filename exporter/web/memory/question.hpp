@@ -11,7 +11,6 @@ namespace cooling::web::history {
 struct Question {
   std::function<http::Response(memory::Connection&)> answer;
   bool needs_latest_trends = false;
-  std::function<http::Response(const std::string& cause)> failure;  // JSON unless it is set
 };
 
 // As they are read now, or as they were `at` a time.

@@ -7,6 +7,7 @@
 #include <random>
 
 #include "exporter/cli/console.hpp"
+#include "exporter/cli/demo_history.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/signals.hpp"
 #include "exporter/config/load_config.hpp"
@@ -59,6 +60,7 @@ void print_welcome(const std::string& url, const fs::path& folder, const std::st
 
   Status page    {0}/
   Wall           {0}/?view=wall
+  Events         {0}/?view=events   (the day before this start is made up)
   Metrics        {0}/metrics
   JSON           {0}/api/v1/devices/crac-1
   Configuration  {1}/demo.toml
@@ -95,6 +97,7 @@ int run_demo(const DemoOptions& options) {
   const auto config = config::load_config(serving.files.config, {}, problems);
   if (!print_problems(problems)) return 1;
 
+  make_up_a_day(*config, serving.storage.folder);
   const auto& bus = config->buses.front().settings;
   auto line = std::make_unique<sim::Line>(bus.master.line);
   for (const auto& device : bus.devices) line->add(device.map, device.address).name = device.name;

@@ -105,7 +105,8 @@ Html curve(const Chart& chart, const Trend& trend, Scale scale, int height, std:
 
 Html curves(const Chart& chart, const Trends& trends, Scale scale, int top, int height) {
   Html paths;
-  for (std::size_t i = 0; i < trends.size(); ++i) paths += curve(chart, *trends[i], scale, height, i % 2 == 0 ? "a" : "b");
+  for (std::size_t i = 0; i < trends.size(); ++i)
+    paths += curve(chart, *trends[i], scale, height, i % 2 == 0 ? "a" : "b");
   return html(R"(<svg y="{0}" width="100%" height="{1}" viewBox="0 0 1000 {1}" preserveAspectRatio="none">{2}</svg>)",
               top, height, paths);
 }
@@ -123,8 +124,8 @@ Html bars(const Chart& chart, const std::vector<std::pair<memory::Span, double>>
       end = shares[next].first.time + shares[next].first.period;
     if (shares[first].second <= 0) continue;
     const auto left = std::min(across(chart, shares[first].first.time), 996.0);
-    rectangles += html(R"(<rect class="{}" x="{}" y="{}" width="{}" height="{}" opacity="{}"/>)", classes, percent(left),
-                       top, percent(std::max(across(chart, end) - left, 4.0)), height,
+    rectangles += html(R"(<rect class="{}" x="{}" y="{}" width="{}" height="{}" opacity="{}"/>)", classes,
+                       percent(left), top, percent(std::max(across(chart, end) - left, 4.0)), height,
                        map::number_text(strength(shares[first].second) / 4));
   }
   return rectangles;
@@ -190,7 +191,8 @@ class Drawing {
     auto scale = extent_of(trends);
     std::map<double, map::Severity> limits;
     for (const auto& limit : chart_.limits) {
-      if (std::ranges::none_of(trends, [&](const Trend* trend) { return trend->series.point == limit.point; })) continue;
+      if (std::ranges::none_of(trends, [&](const Trend* trend) { return trend->series.point == limit.point; }))
+        continue;
       limits[limit.value] = severity(limit.level);
       scale.take(limit.value);
     }

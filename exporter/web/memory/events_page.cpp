@@ -42,13 +42,15 @@ Html event_row(const Frame& frame, const memory::Event& event) {
   }
   return html(R"(<li class="{}"><time>{}</time><span class="subject">{}</span><span class="what">{}{}{}</span></li>)"
               "\n",
-              is_gap ? "gap" : name(event.type), memory::local_text(event.time, "%H:%M:%S"), event_subject(frame, event),
-              severity_mark(view, is_start ? event.severity : ""), view.say(event.title), details);
+              is_gap ? "gap" : name(event.type), memory::local_text(event.time, "%H:%M:%S"),
+              event_subject(frame, event), severity_mark(view, is_start ? event.severity : ""), view.say(event.title),
+              details);
 }
 
 Html event_days(const Frame& frame, const std::vector<memory::Event>& events) {
   if (events.empty())
-    return html(R"(<p class="nothing">{}</p>)", frame.view.say("No event is on record for this.", "没有符合条件的事件。"));
+    return html(R"(<p class="nothing">{}</p>)",
+                frame.view.say("No event is on record for this.", "没有符合条件的事件。"));
   Html days;
   const auto day_of = [](const memory::Event& event) { return memory::local_text(event.time, "%Y-%m-%d"); };
   for (auto event = events.begin(); event != events.end();) {
@@ -80,19 +82,20 @@ Question events_page(site::Exporter& exporter, const Frame& frame) {
   if (!query.type && !(query.device.empty() && query.room.empty()))
     query.with_context = buses_behind(exporter.site()->config(), query);
   return {[frame, query](memory::Connection& db) {
-            const auto& view = frame.view;
-            const auto page = memory::find_events(db, query);
-            const auto step = [&](bool exists, const std::string& before, std::string_view words) {
-              return exists ? html(R"(<a href="{}">{}</a>)", frame.parameters.link({{"before", before}}), words) : Html{};
-            };
-            const auto title = view.say("Events", "事件");
-            return frame.page(&db, title,
-                              html(R"(<h1>{}</h1>{}{}<nav class="pager">{}{}</nav>{})", title,
-                                   event_filters(frame, memory::known_names(db), query), event_days(frame, page.events),
-                                   step(query.before.has_value(), "", view.say("Newest", "最新")),
-                                   step(page.next.has_value(), std::to_string(page.next.value_or(0)), view.say("Older", "更早")),
-                                   frame.downloads("events", {"from", "to", "device", "room", "type"})));
-          }};
+    const auto& view = frame.view;
+    const auto page = memory::find_events(db, query);
+    const auto step = [&](bool exists, const std::string& before, std::string_view words) {
+      return exists ? html(R"(<a href="{}">{}</a>)", frame.parameters.link({{"before", before}}), words) : Html{};
+    };
+    const auto title = view.say("Events", "事件");
+    return frame.page(
+        &db, title,
+        html(R"(<h1>{}</h1>{}{}<nav class="pager">{}{}</nav>{})", title,
+             event_filters(frame, memory::known_names(db), query), event_days(frame, page.events),
+             step(query.before.has_value(), "", view.say("Newest", "最新")),
+             step(page.next.has_value(), std::to_string(page.next.value_or(0)), view.say("Older", "更早")),
+             frame.downloads("events", {"from", "to", "device", "room", "type"})));
+  }};
 }
 
 }  // namespace cooling::web::history

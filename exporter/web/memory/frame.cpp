@@ -27,10 +27,11 @@ Html notices(const Frame& frame, memory::Connection* db) {
   const auto& view = frame.view;
   Html all;
   if (!frame.storage.on_disk) {
-    all += html(R"(<p class="notice">{}</p>)",
-                view.say("Memory only: this reaches back two days at most, and a restart forgets it. Start the exporter "
-                         "with --storage.path to keep it.",
-                         "仅保存在内存中：最多保留两天，重启后即丢失。使用 --storage.path 启动采集器可长期保存。"));
+    all +=
+        html(R"(<p class="notice">{}</p>)",
+             view.say("Memory only: this reaches back two days at most, and a restart forgets it. Start the exporter "
+                      "with --storage.path to keep it.",
+                      "仅保存在内存中：最多保留两天，重启后即丢失。使用 --storage.path 启动采集器可长期保存。"));
   } else if (!frame.storage.failure.empty()) {
     all += html(R"(<p class="notice warning"><b>{}</b> {} {} {}</p>)", view.say("Storage is failing.", "存储故障。"),
                 view.say("Events that wait, and are not shown:", "等待保存、尚未显示的事件："),

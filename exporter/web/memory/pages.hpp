@@ -24,7 +24,8 @@ struct Frame {
   // A form that leads back to this view.
   Html form(const Html& fields) const;
   // Its options are values with their words. One for "all" is put before them.
-  Html select(const std::string& key, std::string_view label, std::vector<std::pair<std::string, std::string>> options) const;
+  Html select(const std::string& key, std::string_view label,
+              std::vector<std::pair<std::string, std::string>> options) const;
   Html select(const std::string& key, std::string_view label, const std::vector<std::string>& names) const;
   static Html input(const std::string& key, std::string_view label, std::string_view type, const std::string& value);
   // The same from the API.

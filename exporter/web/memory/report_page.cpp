@@ -10,13 +10,15 @@ std::string time_words(const View& view, std::optional<double> seconds) {
   return std::string(*seconds < 0.5 ? view.say("none", "无") : view.say(memory::length_text(*seconds)));
 }
 
-Html figure(std::string_view label, const Html& value) { return html("<div><dt>{}</dt><dd>{}</dd></div>", label, value); }
+Html figure(std::string_view label, const Html& value) {
+  return html("<div><dt>{}</dt><dd>{}</dd></div>", label, value);
+}
 
 Html extremes_figure(const View& view, std::string_view label, const std::optional<memory::Extremes>& range) {
   if (!range) return figure(label, html("–"));
-  return figure(label, html("{} – {} {}<small>{} {}</small>", map::number_text(range->minimum),
-                            map::number_text(range->maximum), range->unit, view.say("mean", "平均"),
-                            map::number_text(range->mean)));
+  return figure(
+      label, html("{} – {} {}<small>{} {}</small>", map::number_text(range->minimum), map::number_text(range->maximum),
+                  range->unit, view.say("mean", "平均"), map::number_text(range->mean)));
 }
 
 Html room_figures(const View& view, const memory::RoomReport& room, double seconds) {
@@ -67,7 +69,9 @@ Html finding_rows(const View& view, std::string_view device, const std::vector<m
   Html rows;
   for (const auto& total : findings) {
     const auto& about = total.about;
-    const auto subject = !device.empty() ? device : about.subject.empty() ? view.say("Exporter", "采集器") : about.subject;
+    const auto subject = !device.empty()         ? device
+                         : about.subject.empty() ? view.say("Exporter", "采集器")
+                                                 : about.subject;
     rows += html(R"(<tr><th scope="row"><b>{}</b> {}{}</th><td>{}</td><td>{}</td></tr>)"
                  "\n",
                  subject, severity_mark(view, about.severity), view.say(about.title), total.count,
@@ -78,7 +82,8 @@ Html finding_rows(const View& view, std::string_view device, const std::vector<m
 
 Html finding_table(const View& view, const Html& rows) {
   if (rows.empty())
-    return html(R"(<p class="calm">{}</p>)", view.say("No finding fired while it was watched.", "监控期间未出现问题。"));
+    return html(R"(<p class="calm">{}</p>)",
+                view.say("No finding fired while it was watched.", "监控期间未出现问题。"));
   return html("<table><thead><tr><th>{}</th><th>{}</th><th>{}</th></tr></thead><tbody>{}</tbody></table>",
               view.say("Finding", "问题"), view.say("Times", "次数"), view.say("In all", "累计时长"), rows);
 }
@@ -116,8 +121,9 @@ Question report_page(site::Exporter& /*exporter*/, const Frame& frame) {
             const auto& view = frame.view;
             const auto report = memory::make_report(db, month, room, std::time(nullptr));
             const auto title = fmt::format("{} {}", view.say("Cooling report", "制冷月报"), month.name);
-            const auto form = frame.form(html("{}{}", Frame::input("month", view.say("Month", "月份"), "month", month.name),
-                                              frame.select("room", view.say("Room", "机房"), memory::known_names(db).rooms)));
+            const auto form =
+                frame.form(html("{}{}", Frame::input("month", view.say("Month", "月份"), "month", month.name),
+                                frame.select("room", view.say("Room", "机房"), memory::known_names(db).rooms)));
             const auto minute = [](std::time_t time) { return memory::local_text(time, "%Y-%m-%d %H:%M"); };
             return frame.page(&db, title,
                               html(R"(<h1>{}</h1><p class="period">{} – {}</p>{}{}{})", title, minute(month.from),

@@ -37,20 +37,21 @@ Html settings_table(const Frame& frame, const memory::UnitSettings& unit) {
                  setting.since ? memory::local_text(*setting.since, "%Y-%m-%d %H:%M") : "");
   }
   return html("<h2>{}</h2><table><thead><tr><th>{}</th><th>{}</th><th>{}</th></tr></thead><tbody>{}</tbody></table>",
-              unit.device, view.say("Setting", "设定项"), view.say("Value", "数值"), view.say("Read so since", "记录始于"),
-              rows);
+              unit.device, view.say("Setting", "设定项"), view.say("Value", "数值"),
+              view.say("Read so since", "记录始于"), rows);
 }
 
 // A site's thousands of settings would be of no use on one page.
 Html unit_settings(const Frame& frame, const std::vector<memory::UnitSettings>& units) {
   if (units.empty())
-    return html(R"(<p class="nothing">{}</p>)", frame.view.say("No setting is on record for this.", "没有相关的设定值记录。"));
+    return html(R"(<p class="nothing">{}</p>)",
+                frame.view.say("No setting is on record for this.", "没有相关的设定值记录。"));
   if (units.size() == 1) return settings_table(frame, units.front());
   Html links;
   for (const auto& unit : units)
     links += html(R"(<li><a href="{}">{}</a></li>)", frame.parameters.link({{"device", unit.device}}), unit.device);
-  return html(R"(<h2>{}</h2><ul class="choices">{}</ul>)", frame.view.say("All settings of a unit", "查看单台机组的全部设定值"),
-              links);
+  return html(R"(<h2>{}</h2><ul class="choices">{}</ul>)",
+              frame.view.say("All settings of a unit", "查看单台机组的全部设定值"), links);
 }
 
 }  // namespace
@@ -58,19 +59,19 @@ Html unit_settings(const Frame& frame, const std::vector<memory::UnitSettings>& 
 Question settings_page(site::Exporter& exporter, const Frame& frame) {
   return {[frame, at = frame.parameters.time("at", true),
            sheet_from = settings_asked(exporter, frame.parameters)](memory::Connection& db) {
-            const auto& view = frame.view;
-            const auto sheet = sheet_from(db);
-            const auto names = memory::known_names(db);
-            const auto title = at ? fmt::format("{} {}", view.say("Settings as of", "历史设定值"), memory::local_text(*at))
-                                  : std::string(view.say("Settings now", "当前设定值"));
-            const auto form = frame.form(html("{}{}{}", frame.select("room", view.say("Room", "机房"), names.rooms),
-                                              frame.select("device", view.say("Unit", "机组"), names.devices),
-                                              Frame::input("at", view.say("As of", "时间"), "datetime-local",
-                                                           at ? memory::local_text(*at, "%Y-%m-%dT%H:%M") : "")));
-            return frame.page(&db, title,
-                              html("<h1>{}</h1>{}{}{}{}", title, form, difference_tables(view, sheet.differences),
-                                   unit_settings(frame, sheet.units), frame.downloads("settings", {"at", "device", "room"})));
-          }};
+    const auto& view = frame.view;
+    const auto sheet = sheet_from(db);
+    const auto names = memory::known_names(db);
+    const auto title = at ? fmt::format("{} {}", view.say("Settings as of", "历史设定值"), memory::local_text(*at))
+                          : std::string(view.say("Settings now", "当前设定值"));
+    const auto form = frame.form(html("{}{}{}", frame.select("room", view.say("Room", "机房"), names.rooms),
+                                      frame.select("device", view.say("Unit", "机组"), names.devices),
+                                      Frame::input("at", view.say("As of", "时间"), "datetime-local",
+                                                   at ? memory::local_text(*at, "%Y-%m-%dT%H:%M") : "")));
+    return frame.page(&db, title,
+                      html("<h1>{}</h1>{}{}{}{}", title, form, difference_tables(view, sheet.differences),
+                           unit_settings(frame, sheet.units), frame.downloads("settings", {"at", "device", "room"})));
+  }};
 }
 
 }  // namespace cooling::web::history

@@ -74,6 +74,8 @@ struct Verdict {
   std::uint64_t requests = 0;
   std::uint64_t line_errors = 0;  // replies that were damaged or lost while it was alive
 
+  // It replies, but only with exceptions.
+  bool refuses() const { return tried && !answers && !cut_off && !missed_last && requests > 0; }
   // Of the channel with this `running` point, or of the whole unit.
   const Duty& duty(std::optional<std::size_t> channel) const {
     const auto found = std::ranges::find(channels, channel, &ChannelVerdict::point);

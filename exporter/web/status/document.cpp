@@ -1,6 +1,7 @@
 #include "exporter/web/status/document.hpp"
 
 #include "drivers/map/clock.hpp"
+#include "exporter/web/status/controls.hpp"
 
 namespace cooling::web::status {
 namespace {
@@ -35,10 +36,10 @@ Html top_bar(const View& view) {
   return html(
       R"(<nav><a class="home" href="{0}"><img src="?asset=icon.svg" alt="{1}"><span>{1}</span></a>)"
       R"(<form role="search">{2}<input type="search" name="q" value="{3}" maxlength="{4}" placeholder="{5}")"
-      R"( aria-label="{5}" autocomplete="off"></form><a href="{9}">{10}</a><a href="{6}" lang="{7}">{8}</a></nav>)",
+      R"( aria-label="{5}" autocomplete="off"></form><a href="{9}">{10}</a><a href="{6}" lang="{7}">{8}</a>{11}</nav>)",
       view.link_to_overview(), view.say("Cooling", "制冷监控"), kept, view.search, longest_search, prompt,
       translated.link(), translated.language(), translated.say("English", "中文"), view.link_to_wall(),
-      view.say("Wall", "大屏"));
+      view.say("Wall", "大屏"), view.tokens == Tokens::none ? Html{} : sign_in_buttons(view));
 }
 
 // Every page holds the hidden notice that the exporter is lost, because a lost exporter could not send it.
@@ -49,21 +50,26 @@ Html page(const View& view, const Content& content) {
       html(R"(<footer>{} <time>{}</time> · <a href="metrics">{}</a> · <a href="api/v1/devices">JSON</a></footer>)",
            view.say("As of", "更新于"), now, view.say("Metrics", "指标"));
   static const auto digest = digest_of_assets();
+  const bool has_controls = view.tokens != Tokens::none;
+  Html more_assets;
+  if (view.wall)
+    more_assets = html(R"(<link rel="stylesheet" href="?asset=wall.css"><script src="?asset=wall.js" defer></script>)");
+  if (has_controls) more_assets = html(R"(<script src="?asset=controls.js" defer></script>)");
   return html(R"(<!doctype html>
-<html lang="{}" data-assets="{}"><head><meta charset="utf-8">
+<html lang="{}" data-assets="{}-{}"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>{} · cooling_exporter</title>
 <link rel="icon" href="?asset=icon.svg"><link rel="stylesheet" href="?asset=page.css">{}
 <script src="?asset=refresh.js" defer></script><noscript><meta http-equiv="refresh" content="10"></noscript></head>
 <body class="{}"><header class="top">{}
 <div id="lost" role="alert"><strong>{}</strong> <span>{} <time>{}</time></span></div></header>
 <main>{}</main>
-{}</body></html>
+{}{}</body></html>
 )",
-              view.say("en", "zh-Hans"), digest, content.title,
-              view.wall ? html(R"(<link rel="stylesheet" href="?asset=wall.css">)") : Html{}, view.wall ? "wall" : "",
-              view.wall ? Html{} : top_bar(view), view.say("No contact with the exporter", "与采集器失去联系"),
+              view.say("en", "zh-Hans"), digest, static_cast<int>(view.tokens), content.title, more_assets,
+              view.wall ? "wall" : "", view.wall ? Html{} : top_bar(view),
+              view.say("No contact with the exporter", "与采集器失去联系"),
               view.say("New alarms will not show. This page is from", "新的告警不会显示。本页内容停留在"), now,
-              content.main, view.wall ? Html{} : footer);
+              content.main, view.wall ? Html{} : footer, has_controls ? control_dialog(view) : Html{});
 }
 
 }  // namespace

@@ -9,17 +9,21 @@ namespace {
 
 constexpr std::size_t most_members_on_card = 24;
 
-// Its words say how the member counts in its group, which is not always its condition: a leaking unit still runs.
+// Its words say how the member counts in its group, which is not always its condition: a unit with a clogged filter
+// still cools.
 std::pair<Tone, std::string_view> standing(const View& view, const Unit& unit, const config::GroupMember& member) {
-  const auto& verdict = unit.verdict;
+  const auto& verdict = *unit.verdict;
   const auto& duty = verdict.duty(member.running);
   if (duty.cools) return {Tone::good, view.say("running", "运行")};
+  if (unit.maintenance != nullptr) return {Tone::quiet, view.say("in maintenance", "维护中")};
   if (duty.is_unknown && verdict.tried) return {Tone::waiting, view.say("not known", "状态不明")};
   if (duty.available) return {Tone::idle, view.say("available", "可用")};
   if (unit.tone == Tone::waiting) return {Tone::waiting, view.say("not read yet", "尚未读取")};
   if (!verdict.answers) return {Tone::down, view.say("silent", "失联")};
   return {Tone::critical, view.say("out of service", "不可用")};
 }
+
+}  // namespace
 
 Html members(const View& view, const Group& group) {
   const auto& all = group.settings->members;
@@ -38,21 +42,20 @@ Html members(const View& view, const Group& group) {
   }
   if (order.size() < all.size())
     items += html("<li>{} {} {}</li>", view.say("and", "另有"), all.size() - order.size(), view.say("more", "台"));
-  return items;
+  return html(R"(<ul class="members">{}</ul>)", items);
 }
 
-}  // namespace
-
-Html group_cards(const View& view, const std::vector<Group>& groups, std::span<const Unit* const> shown) {
+Html group_cards(const View& view, const std::vector<const Group*>& groups, std::span<const Unit* const> shown) {
   const std::set<const Unit*> on_page(shown.begin(), shown.end());
   Html cards;
-  for (const auto& group : groups) {
-    const auto tone = group.tone();
+  for (const auto* each : groups) {
+    const auto& group = *each;
+    const auto tone = group.tone;
     if (!is_grave(tone) && std::ranges::none_of(group.units, [&](const Unit* unit) { return on_page.contains(unit); }))
       continue;
     cards += html(R"(<section class="group {0}"><header><h3>{1}</h3><span class="badge {0}">{2}</span></header>)"
-                  "<p>{3}</p><ul>{4}</ul></section>\n",
-                  name(tone), group.settings->name, words(view, group.verdict.condition), group_counts(view, group),
+                  "<p>{3}</p>{4}</section>\n",
+                  name(tone), group.settings->name, words(view, group.verdict->condition), group_counts(view, group),
                   members(view, group));
   }
   return cards;

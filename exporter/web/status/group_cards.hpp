@@ -6,6 +6,8 @@
 namespace cooling::web::status {
 
 // Those with a member among `shown`, after those in trouble, which no search hides.
-Html group_cards(const View& view, const std::vector<Group>& groups, std::span<const Unit* const> shown);
+Html group_cards(const View& view, const std::vector<const Group*>& groups, std::span<const Unit* const> shown);
+// Each member, with how it counts.
+Html members(const View& view, const Group& group);
 
 }  // namespace cooling::web::status

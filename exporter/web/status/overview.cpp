@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "exporter/web/status/banner.hpp"
+#include "exporter/web/status/finding_list.hpp"
 #include "exporter/web/status/group_cards.hpp"
+#include "exporter/web/status/quiet_list.hpp"
 
 namespace cooling::web::status {
 namespace {
@@ -14,45 +16,52 @@ constexpr std::size_t most_reasons_on_card = 4;
 
 using Units = std::span<const Unit* const>;
 
-bool is_wanted(const View& view, const Unit& unit) {
+bool is_wanted(const View& view, const Model& model, const Unit& unit) {
   if (!view.bus.empty() && view.bus != unit.bus->settings->name) return false;
   if (view.search.empty()) return true;
   const auto& device = *unit.device;
-  const auto& condition = health::words(unit.verdict.condition);
-  auto text = fmt::format("{} {} {} {} {} {} {}", device.name, unit.bus->settings->name, device.map->name,
-                          device.map->title.en, device.map->title.zh, condition.en, condition.zh);
-  for (const auto& [name, value] : device.labels) text += fmt::format(" {}={}", name, value);
-  for (const auto& reason : unit.reasons)
-    text += fmt::format(" {} {} {}", reason.point->name, reason.title.en, reason.title.zh);
+  auto text = fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n", device.name, unit.bus->settings->name, device.map->name,
+                          device.map->title.en, device.map->title.zh, unit.condition.en, unit.condition.zh);
+  for (const auto& [name, value] : device.labels) text += fmt::format("{}={}\n", name, value);
+  for (const auto* finding : unit.findings) text += searched_text(model, *finding);
   return view.finds(text);
 }
 
-Html reason_list(const View& view, const Unit& unit) {
-  const auto shown = std::min(unit.reasons.size(), most_reasons_on_card);
+// Its card says in other words why a unit cannot be read.
+Html reason_list(const View& view, const Model& model, const Unit& unit) {
   Html items;
-  for (const auto& reason : std::span(unit.reasons).first(shown))
-    items += html("<li>{} <b>{}</b></li>", severity_badge(view, reason.severity), reason_text(view, reason));
-  if (shown < unit.reasons.size()) {
+  std::size_t count = 0;
+  std::size_t rest = 0;
+  for (const auto* finding : unit.findings) {
+    if (finding->kind == health::Kind::unit_down || finding->kind == health::Kind::alarms_unreadable) continue;
+    if (++count > most_reasons_on_card && !finding->is_hazard) {
+      ++rest;
+    } else {
+      items +=
+          html("<li>{} <b>{}</b></li>", severity_badge(view, finding->severity), finding_text(view, model, *finding));
+    }
+  }
+  if (rest > 0) {
     items += html(R"(<li><a href="{}">{} {} {}</a></li>)", view.link_to_device(unit.device->name),
-                  view.say("and", "另有"), unit.reasons.size() - shown, view.say("more", "项"));
+                  view.say("and", "另有"), rest, view.say("more", "项"));
   }
   return html(R"(<ul class="alarms">{}</ul>)", items);
 }
 
-Html card(const View& view, const Unit& unit) {
+Html card(const View& view, const Model& model, const Unit& unit) {
   return html(R"(<article class="card {}"><header><h3><a href="{}">{}</a></h3>{}</header>{}{}{}{})"
               R"(<footer>{}<span class="age">{}</span></footer></article>)"
               "\n",
               name(unit.tone), view.link_to_device(unit.device->name), unit.device->name, badges(view, unit),
-              whereabouts(view, unit), reason_list(view, unit), unit_trouble(view, unit), readings(view, unit),
-              labels(unit), age(view, unit));
+              whereabouts(view, unit), reason_list(view, model, unit), unit_trouble(view, unit), readings(view, unit),
+              labels(view, unit), age(view, unit));
 }
 
-Html cards(const View& view, Units units) {
+Html cards(const View& view, const Model& model, Units units) {
   if (units.empty()) return html(R"(<p class="nothing">{}</p>)", view.say("No unit matches.", "没有匹配的机组。"));
   Html troubled;
   Html calm;
-  for (const auto* unit : units) (is_grave(unit->tone) ? troubled : calm) += card(view, *unit);
+  for (const auto* unit : units) (is_grave(unit->tone) ? troubled : calm) += card(view, model, *unit);
   const auto section = [](std::string_view heading, const Html& items) {
     return items.empty() ? Html{} : html(R"(<h2>{}</h2><div class="cards">{}</div>)", heading, items);
   };
@@ -72,7 +81,7 @@ Html pager(const View& view, std::size_t page, std::size_t pages) {
 }
 
 Html bus_row(const View& view, const Bus& bus) {
-  const auto& devices = bus.snapshot.devices;
+  const auto& devices = bus.snapshot->devices;
   const auto answering = std::ranges::count_if(devices, [&](const auto& device) { return device->up && !bus.stalled; });
   const auto state = bus.fault() ? badge(view, *bus.fault())
                                  : html(R"(<span class="badge good">{}</span>)", view.say("Connected", "已连接"));
@@ -82,14 +91,14 @@ Html bus_row(const View& view, const Bus& bus) {
 }
 
 // Those of the units on this page, after any that are down.
-Html bus_table(const View& view, const std::vector<Bus>& buses, Units shown) {
+Html bus_table(const View& view, const std::vector<const Bus*>& buses, Units shown) {
   Html faulty;
   Html working;
-  for (const auto& bus : buses) {
-    if (bus.fault()) {
-      faulty += bus_row(view, bus);
-    } else if (bus.snapshot.devices.empty() || std::ranges::find(shown, &bus, &Unit::bus) != shown.end()) {
-      working += bus_row(view, bus);
+  for (const auto* bus : buses) {
+    if (bus->fault()) {
+      faulty += bus_row(view, *bus);
+    } else if (std::ranges::find(shown, bus, &Unit::bus) != shown.end()) {
+      working += bus_row(view, *bus);
     }
   }
   if (faulty.empty() && working.empty()) return {};
@@ -100,32 +109,53 @@ Html bus_table(const View& view, const std::vector<Bus>& buses, Units shown) {
 }
 
 Html filter_note(const View& view) {
-  Html filters;
-  if (!view.room.empty()) filters += html("{} <b>{}</b> · ", view.say("Only room", "仅显示机房"), view.room);
-  if (!view.bus.empty()) filters += html("{} <b>{}</b> · ", view.say("Only bus", "仅显示总线"), view.bus);
-  if (filters.empty()) return {};
-  return html(R"({}<a href="{}">{}</a>)", filters, view.link_to_overview(), view.say("Show all", "显示全部"));
+  if (view.bus.empty()) return {};
+  return html(R"({} <b>{}</b> · <a href="{}">{}</a>)", view.say("Only bus", "仅显示总线"), view.bus,
+              view.link_to_overview(), view.say("Show all", "显示全部"));
+}
+
+// Each room with the tone of its gravest unit or group.
+Html room_links(const View& view, const Model& model) {
+  std::map<std::string, Tone> rooms;
+  const auto add = [&](const config::Labels& labels, Tone tone) {
+    if (!labels.contains("room")) return;
+    auto& gravest = rooms.try_emplace(labels.at("room"), Tone::good).first->second;
+    if (tone != Tone::idle) gravest = std::min(gravest, tone);
+  };
+  for (const auto& unit : model.units) add(unit.device->labels, unit.tone);
+  for (const auto& group : model.groups) add(group.settings->labels, group.tone);
+  if (rooms.empty()) return {};
+  const auto current = [&](const std::string& room) {
+    return room == view.room ? html(R"( aria-current="page")") : Html{};
+  };
+  auto links = html(R"(<a href="{}"{}>{}</a>)", view.link_to_room(""), current(""), view.say("All rooms", "全部机房"));
+  for (const auto& [room, tone] : rooms)
+    links += html(R"(<a href="{}"{}>{}</a>)", view.link_to_room(room), current(room), badge(tone, room));
+  return links;
 }
 
 }  // namespace
 
-Content overview(const View& view, const Scope& scope, const std::vector<Bus>& buses) {
+Content overview(const View& view, const Scope& scope) {
   // The banner covers every unit, whatever the search, so that no search hides an alarm.
   const auto banner = banner_of(view, scope);
   auto units = scope.units;
-  std::erase_if(units, [&](const Unit* unit) { return !is_wanted(view, *unit); });
+  std::erase_if(units, [&](const Unit* unit) { return !is_wanted(view, scope.model, *unit); });
   // Calm units keep the configuration's order, so that a card stays put when its unit stops.
   std::ranges::stable_sort(units, {}, &Unit::rank);
   const auto pages = std::max<std::size_t>((units.size() + units_per_page - 1) / units_per_page, 1);
   const auto page = std::min(view.page.value_or(1), pages);
   const auto rest = Units(units).subspan((page - 1) * units_per_page);
   const auto shown = rest.first(std::min(rest.size(), units_per_page));
+  const auto room = view.room.empty() ? "" : fmt::format("{} {} · ", view.say("Room", "机房"), view.room);
   return {
-      banner.headline,
-      html(R"(<section class="verdict {}"><h1>{}</h1><ul>{}</ul></section><p class="filter">{}</p>)"
-           R"(<div class="groups">{}</div><div>{}</div><nav class="pager">{}</nav><section>{}</section>)",
-           name(banner.tone), banner.headline, banner.counts, filter_note(view), group_cards(view, scope.groups, shown),
-           cards(view, shown), pager(view, page, pages), bus_table(view, buses, shown))};
+      room + banner.headline,
+      html(
+          R"(<section class="verdict {}"><h1>{}</h1><ul>{}</ul></section><p class="filter">{}</p>{}<nav class="rooms">{}</nav>)"
+          R"(<div class="groups">{}</div>{}<div>{}</div><nav class="pager">{}</nav><section>{}</section>)",
+          name(banner.tone), banner.headline, banner.counts, filter_note(view), finding_list(view, scope),
+          room_links(view, scope.model), group_cards(view, scope.groups, shown), quiet_list(view, scope),
+          cards(view, scope.model, shown), pager(view, page, pages), bus_table(view, scope.buses, shown))};
 }
 
 }  // namespace cooling::web::status

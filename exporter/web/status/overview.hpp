@@ -5,6 +5,6 @@
 
 namespace cooling::web::status {
 
-Content overview(const View& view, const Scope& scope, const std::vector<Bus>& buses);
+Content overview(const View& view, const Scope& scope);
 
 }  // namespace cooling::web::status

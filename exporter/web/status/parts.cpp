@@ -1,23 +1,14 @@
 #include "exporter/web/status/parts.hpp"
 
+#include <cmath>
+
 #include "drivers/map/clock.hpp"
+#include "drivers/map/vocabulary.hpp"
 
 namespace cooling::web::status {
 namespace {
 
 using map::Kind;
-
-// 24.0 for a register that counts tenths, as its panel shows it.
-std::string panel_number(const map::Point& point, double value) {
-  constexpr std::size_t finest_step = 3;
-  const auto decimals = [](const std::string& text) {
-    return text.size() - std::min(text.find('.'), text.size() - 1) - 1;
-  };
-  const auto text = map::number_text(value);
-  const auto wanted = decimals(map::number_text(point.multiply / point.divide));
-  const bool padded = decimals(text) < wanted && wanted <= finest_step && text.find('e') == std::string::npos;
-  return padded ? fmt::format("{:.{}f}", value, wanted) : text;
-}
 
 // Chinese keeps the English under it, which names the port and is what the log says.
 Html trouble(const View& view, const std::optional<map::Text>& text) {
@@ -30,11 +21,13 @@ std::optional<map::Text> hindrance_of(const Bus& bus) {
   if (bus.stalled)
     return map::Text{"Polling of this bus hangs. Restart the exporter.", "该总线的轮询已停滞，请重启采集器。"};
   if (bus.fault() != Condition::bus_down) return std::nullopt;
-  const auto& fault = bus.snapshot.up ? bus.snapshot.master_fault : bus.snapshot.fault;
+  const auto& fault = bus.snapshot->up ? bus.snapshot->master_fault : bus.snapshot->fault;
   return map::Text{fault.en(), fault.zh()};
 }
 
-std::string span_text(const View& view, std::int64_t seconds) {
+std::string span_text(const View& view, health::WallTime since) {
+  const auto elapsed = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now() - since);
+  const auto seconds = std::max<std::int64_t>(elapsed.count(), 0);
   constexpr std::int64_t minute = 60;
   constexpr std::int64_t hour = 60 * minute;
   constexpr std::int64_t day = 24 * hour;
@@ -48,27 +41,54 @@ std::string span_text(const View& view, std::int64_t seconds) {
 
 Html way_back(const View& view) {
   return html(R"(<p class="filter"><a href="{}">← {}</a></p>)", view.link_to_overview(),
-              view.say("All units", "全部机组"));
+              view.room.empty() ? std::string(view.say("All units", "全部机组"))
+                                : fmt::format("{} {}", view.say("Room", "机房"), view.room));
 }
 
 Content missing(const View& view, std::string_view headline, const std::string& name) {
   return {std::string(headline),
-          html(R"({}<section class="verdict warning"><h1>{}</h1><p>{}</p></section>)", way_back(view), headline, name),
+          html(R"({}<section class="verdict warning"><h1>{}</h1><p>{}</p></section>)", way_back(View{view.chinese}),
+               headline, name),
           404};
 }
 
-Html badge(const View& view, Condition condition) {
-  return html(R"(<span class="badge {}">{}</span>)", name(tone_of(condition)), words(view, condition));
-}
+Html badge(Tone tone, std::string_view text) { return html(R"(<span class="badge {}">{}</span>)", name(tone), text); }
+
+Html badge(const View& view, Condition condition) { return badge(tone_of(condition), words(view, condition)); }
 
 Html badges(const View& view, const Unit& unit) {
-  return html(R"(<span class="badges">{} {}</span>)", badge(view, unit.verdict.condition),
+  return html(R"(<span class="badges">{} {}</span>)", badge(unit.tone, view.say(unit.condition.en, unit.condition.zh)),
               unit.is_also_stopped() ? badge(view, Condition::stopped) : Html{});
 }
 
+std::string_view severity_words(const View& view, map::Severity severity) {
+  if (severity == map::Severity::info) return view.say("Info", "提示");
+  return words(view, severity == map::Severity::critical ? Condition::critical : Condition::warning);
+}
+
 Html severity_badge(const View& view, map::Severity severity) {
-  if (severity == map::Severity::info) return html(R"(<span class="badge info">{}</span>)", view.say("Info", "提示"));
-  return badge(view, severity == map::Severity::critical ? Condition::critical : Condition::warning);
+  constexpr std::array tones{Tone::critical, Tone::warning, Tone::info};
+  return badge(tones.at(static_cast<std::size_t>(severity)), severity_words(view, severity));
+}
+
+// A float has no step, and a step such as 1/64 has more decimals than any panel. They get four digits, as a meter's
+// display has, or tenths for the air.
+std::string panel_number(const map::Point& point, double value) {
+  constexpr std::size_t finest_step = 3;
+  const auto decimals = [](double number) {
+    const auto text = fmt::format("{:.9f}", number);
+    return text.find_last_not_of('0') - text.find('.');
+  };
+  if (std::abs(value) >= 1e15) return fmt::format("{:.3e}", value);
+  auto wanted =
+      std::max(decimals(point.multiply / point.divide), decimals(point.offset * point.multiply / point.divide));
+  if (point.type >= map::Type::float32 || wanted > finest_step || decimals(value) > wanted) {
+    const auto whole_digits = fmt::formatted_size("{:.0f}", std::floor(std::abs(value)));
+    const bool is_air =
+        point.unit.quantity == map::Quantity::temperature || point.unit.quantity == map::Quantity::humidity;
+    wanted = is_air ? 1 : std::min(decimals(value), 4 - std::min<std::size_t>(whole_digits, 4));
+  }
+  return fmt::format("{:.{}f}", value, wanted);
 }
 
 Html point_value(const View& view, const map::Point& point, std::optional<double> value) {
@@ -91,12 +111,8 @@ Html reading(const View& view, const Unit& unit, std::size_t point) {
   return html("<div><dt>{}</dt><dd>{}</dd></div>", view.say(shown.title), point_value(view, shown, unit.value(point)));
 }
 
-std::string reason_text(const View& view, const health::Reason& reason) {
-  return fmt::format("{}{}", view.say(reason.title), reason.cleared ? view.say(" (just cleared)", "（刚恢复）") : "");
-}
-
 Html group_counts(const View& view, const Group& group) {
-  const auto& verdict = group.verdict;
+  const auto& verdict = *group.verdict;
   const auto all = group.units.size();
   const auto needed = group.settings->min_running;
   auto counts = view.chinese
@@ -104,25 +120,25 @@ Html group_counts(const View& view, const Group& group) {
                     : html("{} of {} running, {} needed, {} spare", verdict.running, all, needed, verdict.spare);
   if (verdict.unseen > 0) {
     counts += html("<span>{}{} {}</span>", view.say(", ", "，"), verdict.unseen, view.say("unseen", "台不明"));
-  } else if (verdict.condition == GroupCondition::too_few && verdict.available > verdict.running) {
-    counts += html("<span>{}{} {}</span>", view.say("; ", "；"), verdict.available - verdict.running,
-                   view.say("can start", "台可启动"));
+  } else if (verdict.condition == GroupCondition::too_few && !verdict.can_start.empty()) {
+    counts +=
+        html("<span>{}{} {}</span>", view.say("; ", "；"), verdict.can_start.size(), view.say("can start", "台可启动"));
   }
   return counts;
 }
 
 std::optional<map::Text> hindrance_of(const Unit& unit) {
-  if (unit.verdict.condition == Condition::starting) return std::nullopt;
+  if (unit.verdict->condition == Condition::starting) return std::nullopt;
   if (unit.bus->fault()) return hindrance_of(*unit.bus);
   if (!unit.snapshot().up) return map::Text{unit.snapshot().fault.en(), unit.snapshot().fault.zh()};
-  const auto unread = unit.verdict.unread_alarms;
+  const auto unread = unit.verdict->unread_alarms;
   if (unread == 0) return std::nullopt;
   return map::Text{fmt::format("{} of its alarms cannot be read, and would go unseen.", unread),
                    fmt::format("有 {} 项告警无法读取，发生时不会显示。", unread)};
 }
 
 Html bus_trouble(const View& view, const Bus& bus) {
-  if (bus.fault() || !bus.snapshot.overloaded) return trouble(view, hindrance_of(bus));
+  if (bus.fault() || !bus.snapshot->overloaded) return trouble(view, hindrance_of(bus));
   return trouble(view,
                  map::Text{"It cannot poll its units as often as configured.", "总线负载过高，达不到配置的轮询间隔。"});
 }
@@ -130,16 +146,18 @@ Html bus_trouble(const View& view, const Bus& bus) {
 Html unit_trouble(const View& view, const Unit& unit) { return trouble(view, hindrance_of(unit)); }
 
 Html readings(const View& view, const Unit& unit) {
-  if (!unit.verdict.answers) return {};
+  if (!unit.verdict->answers) return {};
   Html items;
   for (const auto point : main_readings(unit)) items += reading(view, unit, point);
   return html(R"(<dl class="readings">{}</dl>)", items);
 }
 
-Html labels(const Unit& unit) {
+Html labels(const View& view, const Unit& unit) {
   Html items;
-  for (const auto& [name, value] : unit.device->labels)
-    items += html(R"(<span class="label">{}={}</span>)", name, value);
+  for (const auto& [name, value] : unit.device->labels) {
+    items += name == "room" ? html(R"(<a class="label" href="{}">room={}</a>)", view.link_to_room(value), value)
+                            : html(R"(<span class="label">{}={}</span>)", name, value);
+  }
   return items;
 }
 
@@ -152,9 +170,34 @@ Html whereabouts(const View& view, const Unit& unit) {
 std::string age(const View& view, const Unit& unit) {
   const auto last = unit.snapshot().last_success;
   if (!last) return std::string(view.say("never read", "从未读取"));
-  const auto elapsed = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now() - *last);
-  return fmt::format("{}{}{}", view.say("read ", ""), span_text(view, std::max<std::int64_t>(elapsed.count(), 0)),
-                     view.say(" ago", "前读取"));
+  return fmt::format("{}{}{}", view.say("read ", ""), span_text(view, *last), view.say(" ago", "前读取"));
+}
+
+std::string clock_text(health::WallTime time) {
+  using namespace std::chrono_literals;
+  const auto text = text::time_text(std::chrono::system_clock::to_time_t(time));
+  const auto is_near = std::chrono::abs(std::chrono::system_clock::now() - time) < 12h;
+  return (is_near ? "" : text.substr(0, 10) + ' ') + text.substr(11, 5);
+}
+
+std::string since_text(const View& view, health::WallTime since) {
+  const auto span = span_text(view, since);
+  return view.chinese ? fmt::format("自 {} 起（{}）", clock_text(since), span)
+                      : fmt::format("since {} ({})", clock_text(since), span);
+}
+
+std::string searched_text(const map::Point& point) {
+  const auto* term = map::term_for(point.name);
+  const auto usual = term != nullptr ? term->title_of(point.name) : map::Text{};
+  return fmt::format("{}\n{}\n{}\n{}\n{}\n", point.name, point.title.en, point.title.zh, usual.en, usual.zh);
+}
+
+std::string searched_text(const Model& model, const Finding& finding) {
+  const auto& [device, point, group, bus] = finding.about;
+  auto text = fmt::format("{}\n{}\n{}\n{}\nroom={}\n{}\n{}\n", name(finding.kind), device, group, bus,
+                          room_of(model.state.config(), finding), finding.title.en, finding.title.zh);
+  const auto* known = device.empty() ? nullptr : model.units[finding.subject].device->map->find(point);
+  return known != nullptr ? text + searched_text(*known) : text;
 }
 
 }  // namespace cooling::web::status

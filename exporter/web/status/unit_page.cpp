@@ -1,7 +1,10 @@
 #include "exporter/web/status/unit_page.hpp"
 
 #include "drivers/map/impossible.hpp"
-#include "drivers/map/vocabulary.hpp"
+#include "exporter/web/status/controls.hpp"
+#include "exporter/web/status/finding_list.hpp"
+#include "exporter/web/status/group_cards.hpp"
+#include "exporter/web/status/quiet_list.hpp"
 
 namespace cooling::web::status {
 namespace {
@@ -24,17 +27,11 @@ constexpr std::array<Heading, map::kind_names.size()> headings{{
     {Kind::clock, "Clock", "时钟"},
 }};
 
-Html summary(const View& view, const Unit& unit) {
-  Html alarms;
-  for (const auto& reason : unit.reasons) {
-    const bool is_alarm = reason.point->kind == Kind::alarm;
-    alarms += html("<li>{} <b>{}</b><small>{}</small></li>", severity_badge(view, reason.severity),
-                   reason_text(view, reason), is_alarm ? std::string(view.say(map::first_check(*reason.point))) : "");
-  }
-  return html(R"(<article class="card {}"><header><h1>{}</h1>{}</header>{}<ul class="alarms">{}</ul>{}{})"
+Html summary(const View& view, const Model& model, const Unit& unit) {
+  return html(R"(<article class="card {}"><header><h1>{}</h1>{}</header>{}{}{}{})"
               R"(<footer>{}<span class="age">{}</span></footer></article>)",
-              name(unit.tone), unit.device->name, badges(view, unit), whereabouts(view, unit), alarms,
-              unit_trouble(view, unit), readings(view, unit), labels(unit), age(view, unit));
+              name(unit.tone), unit.device->name, badges(view, unit), whereabouts(view, unit), unit_trouble(view, unit),
+              readings(view, unit), unit_buttons(view, model, unit), labels(view, unit), age(view, unit));
 }
 
 // Accepted ones are listed too: whoever reads this page should know what nothing watches.
@@ -56,7 +53,7 @@ Html unasked_alarms(const View& view, const Unit& unit) {
 // The thresholds in force, such as "warning > 30".
 Html thresholds(const View& view, const Unit& unit, std::size_t point) {
   Html items;
-  for (const auto& threshold : unit.verdict.thresholds) {
+  for (const auto& threshold : unit.verdict->thresholds) {
     if (threshold.point != point) continue;
     const bool critical = severity(threshold.level) == map::Severity::critical;
     items += html(R"(<small class="threshold">{} {} {}</small>)",
@@ -94,8 +91,8 @@ Html table(const View& view, const Unit& unit, const Heading& heading) {
   for (std::size_t i = 0; i < points.size(); ++i) {
     const auto& point = points[i];
     if (point.kind == heading.kind &&
-        view.finds(fmt::format("{} {} {} {} {} {}", point.name, point.title.en, point.title.zh, point.location.spelling,
-                               heading.en, heading.zh)))
+        (view.search.empty() || view.finds(fmt::format("{}{}\n{}\n{}", searched_text(point), point.location.spelling,
+                                                       heading.en, heading.zh))))
       rows += row(view, unit, i);
   }
   if (rows.empty()) return {};
@@ -107,13 +104,15 @@ Html table(const View& view, const Unit& unit, const Heading& heading) {
 
 }  // namespace
 
-Content unit_page(const View& view, const Unit& unit) {
+Content unit_page(const View& view, const Model& model, const Unit& unit) {
+  const auto scope = scope_of(model, unit);
   Html tables;
   for (const auto& heading : headings) tables += table(view, unit, heading);
   if (tables.empty()) tables = html(R"(<p class="nothing">{}</p>)", view.say("No point matches.", "没有匹配的点位。"));
-  return {fmt::format("{} · {}", unit.device->name, words(view, unit.verdict.condition)),
-          html(R"(<div class="unit"><div>{}{}{}</div><div>{}</div></div>)", way_back(view), summary(view, unit),
-               unasked_alarms(view, unit), tables)};
+  return {fmt::format("{} · {}", unit.device->name, view.say(unit.condition.en, unit.condition.zh)),
+          html(R"(<div class="unit"><div>{}{}{}{}<div class="groups">{}</div>{}</div><div>{}</div></div>)",
+               way_back(view), summary(view, model, unit), finding_list(view, scope), quiet_list(view, scope),
+               group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit), tables)};
 }
 
 }  // namespace cooling::web::status

@@ -5,6 +5,6 @@
 
 namespace cooling::web::status {
 
-Content unit_page(const View& view, const Unit& unit);
+Content unit_page(const View& view, const Model& model, const Unit& unit);
 
 }  // namespace cooling::web::status

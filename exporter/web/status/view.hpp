@@ -11,6 +11,9 @@ namespace cooling::web::status {
 
 constexpr std::size_t longest_search = 100;  // in characters
 
+// Whether a token may be sent by this visitor: the site has none; not over this connection; yes; even in the clear.
+enum class Tokens : std::uint8_t { none, refused, secure, plain };
+
 struct View {
   bool chinese = false;
   std::string device;  // empty for the overview
@@ -20,7 +23,8 @@ struct View {
   bool wall = false;
   std::optional<std::size_t> page;
   std::string finding;  // the id of one to show first
-  std::string more;     // the rest of another page's query, encoded, such as "&view=events"
+  Tokens tokens = Tokens::none;
+  std::string more;  // the rest of another page's query, encoded, such as "&view=events"
 
   std::string_view say(std::string_view en, std::string_view zh) const { return chinese ? zh : en; }
   std::string_view say(const map::Text& text) const { return say(text.en, text.zh); }

@@ -11,12 +11,12 @@ let underWay = new AbortController();
 let timer = 0;
 
 /**
- * Changes only what differs, which keeps the focus, the selection, the scroll position and open details.
+ * Changes only what differs, which keeps the focus, the selection, the scroll position open details and the dialog.
  * @param {Node} shown
  * @param {Node} wanted
  */
 function patch(shown, wanted) {
-  if (shown.isEqualNode(wanted)) return;
+  if (shown.isEqualNode(wanted) || (shown instanceof Element && shown.hasAttribute('data-keep'))) return;
   if (!(shown instanceof Element && wanted instanceof Element) || shown.tagName !== wanted.tagName) {
     shown.parentNode?.replaceChild(wanted, shown);
     return;
@@ -71,7 +71,7 @@ async function refresh() {
     return;
   }
   if (page.documentElement.dataset.assets !== root.dataset.assets) {
-    // The exporter was upgraded, and its new markup may need its new style sheets and script.
+    // The exporter was upgraded or given tokens, and its new markup may need other style sheets and scripts.
     location.reload();
     return;
   }
@@ -79,6 +79,7 @@ async function refresh() {
   document.title = page.title;
   freshAt = askedAt;
   root.classList.remove('lost');
+  document.dispatchEvent(new Event('refreshed'));
 }
 
 // A phone that wakes, or a tab that returns, holds old values before any request has failed.
@@ -88,7 +89,7 @@ function checkAge() {
 
 /** @param {Event} event */
 function search(event) {
-  if (!(event.target instanceof HTMLInputElement)) return;
+  if (!(event.target instanceof HTMLInputElement) || event.target.type !== 'search') return;
   const query = new URLSearchParams(location.search);
   query.set('q', event.target.value);
   query.delete('page');

@@ -43,7 +43,8 @@ const char* misplacement(Subject subject, Level level) {
 
 double load_number(const text::Value& value, double most, double inherited) {
   const auto number = value.number().value_or(inherited);
-  if (number < 0 || number > most) value.reject(fmt::format("{} must be from 0 to {}", value.node().key, most));
+  if (value && (number < 0 || number > most))
+    value.reject(fmt::format("{} must be from 0 to {}", value.node().key, most));
   return number;
 }
 

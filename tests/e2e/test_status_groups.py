@@ -43,6 +43,8 @@ def test_the_page_leads_with_a_group_as_it_loses_its_units(hall):
     simulator("set 3 return_air_temperature 52")
     wait_for_group(exporter, "Too few running 1 of 4 running, 2 needed, 0 spare ; 1 can start")
     wait_for_card(exporter, "u3 Critical .* above 35 °C")
+    page = exporter.get("/").text
+    assert page.index('class="finding ') < page.index('class="group ')
     assert re.match("u1 Critical Stopped .* Critical Stopped by", cards(exporter)[0])
     for query in ("", "?q=u5", "?view=wall", "?view=wall&room=A"):
         assert headline(exporter, query).startswith("Too few running in <hall> · 3 of ")
@@ -67,7 +69,7 @@ def test_a_unit_that_stays_off_after_a_silence_needs_attention(hall):
     wait_for_card(exporter, "u5 No reply")
     simulator("stop 5")
     simulator("resume 5")
-    wait_for_card(exporter, "u5 Stopped .*before a silence")
+    wait_for_card(exporter, "u5 Warning Stopped .*before it fell silent")
     assert (headline(exporter), tone(exporter)) == ("1 of 5 units needs attention", "warning")
 
 
@@ -88,6 +90,28 @@ def test_a_room_has_only_its_own_units_and_groups(hall):
         assert groups(exporter, "?room=B" + view) == []
         reply = exporter.get("/?room=%3Cb%3E" + view)
         assert reply.status == 404 and "No unit is in this room <b>" in words(reply.text)
+
+
+def test_a_room_is_a_link_and_its_own_links_stay_in_it(rig):
+    simulator = rig.simulator({1: "et2017"})
+    exporter = rig.exporter(simulator.bus(keys='labels.room = "A"') + f'[[bus]]\nname = "dead"\nport = "{rig.folder}/none"\n'
+                            'labels.room = "B"\n[[bus.device]]\nname = "far"\naddress = 1\nmap = "et2017"\n')
+    wait_for_card(exporter, "far Bus down")
+    assert 'href="?lang=en&amp;room=B"' in exporter.get("/").text
+    page = exporter.get("/?room=A").text
+    assert "dead" not in page and 'href="?lang=en&amp;device=u1&amp;room=A"' in page
+    assert '<a href="?lang=en&amp;room=A">← Room A' in exporter.get("/?device=u1&room=A").text
+
+
+def test_a_link_to_a_finding_shows_it_or_says_that_it_is_over(hall):
+    simulator, exporter = hall
+    link = "/?finding=alarm.u2.filter_clogged"
+    assert "not true at present" in exporter.get(link).text
+    simulator("raise 2 filter_clogged")
+    simulator("raise 1 fan_fault")
+    wait_for_card(exporter, "u1 Critical")
+    wait_for_card(exporter, "u2 Warning")
+    assert re.search(r'class="finding [^>]*', exporter.get(link).text)[0].count("asked") == 1
 
 
 def test_the_demo_tells_its_story(rig):

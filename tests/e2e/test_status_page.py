@@ -123,6 +123,25 @@ def test_a_unit_that_answers_is_not_healthy_without_its_alarms_or_its_temperatur
     wait_for(lambda: headline(exporter) == "2 of 3 units need attention", "the verdict")
 
 
+@pytest.mark.parametrize("search", ["压缩机1", "压缩机１", "1号压缩机", "ＣＯＭＰＲＥＳＳＯＲ　１", "compressor1"])
+def test_a_search_finds_what_a_person_means(rig, search):
+    exporter = rig.exporter(f'[[bus]]\nname = "a"\nport = "{rig.folder}/none"\n'
+                            '[[bus.device]]\nname = "u1"\naddress = 1\nmap = "airsys-cybercool"\n')
+    assert any("compressor_running_1" in row for row in rows(exporter, f"?device=u1&q={quote(search)}"))
+    # The map calls it "Fire or smoke", and the vocabulary so.
+    assert any(" smoke " in row for row in rows(exporter, f"?device=u1&q={quote('烟感告警')}"))
+
+
+def test_a_unit_that_answers_with_exceptions_is_not_called_silent_and_a_held_threshold_says_so(rig):
+    simulator, exporter = room(rig, {1: "et2017", 2: "et2017"})
+    simulator("stuck 1 4")
+    wait_for_card(exporter, "u1 Refuses .*exception 4")
+    simulator("set 2 return_air_temperature 41")
+    wait_for_card(exporter, "u2 Warning .* above 40 °C Cabinet temperature 41.0")
+    simulator("set 2 return_air_temperature 39.6")
+    wait_for_card(exporter, r"u2 Warning .* above 40 °C \(earlier\) Cabinet temperature 39.6")
+
+
 def test_a_silent_unit_and_a_lost_adapter_show_why_in_both_languages_and_no_values(rig):
     simulator, exporter = room(rig, {1: "et2017"})
     simulator("silence 1")

@@ -138,7 +138,7 @@ Html finding_list(const View& view, const Scope& scope) {
   auto findings = scope.findings;
   std::erase_if(findings, [&](const Finding* finding) { return !is_wanted(view, model, *finding); });
   std::stable_partition(findings.begin(), findings.end(),
-                                [&](const Finding* one) { return one->is_hazard || one->id == view.finding; });
+                        [&](const Finding* one) { return one->is_hazard || one->id == view.finding; });
   Html items;
   std::size_t count = 0;
   std::set<std::pair<Subject, std::size_t>> subjects;

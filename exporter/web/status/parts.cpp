@@ -8,8 +8,6 @@
 namespace cooling::web::status {
 namespace {
 
-using map::Kind;
-
 // Chinese keeps the English under it, which names the port and is what the log says.
 Html trouble(const View& view, const std::optional<map::Text>& text) {
   if (!text) return {};
@@ -95,10 +93,10 @@ Html point_value(const View& view, const map::Point& point, std::optional<double
   if (point.write_only) return html(R"(<span class="absent">{}</span>)", view.say("write only", "只写"));
   if (!value) return html(R"(<span class="absent">{}</span>)", view.say("unknown", "未知"));
   if (point.is_number()) return html("{} <small>{}</small>", panel_number(point, *value), point.unit.symbol);
-  if (point.kind == Kind::alarm)
+  if (point.kind == map::Kind::alarm)
     return *value != 0 ? severity_badge(view, point.severity) : html("{}", view.say("clear", "正常"));
   if (point.is_boolean()) return html("{}", *value != 0 ? view.say("on", "开") : view.say("off", "关"));
-  if (point.kind == Kind::clock) {
+  if (point.kind == map::Kind::clock) {
     const auto time = text::time_text(static_cast<std::time_t>(*value));
     return html("{} {}", time.substr(0, 10), time.substr(11, 8));
   }

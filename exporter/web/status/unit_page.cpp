@@ -9,22 +9,20 @@
 namespace cooling::web::status {
 namespace {
 
-using map::Kind;
-
 struct Heading {
-  Kind kind;
+  map::Kind kind;
   std::string_view en;
   std::string_view zh;
 };
 
 constexpr std::array<Heading, map::kind_names.size()> headings{{
-    {Kind::measurement, "Measurements", "测量值"},
-    {Kind::state, "States", "工作状态"},
-    {Kind::status, "On and off", "开关量"},
-    {Kind::alarm, "Alarms", "告警"},
-    {Kind::setting, "Settings", "设定值"},
-    {Kind::command, "Commands", "命令"},
-    {Kind::clock, "Clock", "时钟"},
+    {map::Kind::measurement, "Measurements", "测量值"},
+    {map::Kind::state, "States", "工作状态"},
+    {map::Kind::status, "On and off", "开关量"},
+    {map::Kind::alarm, "Alarms", "告警"},
+    {map::Kind::setting, "Settings", "设定值"},
+    {map::Kind::command, "Commands", "命令"},
+    {map::Kind::clock, "Clock", "时钟"},
 }};
 
 Html summary(const View& view, const Model& model, const Unit& unit) {
@@ -40,7 +38,7 @@ Html unasked_alarms(const View& view, const Unit& unit) {
   const auto& snapshot = unit.snapshot();
   Html items;
   for (std::size_t i = 0; i < snapshot.unasked.size(); ++i) {
-    if (!snapshot.unasked[i] || points[i].kind != Kind::alarm) continue;
+    if (!snapshot.unasked[i] || points[i].kind != map::Kind::alarm) continue;
     const bool accepted = std::ranges::binary_search(snapshot.accepted_alarms, i);
     items +=
         html("<li>{}{}</li>", view.say(points[i].title), accepted ? view.say(" (accepted)", "（已确认接受）") : "");

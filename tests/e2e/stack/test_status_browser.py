@@ -37,7 +37,7 @@ def test_a_raised_alarm_and_a_dead_unit_appear_by_themselves(rig, page):
     assert page.style(".verdict", "background-color") == "rgba(196, 22, 42, 1)"
     page.emulate("setDeviceMetricsOverride", width=400, height=400, deviceScaleFactor=1, mobile=False)
     page.run("scrollTo(0, 300)")
-    assert page.run("return scrollY == 300 && document.elementFromPoint(200, 80).closest('.verdict') != null")
+    assert page.run("return scrollY == 300 && document.elementFromPoint(200, 20).closest('.verdict') != null")
     assert page.driver.get_log("browser") == []
 
 

@@ -1,4 +1,4 @@
-"""The status page's script passes its type checker and its linter, from the dashboards' Node.js packages."""
+"""The status page's scripts pass their type checker and linter, from the dashboards' Node.js packages."""
 import subprocess
 
 import pytest
@@ -13,6 +13,6 @@ from rig import ROOT
 def test_the_script_passes(command):
     install()
     program, *flags = command.split()
-    result = subprocess.run([FOLDER / "node_modules/.bin" / program, *flags, "refresh.js"], text=True,
+    result = subprocess.run([FOLDER / "node_modules/.bin" / program, *flags, "refresh.js", "controls.js", "wall.js"], text=True,
                             cwd=ROOT / "exporter/web/status/assets", capture_output=True, timeout=600)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -4,54 +4,65 @@ import signal
 
 import pytest
 from browser import LOST
-from rig import wait_for
+from rig import ROOT, wait_for
 
-MAPS = ["iteaq-coolrow5000", "airsys-cybercool", "crac-v2-dual", "airsys-chiller", "et2017"]
-ROOMS = {"A": 4, "B": 12, "D": 5, "C": 40}
+MAPS = [path.stem for path in sorted((ROOT / "maps").glob("*.toml"))
+        if path.stem != "vocabulary" and 'protocol = "snmp"' not in path.read_text()]
+COOLROW = "iteaq-coolrow5000"
+ROOMS = {"A": 5, "B": 24, "C": 60}
 SCREENS = [(1366, 768), (1920, 1080), (3840, 2160)]
 
-# What is wrong with the layout, as a list of sentences.
+# What is wrong with the layout, as a list of sentences. It measures each line of text, wherever it stands.
 FLAWS = """
-const flaws = [], root = document.documentElement, box = element => element.getBoundingClientRect();
+const flaws = [], root = document.documentElement, lines = [];
 if (root.scrollWidth > innerWidth || root.scrollHeight > innerHeight) flaws.push('it scrolls');
-if (box(document.querySelector('.tiles')).height < 0.6 * innerHeight) flaws.push('the tiles do not fill the screen');
-for (const tile of document.querySelectorAll('.verdict, .group, .tile')) {
-  const outer = box(tile), name = tile.querySelector('h1, h2').innerText;
-  if (outer.top < 0 || outer.bottom > innerHeight || outer.right > innerWidth) flaws.push(`${name} is off the screen`);
-  for (const part of tile.querySelectorAll('h1, h2, p, ul:not(:empty), .calm dd')) {
-    const inner = box(part), size = parseFloat(getComputedStyle(part).fontSize);
-    if (inner.bottom > outer.bottom + 1 || inner.right > outer.right + 1 || part.scrollWidth > part.clientWidth + 1
-        || (part.matches('ul:not(.several)') && part.scrollHeight > part.clientHeight + size / 2))
-      flaws.push(`${name}: "${part.innerText}" is cut`);
-    if (size < innerHeight / 75) flaws.push(`${name}: "${part.innerText}" is too small`);
+if (document.querySelector('.tiles').offsetHeight < 0.6 * innerHeight) flaws.push('the tiles do not fill the screen');
+const walker = document.createTreeWalker(document.querySelector('main'), NodeFilter.SHOW_TEXT);
+while (walker.nextNode()) {
+  const node = walker.currentNode, text = node.data.trim(), range = document.createRange();
+  range.selectNodeContents(node);
+  const size = parseFloat(getComputedStyle(node.parentElement).fontSize);
+  for (const whole of text ? range.getClientRects() : []) {
+    // A font's own box is taller than its letters.
+    const middle = (whole.top + whole.bottom) / 2;
+    const line = { left: whole.left + 1, right: whole.right - 1, top: middle - size * 0.4, bottom: middle + size * 0.4, text };
+    for (let outer = node.parentElement; outer; outer = outer.parentElement) {
+      const box = outer.getBoundingClientRect();
+      if (getComputedStyle(outer).overflow != 'visible'
+          && (line.left < box.left || line.right > box.right || line.top < box.top || line.bottom > box.bottom))
+        flaws.push(`"${text}" is cut`);
+    }
+    const other = lines.find(o => o.left < line.right && line.left < o.right && o.top < line.bottom && line.top < o.bottom);
+    if (other) flaws.push(`"${text}" overlaps "${other.text}"`);
+    lines.push(line);
+    if (size < innerHeight / 75 && !node.parentElement.closest('small, dt')) flaws.push(`"${text}" is too small`);
   }
+  if (/\\d\\.\\d{4}|\\d{3}\\.\\d{2}|\\d{4}\\.\\d/.test(text)) flaws.push(`"${text}" has too many digits`);
 }
-return flaws"""
+return [...new Set(flaws)]"""
 
 
 @pytest.fixture(scope="module")
 def site(module_rig):
-    """61 units, with six in trouble in each of the two large rooms and three in each small one."""
-    config, simulators = 'interval = "2s"\n', {}
+    """Every shipped map, long names, and five units in trouble in each room, most of them in several ways."""
+    config, groups = 'interval = "5s"\ntimeout = "2s"\n', ""
     for room, size in ROOMS.items():
-        units = {n: MAPS[(n - 1) % len(MAPS)] for n in range(1, size + 1)}
-        simulator = simulators[room] = module_rig.simulator(units, "--baud=115200")
-        commands = ["trip 1", "raise 1 expansion_valve_communication_fault", "raise 1 filter_clogged",
-                    "set 4 supply_water_temperature_2 24", "silence 2"]
-        if size > 5:
-            commands += ["stop 5", "raise 7 water_leak", "raw 10 return_air_temperature 0x7FFF", "refuse 11 water_leak"]
-        for command in commands:
+        maps = [COOLROW, COOLROW, "airsys-chiller", "airsys-cybercool", "et2017", "eastron-sdm630", COOLROW] + MAPS * 5
+        simulator = module_rig.simulator(dict(enumerate(maps[:size], 1)), "--baud=115200")
+        commands = ["trip 1", "raise 1 expansion_valve_communication_fault", "raise 1 filter_clogged", "raise 1 smoke",
+                    "silence 2", "set 3 supply_water_temperature_2 24", "set 4 return_air_humidity 88",
+                    "raw 5 return_air_temperature 0x7FFF"]
+        for command in commands + (["set 6 active_power 5684.2393", "stop 7"] if size > 5 else []):
             simulator(command)
         text = simulator.bus(room, f'baud = 115200\nlabels = {{ room = "{room}" }}')
-        config += text.replace('name = "u3"', f'name = "二楼机房精密空调-{room}3"').replace('name = "u', f'name = "crac-{room}')
-    for n in range(6, 40, 5):
-        members = [f"crac-C{n + offset}" for offset in range(3)]
-        config += f'[[group]]\nname = "row-{n // 5}"\ndevices = {members}\nmin_running = 2\n'
-    simulators["D"]("stop 3")
-    config += '[[group]]\nname = "pair"\ndevices = ["crac-D4/power_1", "二楼机房精密空调-D3"]\nmin_running = 2\n'
-    exporter = module_rig.exporter(config)
-    wait_for(lambda: "18 of 61 units need" in exporter.get("/").text and "Not read yet" not in exporter.get("/").text,
-             "every trouble", pause=0.5)
+        text = text.replace('"u3"', f'"二楼机房精密空调-{room}3"').replace('"u4"', f'"north-hall-crac-{room}4"')
+        config += text.replace('name = "u', f'name = "crac-{room}')
+        for n, members in enumerate(([1, 2, 7], [1, 7], [2, 7], [5, 7]) if size > 5 else ([1, 2, 5],)):
+            groups += f'[[group]]\nname = "cold-aisle-{room}{n}"\ndevices = {[f"crac-{room}{m}" for m in members]}\n'
+            groups += f"min_running = {min(2, len(members) - n % 2)}\n"
+    exporter = module_rig.exporter(config + groups)
+    wait_for(lambda: "15 of 89 units need" in exporter.get("/").text and "Not read yet" not in exporter.get("/").text
+             and exporter.get("/?view=wall&room=B").text.count("88.0"), "every trouble", pause=1, timeout=120)
     return exporter
 
 
@@ -76,10 +87,29 @@ def test_it_fills_one_screen_with_large_whole_text(site, page, screen, language)
         show(page, f"{site.url}/?view=wall&lang={language}&room={room}", screen)
         keep_picture(page, f"{room or 'all'}-{language}-{screen[1]}")
         assert page.run(FLAWS) == [], room
-        assert not room or len(names(page)) == ROOMS[room]
-        assert {"en": "Critical", "zh": "严重告警"}[language] in page.text(".tile.critical .condition")
-        assert {"en": "above 23 °C", "zh": "高于 23 °C"}[language] in page.text(".tiles")
+        assert len(names(page)) == ROOMS[room] if room in ("A", "B") else 30 < len(names(page)) <= 40
+        smoke = {"en": "Smoke detected", "zh": "烟感告警"}[language]
+        assert smoke in page.text(".finding") and smoke in page.text(".tile.critical")
+        assert room == "A" or {"en": "can start", "zh": "台可启动"}[language] in page.text(".groups")
     assert page.driver.get_log("browser") == []
+
+
+def test_the_check_of_the_layout_finds_text_that_does_not_fit(site, page):
+    show(page, f"{site.url}/?view=wall&room=B")
+    flaws = page.run("document.querySelector('.tile dd').textContent = '5684.2393'.repeat(9);" + FLAWS)
+    assert {"is cut", "has too many digits"} <= {flaw.split('" ')[1] for flaw in flaws}
+
+
+def test_a_tile_shows_the_reading_that_its_words_are_about_and_every_finding_has_its_turn(site, page):
+    listed = set()
+    for turn in range(1, 9):
+        show(page, f"{site.url}/?view=wall&room=B&lang=en&page={turn}")
+        listed.update(page.run("return [...document.querySelectorAll('.finding')].map(f => f.textContent)"))
+        assert "Smoke detected" in page.text(".finding")
+    findings = site.get("/api/v1/findings").json["findings"]
+    for title in [one["title"]["en"] for one in findings if one["room"] == "B" and one["state"] == "firing"]:
+        assert any(title in text for text in listed), title
+    assert "88.0 %" in page.text(".tile:nth-child(4)") and "5684 W" in page.text(".tile:nth-child(6)")
 
 
 def test_each_tone_has_a_shape_of_its_own(site, page):
@@ -90,14 +120,14 @@ def test_each_tone_has_a_shape_of_its_own(site, page):
 
 
 def test_pages_turn_by_themselves_with_the_grave_units_on_each(site, page):
-    show(page, f"{site.url}/?view=wall")
+    show(page, f"{site.url}/?view=wall&room=C")
     seen, sizes = set(), set()
 
     def all_were_shown():
-        assert len(names(page, ".tile:is(.critical, .down, .warning)")) == 18
+        assert len(names(page, ".tile:is(.critical, .down, .warning)")) == 5
         seen.update(names(page))
         sizes.add(page.run("return document.querySelector('.tile').offsetWidth"))
-        return len(seen) == 61
+        return len(seen) == 60
     wait_for(all_were_shown, "every unit", pause=0.5)
     assert len(sizes) == 1
 

@@ -1,0 +1,110 @@
+"""Findings as the running exporter serves them. tests/unit/health has their timings, on a fake clock."""
+import datetime
+import threading
+
+import pytest
+from rig import Metrics, free_port, run, wait_for
+
+pytestmark = pytest.mark.threads
+COOLROW = "iteaq-coolrow5000"
+FAST = 'interval = "100ms"\ntimeout = "10s"\n'
+SECRET_HASH = "$2y$04$/1H8WPNaQdhvYKFg94NRm.ImONpFYugqW9s34PhhEMUV6.lmrMq4K"
+
+
+def findings(exporter):
+    return {finding["id"]: finding for finding in exporter.get("/api/v1/findings").json["findings"]}
+
+
+def room(rig, keys="", *flags):
+    simulator = rig.simulator({1: COOLROW, 2: COOLROW}, "--baud=115200")
+    config = FAST + keys + simulator.bus(keys='baud = 115200\nlabels = { room = "A" }')
+    return simulator, rig.exporter(config, *flags)
+
+
+def test_an_alarm_is_a_finding_in_the_api_the_series_and_the_command_and_outlasts_a_reload(rig):
+    simulator, exporter = room(rig)
+    simulator("stop 2")
+    exporter.wait_until_read()
+    calm = run("findings", "--url", exporter.url)
+    assert (calm.returncode, calm.stdout.splitlines()[0]) == (0, "OK: nothing needs a person")
+    simulator("raise 1 filter_clogged")
+    wait_for(lambda: run("findings", "--url", exporter.url).returncode == 1, "a warning")
+    simulator("raise 1 water_leak")
+    leak = wait_for(lambda: findings(exporter).get("alarm.u1.water_leak"), "the leak")
+    age = datetime.datetime.now(datetime.timezone.utc) - datetime.datetime.fromisoformat(leak["since"])
+    assert 0 <= age.total_seconds() < 120 and leak["check"]["en"] and leak["check"]["zh"]
+    assert {key: leak[key] for key in leak.keys() - {"since", "check"}} == {
+        "id": "alarm.u1.water_leak", "finding": "alarm", "severity": "critical", "state": "firing", "device": "u1",
+        "point": "water_leak", "group": None, "bus": "a", "room": "A", "suppressed_by": None, "spares": ["u2"],
+        "title": {"en": "Water on the floor", "zh": "地板溢水"}}
+    labels = {"finding": "alarm", "severity": "critical", "device": "u1", "map": COOLROW, "bus": "a", "room": "A",
+              "point": "water_leak", "kind": "specific"}
+    for route in "", "?device=u1", "/findings":
+        assert exporter.metrics(route).find("cooling_finding", point="water_leak") == [(labels, 1)]
+    assert exporter.metrics("?device=u2").find("cooling_finding") == []
+    result = run("findings", "--url", exporter.url, "--language", "zh")
+    assert (result.returncode, result.stdout.splitlines()[0]) == (2, "CRITICAL: u1: 地板溢水, and 1 more")
+
+    config = exporter.config_file.read_text()
+    assert exporter.reload('alarms = { filter_clogged = false }\nsettings_interval = "9s"\n' + config)
+    assert findings(exporter)["alarm.u1.water_leak"] == leak and "alarm.u1.filter_clogged" not in findings(exporter)
+    exporter.wait_for_value(1, "cooling_alarm", device="u1", point="filter_clogged", severity="warning")
+    checked = run("check", f"--config.file={exporter.config_file}").stdout
+    assert 'switched off for "u1": alarm filter_clogged\n' in checked
+
+
+def test_the_command_says_unknown_when_it_cannot_know_and_takes_a_password(rig):
+    for flags in ["--url", f"http://127.0.0.1:{free_port()}"], ["--no-such-flag"]:
+        assert run("findings", *flags).returncode == 3
+    web = rig.secret("web.yml", f"basic_auth_users:\n  noc: {SECRET_HASH}\n")
+    _, exporter = room(rig, "", f"--web.config.file={web}")
+    refused = run("findings", "--url", exporter.url)
+    assert refused.returncode == 3 and refused.stdout.startswith("UNKNOWN:") and "--user" in refused.stdout
+    flags = ["--url", exporter.url, "--user", "noc", "--password-file", rig.secret("password", "secret\n")]
+    wait_for(lambda: run("findings", *flags).returncode == 0, "every unit to be polled")
+
+
+@pytest.mark.parametrize("top, device, cause", [
+    ("findings = { no_readng = false }", "", '1:14: there is no finding "no_readng"; did you mean "no_reading"?'),
+    ("findings = { no_reading = 3 }", "", 'write "critical", "warning" or "info", or false'),
+    ("", "findings = { bus_down = false }", "bus_down is about a bus; set it at the top or on a bus"),
+    ("alarms = { smok = false }", "", 'has an alarm "smok"; did you mean "smoke"?'),
+    ("max_error_ratio = 5", "", "max_error_ratio must be from 0 to 1"),
+])
+def test_a_wrong_key_is_named_with_its_place(rig, top, device, cause):
+    file = rig.secret("site.toml", f'{top}\n[[bus]]\nname = "a"\nport = "/dev/null"\n'
+                                   f'[[bus.device]]\nname = "u"\naddress = 1\nmap = "{COOLROW}"\n{device}\n')
+    result = run("check", f"--config.file={file}")
+    assert result.returncode == 1 and cause in result.stderr
+
+
+def test_a_scrape_during_a_reload_sees_every_unchanged_unit_up_and_no_counter_fall(rig):
+    simulator = rig.simulator(dict.fromkeys(range(1, 5), "et2017"), "--baud=115200")
+
+    def config(turn):
+        return FAST + simulator.bus(keys="baud = 115200", devices={1: f'interval = "{100 + turn}ms"'})
+    exporter = rig.exporter(config(0), "--web.enable-lifecycle")
+    exporter.wait_until_read()
+    pages, done = [], threading.Event()
+
+    def scrape():
+        while not done.is_set():
+            pages.append(exporter.get("/metrics").text)
+    scraper = threading.Thread(target=scrape)
+    scraper.start()
+    try:
+        for turn in range(1, 41):
+            exporter.config_file.write_text(config(turn))
+            assert exporter.get("/-/reload", method="POST").status == 200
+    finally:
+        done.set()
+        scraper.join()
+    assert len(pages) > 20
+    counters = {}
+    for metrics in map(Metrics, pages):
+        assert metrics.total("cooling_device_up") == 4 and len(metrics.find("cooling_device_temperature_celsius")) == 4
+        for name, labels, value in metrics.samples:
+            if name.endswith("_total"):
+                key = (name, *labels.values())
+                assert value >= counters.get(key, 0), key
+                counters[key] = value

@@ -1,25 +1,22 @@
-"""Compares CPU and memory at 1,000 units with those of a build that does not judge, such as release 0.1.0."""
-import argparse
-import sys
+"""The exporter's CPU and memory at 1,000 units, for several releases in turn on the same lines."""
 import time
-from pathlib import Path
+from collections.abc import Sequence
 
+from alerting import Release
 from figures import Figures
 from growth import BUSES, INTERVAL
 from line import Line
-from markdown_text import table
 from our_exporter import Exporter
-from programs import BINARY, BenchError, Stage
+from programs import Stage
 from scrape import time_scrapes
 
 UNITS = 1000
 POLLS_A_SCRAPE = 3
-MOST_ADDED = 0.2
 
 
-def measure(figures: Figures, name: str, binary: Path, lines: list[Line]) -> None:
+def _measure(figures: Figures, release: Release, lines: list[Line]) -> None:
     with Stage() as stage:
-        exporter = Exporter(stage, *lines, interval=f"{INTERVAL}s", binary=binary)
+        exporter = Exporter(stage, *lines, interval=f"{INTERVAL}s", binary=release.binary)
         exporter.wait_until_ready()
         program = exporter.program
         cpu_before, began = program.cpu_seconds(), time.monotonic()
@@ -29,36 +26,14 @@ def measure(figures: Figures, name: str, binary: Path, lines: list[Line]) -> Non
         series = time_scrapes(exporter.port, 10, packed=True).series
         # The ten are preceded by a plain one that learns the page's size, and polling goes on meanwhile.
         scrape = (program.cpu_seconds() - cpu_before - idle * (time.monotonic() - began)) / 11
-        figures.add(name, series=series, cpu=(idle + scrape / (POLLS_A_SCRAPE * INTERVAL)) * 100,
+        figures.add("exporter", release.name, series=series,
+                    cpu=(idle + scrape / (POLLS_A_SCRAPE * INTERVAL)) * 100,
                     peak=program.resident_mib("VmHWM"))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("baseline", type=Path, help="the other build's cooling_exporter")
-    parser.add_argument("--runs", type=int, default=3, help="how often to measure, at a minute each (default: 3)")
-    options = parser.parse_args()
-    if options.runs < 1:
-        parser.error("--runs must be at least 1")
-    figures, buses = Figures(), BUSES[UNITS]
+def measure(figures: Figures, releases: Sequence[Release]) -> None:
+    buses = BUSES[UNITS]
     with Stage() as stage:
         lines = [Line(stage, sync=True, size=(UNITS + bus) // buses) for bus in range(buses)]
-        for _ in range(options.runs):
-            measure(figures, "baseline", options.baseline.resolve(), lines)
-            measure(figures, "ours", BINARY, lines)
-    added = {key: figures.median("ours", key) / figures.median("baseline", key) - 1
-             for key in ("series", "cpu", "peak")}
-    print(table([f"{UNITS:,} units", "baseline", "this build", "added"], [
-        [title, *(figures.text(name, key, digits=digits, unit=unit) for name in ("baseline", "ours")),
-         f"{added[key] * 100:+.0f} %"]
-        for title, key, digits, unit in (("series", "series", 0, ""), ("CPU, of one core", "cpu", 1, "%"),
-                                         ("peak memory", "peak", 1, "MiB"))]))
-    if max(added["cpu"], added["peak"]) > MOST_ADDED:
-        sys.exit("more than a fifth is added")
-
-
-if __name__ == "__main__":
-    try:
-        main()
-    except BenchError as error:
-        sys.exit(f"error: {error}")
+        for release in releases:
+            _measure(figures, release, lines)

@@ -3,14 +3,18 @@ import json
 import random
 import threading
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from alerting import Prometheus, start_alertmanager, start_exporter
+from alerting import OURS, Prometheus, Release, start_alertmanager, start_exporter
 from figures import Figures
 from line import Line
 from programs import Stage
 
 ROOMS = ("quiet", "alerting")
+OWN_MAP = "own map"
+CASES = {**{room: f"in a room that is {room}" for room in ROOMS}, OWN_MAP: "from a site's own map, without rules"}
 
 
 class Webhook(ThreadingHTTPServer):
@@ -36,19 +40,23 @@ class Webhook(ThreadingHTTPServer):
         stage.callback(self.shutdown)
 
 
-def measure(figures: Figures) -> None:
-    """Each even unit has a room to itself. The odd ones share a room in which smoke has already paged."""
+def _measure(figures: Figures, release: Release, own_map: bool) -> None:
+    """Each unit has a room to itself, but the shipped map's odd ones share one in which smoke has already paged."""
     with Stage() as stage:
         line, webhook = Line(stage), Webhook(stage)
+        name = "own-row" if own_map else "iteaq-coolrow5000"
+        (line.maps / f"{name}.toml").write_text((line.maps / "iteaq-coolrow5000.toml").read_text())
+        cases = {unit: OWN_MAP if own_map else ROOMS[unit % 2] for unit in line.units}
         config = f'[[bus]]\nname = "hall"\nport = "{line.port}"\n'
-        for unit in line.units:
+        for unit, case in cases.items():
             line.tell(*(f"clear {unit} {alarm}" for alarm in ("high_temperature", "smoke", "phase_loss")))
-            config += (f'[[bus.device]]\nname = "{unit}"\naddress = {unit}\nmap = "iteaq-coolrow5000"\n'
-                       f'labels = {{ room = "{"A" if unit % 2 else unit}" }}\n')
-        prometheus = Prometheus(stage, start_exporter(stage, config, line.maps),
-                                start_alertmanager(stage, webhook.server_port))
-        line.tell("raise 1 smoke")
-        prometheus.program.wait_for(lambda: ("1", "smoke") in webhook.arrived, "the smoke's page")
+            config += (f'[[bus.device]]\nname = "{unit}"\naddress = {unit}\nmap = "{name}"\n'
+                       f'labels = {{ room = "{"A" if case == "alerting" else unit}" }}\n')
+        prometheus = Prometheus(stage, release, start_exporter(stage, release, config, line.maps),
+                                start_alertmanager(stage, release, webhook.server_port))
+        if not own_map:
+            line.tell("raise 1 smoke")
+            prometheus.program.wait_for(lambda: ("1", "smoke") in webhook.arrived, "the smoke's page")
         # The poll, the scrape, the rules and Alertmanager come round together once a minute.
         raised, began = {}, time.monotonic()
         for moment, unit in sorted((random.uniform(0, 60), unit) for unit in line.units):
@@ -58,11 +66,18 @@ def measure(figures: Figures) -> None:
         for unit, moment in raised.items():
             leak = (str(unit), "water_leak")
             prometheus.program.wait_for(lambda: leak in webhook.arrived, f"the page for unit {unit}")
-            figures.add("page", ROOMS[unit % 2], seconds=webhook.arrived[leak] - moment)
+            figures.add("page", release.name, cases[unit], seconds=webhook.arrived[leak] - moment)
+
+
+def measure(figures: Figures, releases: Sequence[Release] = (OURS,)) -> None:
+    """All side by side: they mostly wait."""
+    with ThreadPoolExecutor(2 * len(releases)) as pool:
+        for one in [pool.submit(_measure, figures, release, own) for release in releases for own in (False, True)]:
+            one.result()
 
 
 if __name__ == "__main__":
     alone = Figures()
     measure(alone)
-    for room in ROOMS:
-        print(f"{room} room: {alone.text('page', room, 'seconds', digits=1, unit='s')}")
+    for case, words in CASES.items():
+        print(f"{words}: {alone.text('page', OURS.name, case, 'seconds', digits=1, unit='s')}")

@@ -6,12 +6,13 @@ import subprocess
 from pathlib import Path
 
 import coolrow
+from alerting import OURS
 from delays import INTERVALS
 from figures import Figures
 from growth import BUSES
 from markdown_text import table
 from our_exporter import Exporter
-from page_delay import ROOMS
+from page_delay import CASES
 from race import DEAD, FAST, PLAIN, READERS, SYNC
 from targets import targets
 
@@ -64,17 +65,17 @@ def _delays(figures: Figures) -> str:
     return table(["16 CoolRows at 9600 baud", "time"], [
         *([f'from a raised alarm bit to `/metrics`, `interval = "{interval}"`',
            figures.text("alarm", interval, "seconds", unit="s")] for interval in INTERVALS),
-        *([f"from a leak's bit to on-call's webhook, in a room that is {room}",
-           figures.text("page", room, "seconds", digits=1, unit="s")] for room in ROOMS),
+        *([f"from a leak's bit to on-call's webhook, {words}",
+           figures.text("page", OURS.name, case, "seconds", digits=1, unit="s")] for case, words in CASES.items()),
         ["from a `PUT` to its write on the wire of a full bus",
          figures.text("write", "milliseconds", digits=0, unit="ms")]])
 
 
 def _prometheus(figures: Figures) -> str:
-    return table([f"1,000 units: {figures.text('prometheus', 'series', digits=0)} series, "
-                  f"{figures.text('prometheus', 'raised', digits=0)} alarms raised", "CPU in each 15 s"], [
-        ["the rules", figures.text("prometheus", "rules", unit="s")],
-        ["the scrape, every 4 s", figures.text("prometheus", "scrape", unit="s")]])
+    return table([f"1,000 units: {figures.text('prometheus', OURS.name, 'series', digits=0)} series, "
+                  f"{figures.text('prometheus', OURS.name, 'raised', digits=0)} alarms raised", "CPU in each 15 s"], [
+        ["the rules", figures.text("prometheus", OURS.name, "rules", unit="s")],
+        ["the scrape, every 4 s", figures.text("prometheus", OURS.name, "scrape", unit="s")]])
 
 
 def report(figures: Figures, runs: int, load: float) -> str:

@@ -3,12 +3,14 @@ from dataclasses import dataclass
 
 import coolrow
 import listening
+from alerting import OURS
 from figures import Figures
 from our_exporter import Exporter
-from page_delay import ROOMS
+from page_delay import CASES
 from peer_collectd import Collectd
 from peer_zabbix import ZabbixAgent
 from race import DEAD, FAST, PLAIN, Scenario
+from rule_cost import MOST_OF_THE_SCRAPE
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,15 @@ def _size_targets(figures: Figures) -> list[Target]:
 
 
 def _alerting_targets(figures: Figures) -> list[Target]:
-    def page(room: str) -> Target:
-        median, worst = figures.median("page", room, "seconds"), max(figures.samples["page", room, "seconds"])
-        return Target(f"from a leak to on-call, in a room that is {room}", "median at most 12 s, worst 20 s",
+    def page(case: str) -> Target:
+        key = ("page", OURS.name, case, "seconds")
+        median, worst = figures.median(*key), max(figures.samples[key])
+        return Target(f"from a leak to on-call, {CASES[case]}", "median at most 12 s, worst 20 s",
                       f"{median:.1f} s, {worst:.1f} s", median <= 12 and worst <= 20)
 
-    rules = figures.median("prometheus", "rules")
-    return [*map(page, ROOMS),
-            Target("the rules at 1,000 units", "at most 0.5 s of CPU in each 15 s", f"{rules:.2f} s", rules <= 0.5)]
+    share = figures.median("prometheus", OURS.name, "share")
+    return [*map(page, CASES), Target("the rules at 1,000 units", f"at most {MOST_OF_THE_SCRAPE} of the scrape's CPU",
+                                      f"{share:.2f}", share <= MOST_OF_THE_SCRAPE)]
 
 
 def targets(figures: Figures) -> list[Target]:

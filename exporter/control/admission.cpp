@@ -21,15 +21,14 @@ std::string_view bearer_token(std::string_view header) {
   return header.substr(std::min(header.find_first_not_of(' ', scheme.size()), header.size()));
 }
 
-// A misspelt dry_run must not become a real write.
+}  // namespace
+
 std::optional<bool> parse_dry_run(const std::map<std::string, std::string>& query) {
   if (query.empty()) return false;
   const auto& [key, value] = *query.begin();
   if (query.size() > 1 || key != "dry_run" || (value != "true" && value != "false")) return std::nullopt;
   return value == "true";
 }
-
-}  // namespace
 
 std::variant<const config::Token*, Outcome> authenticate(const config::Config& config, const WriteRequest& request) {
   if (!config.writes) return rejection(403, "writes_disabled", "this exporter has no [writes] in its configuration");

@@ -30,6 +30,9 @@ struct Order {
   bool switches_off() const { return point().is_power() && wanted.value == 0; }
 };
 
+// Nothing for any other query: a misspelt dry_run must not become a real request.
+std::optional<bool> parse_dry_run(const std::map<std::string, std::string>& query);
+
 std::variant<const config::Token*, Outcome> authenticate(const config::Config& config, const WriteRequest& request);
 std::variant<Order, Outcome> admit(const config::Config& config, const config::Token& token,
                                    const WriteRequest& request, std::time_t now);

@@ -17,8 +17,9 @@ std::optional<bool> flag(const std::optional<map::Sample>& sample) {
 }
 
 bool does_not_apply(const map::Point& alarm, const bus::Values& values) {
-  return std::ranges::any_of(alarm.gates,
-                             [&](const auto& gate) { return flag(values[gate.point]) == !gate.open_when; });
+  return std::ranges::any_of(alarm.gates, [&](const auto& gate) {
+    return flag(values[gate.point]).value_or(gate.open_when) != gate.open_when;
+  });
 }
 
 void observe_alarms(const map::Map& map, const map::Channel& channel, const bus::Values& values, Observation& seen) {

@@ -17,6 +17,7 @@ struct Suppression {
   std::string reason;
   WallTime since;
   WallTime until;
+  std::string unit;  // of a maintenance: the port and address, by which a renamed device is found
 
   // Of a shelf: the finding as it was when shelved, since it need not be true at present. A graver one fires.
   Kind kind = Kind::alarm;

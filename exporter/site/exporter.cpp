@@ -14,6 +14,8 @@ Exporter::Exporter(std::filesystem::path config_file, std::filesystem::path maps
       writes_(first_site(std::move(config))),
       memory_(storage, watch_) {
   writes_.observe([this](const auto& write, const auto* outcome) { memory_.note_write(write, outcome); });
+  suppressions_.follow(site());
+  suppressions_.keep_up(memory_.store(), memory_.take_suppressions());
 }
 
 std::shared_ptr<const Site> Exporter::first_site(config::Config config) {
@@ -55,6 +57,7 @@ void Exporter::switch_to(config::Config config) {
   const auto next = std::make_shared<const Site>(std::move(config), previous.get(), watch_);
   next->prepare();
   if (preparer_) preparer_(next);
+  suppressions_.follow(next);
   writes_.reload(next);
   next->take_over();
   watch_.switch_to(next);
@@ -85,7 +88,7 @@ State Exporter::state() {
                              counts.at(static_cast<std::size_t>(control::Result::mismatch))};
   }
   memory_.add_to(upkeep);
-  auto state = watch_.judge(std::move(upkeep));
+  auto state = watch_.judge(std::move(upkeep), suppressions_.all());
   memory_.add_to(state);
   return state;
 }
@@ -100,6 +103,7 @@ void Exporter::judge_each_second(const std::stop_token& stop) {
   std::unique_lock lock(mutex);
   std::condition_variable_any never;
   while (!stop.stop_requested()) {
+    suppressions_.keep_up(memory_.store(), memory_.take_suppressions());
     judge_and_record();
     never.wait_for(lock, stop, std::chrono::seconds(1), [] { return false; });
   }

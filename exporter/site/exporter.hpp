@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exporter/site/memory.hpp"
+#include "exporter/site/suppressions.hpp"
 #include "exporter/site/writes.hpp"
 
 namespace cooling::site {
@@ -28,6 +29,7 @@ class Exporter {
   State state();
   bool last_reload_successful() const { return last_reload_successful_; }
   Writes& writes() { return writes_; }
+  Suppressions& suppressions() { return suppressions_; }
   Memory& memory() { return memory_; }
 
  private:
@@ -44,6 +46,7 @@ class Exporter {
   Watch watch_;
   std::atomic<bool> last_reload_successful_ = true;
   Writes writes_;
+  Suppressions suppressions_{writes_};  // outlives the store, whose thread calls it
   Memory memory_;
   std::jthread timer_;
 };

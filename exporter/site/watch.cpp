@@ -1,5 +1,7 @@
 #include "exporter/site/watch.hpp"
 
+#include "exporter/site/suppressions.hpp"
+
 namespace cooling::site {
 
 void Watch::switch_to(std::shared_ptr<const Site> site) {
@@ -25,13 +27,14 @@ void Watch::observe(const std::string& unit_key, std::shared_ptr<const bus::Devi
     judge_->observe(found->second, std::move(snapshot), now);
 }
 
-State Watch::judge(health::Upkeep upkeep) {
+State Watch::judge(health::Upkeep upkeep, std::vector<health::Suppression> suppressions) {
   const std::lock_guard lock(mutex_);
+  for (auto& suppression : suppressions) suppression.target = current_target(suppression, site_->config());
   auto buses = site_->snapshots();
   std::vector<bool> stalled;
   stalled.reserve(buses.size());
   for (std::size_t i = 0; i < buses.size(); ++i) stalled.push_back(site_->worker(i).is_stuck());
-  auto judgement = judge_->judge({buses, stalled, std::move(upkeep)},
+  auto judgement = judge_->judge({buses, stalled, std::move(upkeep), std::move(suppressions)},
                                  {std::chrono::steady_clock::now(), std::chrono::system_clock::now()});
   return {std::move(judgement), site_, std::move(buses), std::move(stalled)};
 }

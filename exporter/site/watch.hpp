@@ -35,7 +35,7 @@ class Watch {
 
   // A snapshot of a unit that a reload has changed or removed is ignored.
   void observe(const std::string& unit_key, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now);
-  State judge(health::Upkeep upkeep);
+  State judge(health::Upkeep upkeep, std::vector<health::Suppression> suppressions);
   void remember(const health::Memo& memo);
 
  private:

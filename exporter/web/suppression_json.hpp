@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exporter/control/value_json.hpp"
-#include "exporter/health/suppression.hpp"
+#include "exporter/web/suppression_request.hpp"
 
 namespace cooling::web {
 
@@ -11,5 +11,8 @@ control::Json suppression_json(const health::Suppression* suppression);
 
 // The body of /api/v1/suppressions.
 std::string suppressions_json(std::span<const health::Suppression> suppressions);
+
+// The answer to an order that is carried out. `state` is from before it.
+control::Json answer_json(const SuppressionOrder& order, const site::State& state);
 
 }  // namespace cooling::web

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "exporter/web/route_parts.hpp"
+#include "exporter/web/suppression_json.hpp"
 
 namespace cooling::web {
 namespace {
@@ -12,6 +13,10 @@ namespace {
 using control::Json;
 
 bool is_point(const http::Request& request) { return matches(request, {"api", "v1", "devices", "*", "points", "*"}); }
+bool is_suppression(const http::Request& request) {
+  return matches(request, {"api", "v1", "devices", "*", "maintenance"}) ||
+         matches(request, {"api", "v1", "findings", "*", "shelf"});
+}
 bool is_token(const http::Request& request) { return matches(request, {"api", "v1", "token"}); }
 
 http::Response with_challenge(http::Response response) {
@@ -29,11 +34,16 @@ control::WriteRequest credentials_of(const http::Request& request) {
 
 }  // namespace
 
-bool TokenRoutes::takes(const http::Request& request) { return is_point(request) || is_token(request); }
+bool TokenRoutes::takes(const http::Request& request) {
+  return is_point(request) || is_suppression(request) || is_token(request);
+}
 
 void TokenRoutes::handle(http::Request request, const http::Respond& respond) {
   if (is_point(request)) {
     request.method == "PUT" ? write(std::move(request), respond) : respond(only_with("PUT"));
+  } else if (is_suppression(request)) {
+    const bool allowed = request.method == "PUT" || request.method == "DELETE";
+    allowed ? suppress(request, respond) : respond(only_with("PUT, DELETE"));
   } else {
     respond(request.method == "GET" ? describe_token(request) : only_with("GET"));
   }
@@ -62,6 +72,29 @@ void TokenRoutes::write(http::Request request, const http::Respond& respond) {
     if (answer.retry_after > 0) response.headers.emplace_back("Retry-After", std::to_string(answer.retry_after));
     respond(with_challenge(std::move(response)));
   });
+}
+
+void TokenRoutes::suppress(const http::Request& request, const http::Respond& respond) {
+  const auto state = exporter_.state();
+  const auto authenticated = authenticate(state.config(), request);
+  if (const auto* refusal = std::get_if<control::Outcome>(&authenticated))
+    return respond(with_challenge(http::error_response(refusal->status, refusal->code, refusal->message)));
+  const auto& token = *std::get<const config::Token*>(authenticated);
+  auto admitted = admit_suppression(request, token, state, std::chrono::system_clock::now());
+  if (auto* refusal = std::get_if<http::Response>(&admitted)) return respond(std::move(*refusal));
+  const auto& order = std::get<SuppressionOrder>(admitted);
+  auto done = [respond, ends = order.ends, answer = answer_json(order, state)](const auto& failure) mutable {
+    if (failure && !ends) return respond(http::error_response(409, "no_storage", "nothing has changed: " + *failure));
+    if (failure) answer["warning"] = "the end is not stored yet, so a restart would undo it: " + *failure;
+    respond(json_response(control::json_text(answer)));
+  };
+  if (order.dry_run || (order.ends && !order.is_in_force)) {
+    done(std::optional<std::string>());
+  } else if (order.ends) {
+    exporter_.suppressions().end(exporter_.memory().store(), order.suppression, token.name, std::move(done));
+  } else {
+    exporter_.suppressions().begin(exporter_.memory().store(), order.suppression, std::move(done));
+  }
 }
 
 http::Response TokenRoutes::describe_token(const http::Request& request) {

@@ -1,4 +1,4 @@
-// The routes that take a bearer token: writes, and what a token may do.
+// The routes that take a bearer token: writes, maintenance, shelves, and what a token may do.
 #pragma once
 
 #include "exporter/http/http.hpp"
@@ -19,6 +19,7 @@ class TokenRoutes {
   std::variant<const config::Token*, control::Outcome> authenticate(const config::Config& config,
                                                                     const http::Request& request);
   void write(http::Request request, const http::Respond& respond);
+  void suppress(const http::Request& request, const http::Respond& respond);
   http::Response describe_token(const http::Request& request);
 
   site::Exporter& exporter_;

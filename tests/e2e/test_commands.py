@@ -48,7 +48,11 @@ def test_files_read_the_same_in_each_encoding_and_a_guess_is_named(rig, encoding
         (rig.folder / path).write_bytes(text.replace("\n", "\r\n").encode(encoding))
     result = run("check", f"--config.file={rig.folder}/site.toml", flag)
     assert result.stdout == ('bus "一号机房" on /dev/no-such-port, 9600 baud 8E1, about 1 % busy\n'
-                             '    1 "空调甲": mine every 5s, room="温度 °C"\nok\n')
+                             '    1 "空调甲": mine every 5s, room="温度 °C"\n'
+                             'nobody would be told if "空调甲" stopped: put it in a [[group]], as check shows; '
+                             'if that is meant, give its device may_stop = true\n'
+                             'Add these lines, or one group for units that back each other up:\n\n'
+                             '[[group]]\nname = "空调甲"\ndevices = ["空调甲"]\nmin_running = 1\n\nok\n')
     guess = {"gbk": "GBK", "gb18030": "GBK", "utf-16-be": "UTF-16BE"}.get(encoding)
     assert result.stderr.count(f"read as {guess}") == 2 if guess else result.stderr == ""
     assert "室内风机转速" in run("maps", "mine", flag).stdout
@@ -83,7 +87,7 @@ def test_the_demo_prints_commands_that_work_and_cleans_up(rig):
     subprocess.run(re.search(r"echo raise .*", demo.log())[0], shell=True, check=True)
     demo.wait_for_value(1, "cooling_alarm", device="crac-1", point="water_leak")
     token = Path(command.split()[-1])
-    assert token.read_text().strip() not in demo.log()
+    assert demo.log().count(token.read_text().strip()) == 1  # in the welcome, and in no line of the log
     demo.stop()
     assert not token.parent.exists()
 

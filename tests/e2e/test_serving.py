@@ -80,7 +80,7 @@ def test_the_api_describes_devices_and_points_in_panel_units(room):
     simulator, exporter = room
     assert exporter.get("/api/v1/devices").json["devices"][COOLROW_ADDRESS - 1] == {
         "name": COOLROW, "map": "iteaq-coolrow5000", "bus": "a", "address": COOLROW_ADDRESS, "up": True,
-        "labels": {"room": "A", "row": "3"}, "condition": "running", "reasons": []}
+        "labels": {"room": "A", "row": "3"}, "condition": "running", "maintenance": None, "reasons": []}
     simulator(f"set {COOLROW_ADDRESS} discharge_pressure 24.1")
     wait_for(lambda: exporter.points(COOLROW)["discharge_pressure"]["value"] == 24.1)
     points = exporter.points(COOLROW)

@@ -30,6 +30,7 @@ Readings::Readings(const map::Map& map)
       slots_(slots_of(map)),
       ages_from_(slots_.size()),
       values_(map.points.size()),
+      times_read_(map.points.size()),
       has_been_read_(map.points.size()),
       was_raised_(map.points.size()),
       raised_(map.points.size()) {
@@ -46,6 +47,7 @@ void Readings::take_over(const Readings& earlier, TimePoint ages_by) {
   std::ranges::transform(earlier.ages_from_, ages_from_.begin(),
                          [&](TimePoint time) { return time == expired ? expired : std::min(time, ages_by); });
   values_ = earlier.values_;
+  times_read_ = earlier.times_read_;
   left_out_ = earlier.left_out_;
   has_been_read_ = earlier.has_been_read_;
   was_raised_ = earlier.was_raised_;
@@ -73,6 +75,7 @@ void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint
     // A read in between does not cut short the life of a value that is polled seldom.
     ages_from = ages_from == expired || life > Duration::zero() ? now + life : std::max(ages_from, now);
     has_been_read_[slot.point] = true;
+    ++times_read_[slot.point];
     const auto bits = extract(map_.dialect, point, location_of(map_, slot), read, data);
     if (point.kind == map::Kind::clock) {
       clocks_[slot.point].fields[slot.field] = bits;
@@ -147,6 +150,7 @@ void Readings::apply_gates() {
 
 void Readings::fill(DeviceSnapshot& snapshot, bool down) const {
   snapshot.values = values_;
+  snapshot.times_read = times_read_;
   snapshot.left_out = left_out_;
   snapshot.raised = raised_;
   snapshot.unread = {};

@@ -43,6 +43,7 @@ class Readings {
   std::vector<TimePoint> ages_from_;  // by slot; the end of time once it has expired
   TimePoint oldest_;                  // none of them is earlier
   Values values_;
+  std::vector<std::uint8_t> times_read_;
   std::map<std::size_t, std::uint64_t> left_out_;
   std::vector<bool> has_been_read_;
   std::vector<bool> was_raised_;

@@ -20,6 +20,7 @@ struct DeviceSnapshot {
   Fault fault;         // why it is not up
   std::optional<std::chrono::system_clock::time_point> last_success;
   Values values;
+  std::vector<std::uint8_t> times_read;  // by point; it wraps, and only tells a new reading from one shown again
   std::map<std::size_t, std::uint64_t> left_out;             // by point: the bits of each number that is no reading
   std::vector<std::uint32_t> raised;                         // by point; counts for alarms
   std::array<std::size_t, map::kind_names.size()> unread{};  // by kind

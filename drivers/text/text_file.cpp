@@ -126,12 +126,15 @@ bool lines_fit(std::string_view text, const std::string& file, Problems& problem
 
 }  // namespace
 
+std::optional<Encoding> evident_encoding(std::string_view bytes) {
+  const auto marked = marked_encoding(bytes);
+  return marked ? marked : unmarked_utf16(bytes);
+}
+
 std::optional<std::string> decode_text(std::string_view bytes, const std::string& file, Problems& problems) {
-  auto encoding = marked_encoding(bytes);
-  if (!encoding) {
-    encoding = unmarked_utf16(bytes);
-    if (encoding) problems.warning({file}, fmt::format("no byte-order mark; read as {}", name(*encoding)));
-  }
+  const auto encoding = evident_encoding(bytes);
+  if (encoding && !marked_encoding(bytes))
+    problems.warning({file}, fmt::format("no byte-order mark; read as {}", name(*encoding)));
   std::optional<std::string> text;
   if (!encoding) {
     text = decode_unmarked(bytes, file, problems);

@@ -15,6 +15,9 @@ constexpr std::size_t longest_line = 8192;
 // The bytes as they are.
 std::optional<std::string> read_file(const std::filesystem::path& path, Problems& problems);
 
+// What the first bytes of a file prove: by a byte-order mark, or by the zero bytes of UTF-16.
+std::optional<Encoding> evident_encoding(std::string_view bytes);
+
 // A guessed encoding is a warning. An unreadable, oversized or ambiguous file is an error, and gives nothing.
 std::optional<std::string> read_text_file(const std::filesystem::path& path, Problems& problems);
 std::optional<std::string> decode_text(std::string_view bytes, const std::string& file, Problems& problems);

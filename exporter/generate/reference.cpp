@@ -7,6 +7,7 @@
 #include "drivers/map/family.hpp"
 #include "drivers/map/planner.hpp"
 #include "exporter/generate/kinds_page.hpp"
+#include "exporter/health/needs.hpp"
 
 namespace cooling::generate {
 namespace {
@@ -92,6 +93,16 @@ std::string reads_table(const map::Map& map) {
   return text;
 }
 
+std::string impossible_findings(const map::Map& map) {
+  std::string rows;
+  for (const auto& row : health::kinds) {
+    if (const auto lack = health::lack_for(row.kind, map); !lack.empty())
+      rows += fmt::format("| `{}` | {} |\n", row.name, lack);
+  }
+  const auto* heading = "\n## Findings that it cannot have\n\n";
+  return heading + (rows.empty() ? "None.\n" : "| finding | why |\n| --- | --- |\n" + rows);
+}
+
 std::string page(const map::Map& map) {
   auto text = fmt::format("# {}\n\n{} ({}). Generated from the map by `cooling_exporter generate`.\n\n",
                           markdown(map.name), markdown(map.title.en), markdown(map.title.zh));
@@ -113,7 +124,7 @@ std::string page(const map::Map& map) {
       "\n## Points\n\n| register | point | title | 名称 | series | reading | writing |\n| --- | --- | --- | --- | --- "
       "| --- | --- |\n";
   for (const auto& point : map.points) text += point_row(map, point);
-  return text + "\n## Reads\n\n" + reads_table(map);
+  return text + impossible_findings(map) + "\n## Reads\n\n" + reads_table(map);
 }
 
 }  // namespace

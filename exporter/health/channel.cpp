@@ -7,6 +7,8 @@ namespace {
 
 // A unit that answers again may give its temperatures some requests ahead of its status.
 constexpr Duration longest_wait_for_status = 30s;
+// So that no half hour holds parts of more than two times to settle.
+constexpr Duration restarts_within = 30min + Channel::settling_time;
 
 }  // namespace
 
@@ -16,6 +18,8 @@ void Channel::remember(const Memo& memo) {
   memo.keep("silent_since", silent_since_);
   memo.keep("unknown_since", unknown_since_);
   memo.keep("started_at", started_at_);
+  memo.keep("starts", starts_);
+  memo.keep("ran_at", ran_at_);
   memo.keep("found_stopped_at", found_stopped_at_);
   // The power cut that stopped the exporter may have stopped the unit too.
   if (memo.is_for_restart() && !memo.is_saving()) silent_since_ = true;
@@ -39,12 +43,27 @@ void Channel::observe(const Observation& seen, const ActiveAlarms& alarms, Ledge
 }
 
 void Channel::follow(bool runs, TimePoint now) {
-  if (runs && ran_ == false) started_at_ = now;
+  if (runs && ran_ == false) {
+    if (starts_.size() >= 3) starts_.erase(starts_.begin(), starts_.end() - 2);
+    starts_.push_back(now);
+    started_at_ = keeps_restarting(now) ? std::nullopt : std::optional(now);
+  }
+  if (runs) ran_at_ = now;
   if (runs) found_stopped_at_.reset();
   if (!runs && ran_ == true && silent_since_) found_stopped_at_ = now;
   has_history_ = has_history_ || runs;
   runs_ = ran_ = runs;
   silent_since_ = false;
+}
+
+bool Channel::keeps_restarting(TimePoint now) const {
+  return starts_.size() == 3 && starts_.back() - starts_.front() < restarts_within &&
+         now - starts_.back() < restarts_within;
+}
+
+bool Channel::should_be_cool(TimePoint now) const {
+  if (runs_ == true) return !is_settling(now);
+  return runs_ == false && keeps_restarting(now) && now - ran_at_ < settling_time;
 }
 
 map::Text stop_title(const map::Point& running) {

@@ -21,6 +21,10 @@ class Channel {
   // The unit answers, but is not going to say whether this runs.
   bool is_mute() const { return is_mute_; }
   bool is_settling(TimePoint now) const { return started_at_ && now - *started_at_ < settling_time; }
+  // It has started three times in about half an hour. Its starts then get no time to settle, and its stops are no
+  // excuse.
+  bool keeps_restarting(TimePoint now) const;
+  bool should_be_cool(TimePoint now) const;
   bool stopped_after_silence() const { return found_stopped_at_.has_value(); }
 
  private:
@@ -34,7 +38,9 @@ class Channel {
   bool silent_since_ = false;
   bool is_mute_ = false;
   std::optional<TimePoint> unknown_since_;  // while the unit answers
-  std::optional<TimePoint> started_at_;
+  std::optional<TimePoint> started_at_;     // of a start that is given time to settle
+  std::vector<TimePoint> starts_;           // the last three
+  TimePoint ran_at_;
   std::optional<TimePoint> found_stopped_at_;
 };
 

@@ -48,7 +48,8 @@ const Entry* cause_of(const Entry& effect, std::initializer_list<Ledger*> ledger
 void explain(Ledger& ledger, Ledger* bus, const map::Map* map, TimePoint now) {
   for (auto& entry : ledger.entries()) {
     auto& finding = entry.finding;
-    if (const auto* cause = cause_of(entry, {&ledger, bus}, map)) {
+    // Each end of a suppression would be one more start.
+    if (const auto* cause = entry.flaps() ? nullptr : cause_of(entry, {&ledger, bus}, map)) {
       finding.suppressed_by = cause->finding.id;
       entry.explained_at = cause->is_due ? std::optional(now) : std::nullopt;
     } else {

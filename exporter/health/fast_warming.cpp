@@ -3,14 +3,25 @@
 #include <fmt/format.h>
 
 namespace cooling::health {
+namespace {
+
+// Between readings that are minutes apart, one wild one would look like a steady rise.
+bool is_borne_out(const AirTrail& readings) {
+  const auto& previous = readings.previous();
+  if (!previous || readings.latest()->at - previous->at < 90s) return true;
+  const auto lowest = readings.lowest_since(previous->at - longest_gap);
+  return lowest && previous->celsius - lowest->celsius > 1.5;
+}
+
+}  // namespace
 
 void FastWarming::remember(const Memo& memo) {
   memo.keep("air", air_);
   memo.keep("unread_since", unread_since_);
 }
 
-void FastWarming::observe(const Observation& seen, bool just_started, Ledger& ledger) {
-  const Key key(Kind::air_warming_fast, name());
+void FastWarming::observe(const Observation& seen, const AirTrail& readings, bool just_started, Ledger& ledger) {
+  Key key(Kind::air_warming_fast, name());
   const auto air = seen.celsius(*map_, point_);
   if (!air) {
     unread_since_ = unread_since_.value_or(seen.now);
@@ -21,6 +32,7 @@ void FastWarming::observe(const Observation& seen, bool just_started, Ledger& le
   if (unread_since_ && seen.now - *unread_since_ > 1min) air_.clear();
   unread_since_.reset();
   air_.add(seen.now, *air);
+  key.is_confirmed = air_.rise(4min) <= 3 || is_borne_out(readings);
   if (auto* finding = ledger.tell(key, ledger.is_due(key) ? goes_on() : is_warming(just_started))) {
     finding->title = {fmt::format("The air is warming fast, last read as {:.1f} °C", *air),
                       fmt::format("空气快速升温，最近读数 {:.1f} °C", *air)};

@@ -1,6 +1,7 @@
 // `air_warming_fast`: a room's air that has risen by over 3 K in 4 minutes, and is still rising.
 #pragma once
 
+#include "exporter/health/air_trail.hpp"
 #include "exporter/health/ledger.hpp"
 #include "exporter/health/observation.hpp"
 #include "exporter/health/trace.hpp"
@@ -13,7 +14,7 @@ class FastWarming {
   void remember(const Memo& memo);
 
   // A probe that settles after its fan has started is not the room.
-  void observe(const Observation& seen, bool just_started, Ledger& ledger);
+  void observe(const Observation& seen, const AirTrail& readings, bool just_started, Ledger& ledger);
   std::string_view name() const { return map_->points[point_].name; }
 
  private:

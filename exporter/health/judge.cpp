@@ -5,6 +5,7 @@
 #include "exporter/health/explain.hpp"
 #include "exporter/health/fighting.hpp"
 #include "exporter/health/groups.hpp"
+#include "exporter/health/needs.hpp"
 
 namespace cooling::health {
 namespace {
@@ -21,6 +22,23 @@ BusState state_of(const bus::BusSnapshot& bus, bool stalled) {
   return bus.up && !bus.master_fault ? BusState::up : BusState::down;
 }
 
+// By their `room` label, or else by their first group, or else by their bus.
+std::vector<std::vector<std::size_t>> teams_of(const config::Config& config) {
+  std::map<std::tuple<std::string, std::size_t, std::size_t>, std::vector<std::size_t>> by_place;
+  for (std::size_t i = 0; i < config.devices.size(); ++i) {
+    const auto& device = config.devices[i];
+    if (!can_have(Kind::weak_unit, *device.map)) continue;
+    const auto room = config::room_of(device.labels);
+    const auto group = room.empty() && !device.groups.empty() ? device.groups.front() + 1 : 0;
+    by_place[{room, group, room.empty() && group == 0 ? device.bus : 0}].push_back(i);
+  }
+  std::vector<std::vector<std::size_t>> teams;
+  for (auto& [place, units] : by_place) {
+    if (units.size() > 1) teams.push_back(std::move(units));
+  }
+  return teams;
+}
+
 auto rank(const Finding& finding) {
   const bool is_quiet = finding.state == State::suppressed;
   return std::tuple(is_quiet, !finding.is_hazard, finding.severity, finding.state, finding.is_ending, finding.kind,
@@ -30,7 +48,7 @@ auto rank(const Finding& finding) {
 }  // namespace
 
 Judge::Judge(std::shared_ptr<const config::Config> config)
-    : config_(std::move(config)), snapshots_(config_->devices.size()), upkeep_(*config_) {
+    : config_(std::move(config)), snapshots_(config_->devices.size()), upkeep_(*config_), teams_(teams_of(*config_)) {
   std::map<std::string, std::vector<std::size_t>> rooms;
   units_.reserve(config_->devices.size());
   for (const auto& device : config_->devices) {
@@ -87,6 +105,10 @@ void Judge::observe(std::size_t device, std::shared_ptr<const bus::DeviceSnapsho
   units_[device].observe({*snapshots_[device], now_});
 }
 
+void Judge::show(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot) {
+  snapshots_[device] = std::move(snapshot);
+}
+
 Judgement Judge::judge(const Inputs& inputs, Moment moment) {
   const auto offset =
       std::chrono::duration_cast<Duration>(moment.wall.time_since_epoch()) - moment.steady.time_since_epoch();
@@ -112,17 +134,26 @@ Judgement Judge::judge(const Inputs& inputs, Moment moment) {
     groups_[i].advance(now_);
     detect_shortage(config_->groups[i], judgement.groups[i], groups_[i]);
   }
+  judge_rooms(judgement);
   upkeep_.judge(inputs.upkeep, now_);
 
   const auto conclude = [&](Ledger& ledger, Ledger* bus = nullptr, const map::Map* map = nullptr) {
     ledger.close_round();
     explain(ledger, bus, map, now_);
+    ledger.count_starts();
     collect(ledger, moment, clock_stepped, judgement);
   };
   for (auto& bus : buses_) conclude(bus.ledger());
   for (std::size_t i = 0; i < units_.size(); ++i) {
     const auto& device = config_->devices[i];
+    const auto first_undecided = std::ssize(judgement.undecided);
     conclude(units_[i].ledger(), &buses_[device.bus].ledger(), device.map.get());
+    // Prometheus holds what is undecided, and would go on paging for what maintenance quiets.
+    if (find_suppression(judgement.suppressions, Suppression::Type::maintenance, device.name) != nullptr) {
+      auto& all = judgement.undecided;
+      const auto is_quieted = [](const Undecided& one) { return one.kind != Kind::threshold; };
+      all.erase(std::remove_if(all.begin() + first_undecided, all.end(), is_quieted), all.end());
+    }
     units_[i].list_undecided_alarms(judgement.undecided);
   }
   for (auto& group : groups_) conclude(group);
@@ -141,7 +172,20 @@ void Judge::judge_units(const Inputs& inputs, Judgement& judgement) {
     upkeep_.judge_writes(device, inputs.upkeep, units_[i].ledger());
     detect_changed_settings(device, inputs.upkeep, units_[i].ledger());
   }
+}
+
+// What a unit's readings mean beside those of the others.
+void Judge::judge_rooms(const Judgement& judgement) {
   for (const auto& room : rooms_) detect_fighting(room, judgement.devices, units_);
+  const auto is_short = [&](std::size_t group) { return judgement.groups[group].condition == GroupCondition::too_few; };
+  for (std::size_t i = 0; i < units_.size(); ++i)
+    units_[i].warming().judge(std::ranges::any_of(config_->devices[i].groups, is_short), units_[i].ledger());
+  std::vector<Turns::Mate> mates;
+  for (const auto& team : teams_) {
+    mates.clear();
+    for (const auto unit : team) mates.push_back({&units_[unit].turns(), &units_[unit].warming().air()});
+    for (const auto unit : team) units_[unit].turns().judge(mates, now_, units_[unit].ledger());
+  }
 }
 
 // A finding is dated once, so that its `since` stands still, and again only when someone has set the clock.
@@ -155,6 +199,7 @@ void Judge::collect(Ledger& ledger, Moment moment, bool clock_stepped, Judgement
     if (!suppressor.empty() || !entry.finding.is_ending) entry.suppressor = suppressor;
     auto& finding = judgement.findings.emplace_back(entry.finding);
     name_spares(finding, judgement);
+    if (entry.flaps()) finding.title = {finding.title.en + " (comes and goes)", finding.title.zh + "（反复出现）"};
     if (entry.suppressor.empty()) continue;
     finding.state = State::suppressed;
     finding.suppressed_by = entry.suppressor;

@@ -45,11 +45,14 @@ class Judge {
   void remember(const Memo& memo);
 
   void observe(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now);
+  // For a caller that judges right after: only `judge` will look at it.
+  void show(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot);
   // Judges the last snapshots again, so that whatever begins or ends with time does so though no poll comes.
   Judgement judge(const Inputs& inputs, Moment moment);
 
  private:
   void judge_units(const Inputs& inputs, Judgement& judgement);
+  void judge_rooms(const Judgement& judgement);
   void collect(Ledger& ledger, Moment moment, bool clock_stepped, Judgement& judgement) const;
   void name_spares(Finding& finding, const Judgement& judgement) const;
 
@@ -60,6 +63,7 @@ class Judge {
   std::vector<Ledger> groups_;
   UpkeepJudge upkeep_;
   std::vector<std::vector<std::size_t>> rooms_;  // the units that share a `room` label with another
+  std::vector<std::vector<std::size_t>> teams_;  // the units that can take turns at cooling the same air
   TimePoint now_;
   std::optional<Duration> wall_offset_;
 };

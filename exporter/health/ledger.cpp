@@ -52,6 +52,8 @@ void Ledger::Entry::remember(const Memo& memo) {
   memo.keep("last_true", last_true);
   memo.keep("is_due", is_due);
   memo.keep("suppressor", suppressor);
+  memo.keep("has_started", has_started);
+  memo.keep("flaps_until", flaps_until);
   memo.keep("explained_at", explained_at);
 }
 
@@ -61,6 +63,7 @@ Ledger::Ledger(About about, std::size_t subject, config::Judging judging)
 void Ledger::remember(const Memo& memo) {
   memo.keep("began", began_);
   memo.keep("entries", entries_);
+  memo.keep("flapping", flapping_);
   for (auto& entry : entries_) {
     entry.finding.about = {about_.device, entry.finding.about.point, about_.group, about_.bus};
     entry.finding.subject = subject_;
@@ -82,13 +85,15 @@ Finding* Ledger::tell(const Key& key, Truth truth) {
   if (entry->told_at != now_) describe(*entry, key);
   if (truth == true) {
     entry->last_true = now_;
-    entry->is_due = entry->is_due || now_ - entry->began >= key.row->delay;
+    entry->is_due = entry->is_due || (key.is_confirmed && now_ - entry->began >= key.row->delay);
   }
   if (truth) entry->finding.is_ending = !*truth;
   note_decision(key, truth == false || entry->is_due);
   if (truth == true) return &entry->finding;
   const auto lasts = truth ? key.row->linger : std::min(key.row->hold, judging_.hold);
-  if (!entry->is_due || now_ - entry->last_true >= lasts) entries_.erase(entry);
+  const auto quiet = now_ - entry->last_true;
+  if (entry->flaps() && (quiet < Flapping::calm || now_ <= *entry->flaps_until)) return nullptr;
+  if (!entry->is_due || quiet >= lasts) entries_.erase(entry);
   return nullptr;
 }
 
@@ -135,6 +140,14 @@ void Ledger::close_round() {
   std::erase_if(entries_, [this](const Entry& entry) { return entry.told_at != now_; });
   is_first_round_ = false;
   if (undecided_.empty() || age() >= judging_.hold) undecided_ = std::vector<Key>();
+}
+
+void Ledger::count_starts() {
+  for (auto& entry : entries_) {
+    const bool fires = entry.finding.state == State::firing && is_computed_warning(entry.finding);
+    if (fires && !entry.has_started) entry.flaps_until = flapping_.note_start(entry.finding, now_);
+    entry.has_started = fires;
+  }
 }
 
 bool Ledger::is_due(const Key& key) const {

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "exporter/config/config.hpp"
-#include "exporter/health/finding.hpp"
-#include "exporter/health/memo.hpp"
+#include "exporter/health/flapping.hpp"
 
 namespace cooling::health {
 
@@ -21,6 +20,7 @@ struct Key {
   std::string_view detail;
   std::string_view level;                 // of a threshold: "warning" or "critical"
   std::optional<map::Severity> severity;  // where it is not the row's
+  bool is_confirmed = true;               // otherwise its delay runs, but it waits for a second reading
 };
 
 class Ledger {
@@ -30,13 +30,16 @@ class Ledger {
     std::string level;
     TimePoint began;
     TimePoint last_true;
-    bool is_due = false;     // its delay is over
-    bool is_off = false;     // the site has switched it off
-    std::string suppressor;  // "maintenance" or "shelf"
+    bool is_due = false;                   // its delay is over
+    bool is_off = false;                   // the site has switched it off
+    std::string suppressor;                // "maintenance" or "shelf"
+    bool has_started = false;              // as a computed warning
+    std::optional<TimePoint> flaps_until;  // it has started too often, and cannot end before this
     std::optional<TimePoint> explained_at;
     std::optional<TimePoint> told_at;
 
     void remember(const Memo& memo);
+    bool flaps() const { return flaps_until && is_computed_warning(finding); }
   };
 
   Ledger(About about, std::size_t subject, config::Judging judging);
@@ -50,6 +53,8 @@ class Ledger {
   Finding* tell_event(const Key& key, bool happened);
   // Ends whatever no detector has spoken of at this time: a reload has taken its point away.
   void close_round();
+  // Comes last, once each finding has its state.
+  void count_starts();
 
   bool is_due(const Key& key) const;
   // For how long the subject has been watched, reloads and remembered restarts included.
@@ -67,6 +72,7 @@ class Ledger {
   std::size_t subject_;
   config::Judging judging_;
   std::vector<Entry> entries_;
+  Flapping flapping_;
   std::vector<Key> undecided_;  // ever since the first round
   bool is_first_round_ = true;
   std::optional<TimePoint> began_;

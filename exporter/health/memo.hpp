@@ -32,7 +32,7 @@ class Memo {
   }
   template <class Value>
   void keep(std::string_view key, std::optional<Value>& value) const {
-    if (is_saving() ? value.has_value() : (*this)[key].from_ != nullptr) keep(key, value ? *value : value.emplace());
+    if (is_saving() ? value.has_value() : (*this)[key].from_ != nullptr) keep(key, value ? *value : *(value = Value{}));
   }
 
  private:

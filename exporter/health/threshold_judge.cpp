@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "drivers/map/codec.hpp"
+#include "exporter/health/air_trail.hpp"
 
 namespace cooling::health {
 namespace {
@@ -61,7 +62,10 @@ void ThresholdJudge::remember(const Memo& memo) {
   memo.keep("reading", reading_);
   memo.keep("read_at", read_at_);
   memo.keep("known", known_);
+  memo.keep("is_decided", is_decided_);
   memo.keep("inside_since", inside_since_);
+  memo.keep("new_reading", new_reading_);
+  memo.keep("is_suspect", is_suspect_);
   memo.keep("exceeded", exceeded_);
   if (written.limit == threshold_.limit && written.is_default == threshold_.is_default) return;
   limit_ = limit_for(setpoint_.value());
@@ -75,7 +79,8 @@ void ThresholdJudge::observe(const Observation& seen, Standing standing, bool se
   key.row = &row_for(*point_, threshold_.level);
   key.severity = severity(threshold_.level);
   key.level = name(*key.severity);
-  if (auto* finding = ledger.tell(key, known_ ? Truth(exceeded_) : std::nullopt))
+  key.is_confirmed = exceeded_;
+  if (auto* finding = ledger.tell(key, is_decided_ || is_suspect_ ? Truth(exceeded_ || is_suspect_) : std::nullopt))
     finding->title = threshold_title(*point_, verdict());
 }
 
@@ -83,17 +88,23 @@ void ThresholdJudge::compare(const Observation& seen, Standing standing, bool se
   if (threshold_.is_default) follow_setpoints(seen);
   const auto reading = seen.value(threshold_.point);
   const bool waits = setpoints_due && (setpoint_.is_unread() || return_air_setpoint_.is_unread());
+  is_suspect_ = is_suspect_ && standing != Standing::excused && seen.now - read_at_ <= longest_gap;
   if (standing != Standing::judged || !reading || waits) {
     known_ = known_ || standing == Standing::excused;
+    is_decided_ = is_decided_ || standing == Standing::excused;
     exceeded_ = exceeded_ && standing != Standing::excused && seen.now - read_at_ < hold;
     inside_since_.reset();
     return;
   }
-  known_ = true;
   reading_ = *reading;
   read_at_ = seen.now;
-  exceeded_ = exceeded_ || excess() > 0;
-  if (!exceeded_ || as_decimal(excess() + margin()) > 0) {
+  const bool is_new = new_reading_.take(seen, threshold_.point);
+  exceeded_ = exceeded_ || (excess() > 0 && is_suspect_ && is_new);
+  is_suspect_ = !exceeded_ && excess() > 0;
+  known_ = known_ || !is_suspect_;
+  const bool is_well_inside = as_decimal(excess() + margin()) <= 0;
+  is_decided_ = is_decided_ || exceeded_ || is_well_inside;
+  if (!exceeded_ || !is_well_inside) {
     inside_since_.reset();
     return;
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exporter/health/ledger.hpp"
+#include "exporter/health/new_reading.hpp"
 #include "exporter/health/setpoint.hpp"
 #include "exporter/health/verdict.hpp"
 
@@ -49,8 +50,11 @@ class ThresholdJudge {
   double reading_ = 0;
   TimePoint read_at_;
   std::optional<TimePoint> inside_since_;
+  NewReading new_reading_;
+  bool is_suspect_ = false;  // one reading is beyond the limit, and may be wild
   bool exceeded_ = false;
   bool known_ = false;
+  bool is_decided_ = false;  // a first reading within the margin does not tell whether it was exceeded before
 };
 
 // "Return air temperature above 35 °C"

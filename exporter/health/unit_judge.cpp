@@ -1,6 +1,7 @@
 #include "exporter/health/unit_judge.hpp"
 
-#include "exporter/health/not_cooling.hpp"
+#include "drivers/modbus/faults.hpp"
+#include "exporter/health/needs.hpp"
 
 namespace cooling::health {
 namespace {
@@ -19,14 +20,16 @@ UnitJudge::UnitJudge(const config::Device& device, const std::string& bus, std::
     : map_(device.map),
       index_(index),
       ledger_({.device = device.name, .bus = bus}, index, device.judging),
-      alarms_(*map_) {
+      alarms_(*map_),
+      warming_(*map_),
+      not_cooling_(*map_),
+      stillness_(*map_) {
   for (const auto& channel : map_->channels) channels_.emplace_back(*map_, channel);
   for (const auto point : map_->compressors) compressors_.emplace_back(*map_, point);
   thresholds_.reserve(device.thresholds.size());
   for (const auto& threshold : device.thresholds) thresholds_.emplace_back(*map_, threshold);
-  // A cabinet's little air follows its compressor too quickly.
-  if (map_->equipment == map::Equipment::room || map_->equipment == map::Equipment::sensor) {
-    for (const auto point : map_->with(Role::room_air)) warmings_.emplace_back(*map_, point);
+  if (can_have(Kind::air_warming_fast, *map_)) {
+    for (const auto point : map_->with(Role::room_air)) fast_warmings_.emplace_back(*map_, point);
   }
 }
 
@@ -35,7 +38,11 @@ void UnitJudge::remember(const Memo& memo) {
   memo.keep("alarms", alarms_);
   for (auto& channel : channels_) memo["channels"].keep(map_->points[channel.in_map().running].name, channel);
   for (auto& compressor : compressors_) memo["compressors"].keep(compressor.name(), compressor);
-  for (auto& warming : warmings_) memo["warmings"].keep(warming.name(), warming);
+  for (auto& fast : fast_warmings_) memo["fast_warmings"].keep(fast.name(), fast);
+  memo.keep("warming", warming_);
+  memo.keep("turns", turns_);
+  memo.keep("not_cooling", not_cooling_);
+  memo.keep("stillness", stillness_);
   for (auto& judge : thresholds_) {
     const auto& threshold = judge.threshold();
     memo["thresholds"][map_->points[threshold.point].name].keep(name(threshold.level), judge);
@@ -62,12 +69,23 @@ void UnitJudge::observe(const Observation& seen) {
   const bool setpoints_due = !seen.snapshot.tried || (silent_at_ && seen.now - *silent_at_ < longest_wait_for_setpoint);
   for (auto& judge : thresholds_) judge.observe(seen, standing(judge.threshold(), seen.now), setpoints_due, ledger_);
   detect_blindness(seen);
+  detect_trends(seen);
+}
 
+void UnitJudge::detect_trends(const Observation& seen) {
   for (auto& compressor : compressors_) compressor.observe(seen, ledger_);
   const bool just_started =
       std::ranges::any_of(channels_, [&](const Channel& one) { return one.is_settling(seen.now); });
-  for (auto& warming : warmings_) warming.observe(seen, just_started, ledger_);
-  detect_not_cooling(*map_, seen, is_stopped(), ledger_);
+  const bool stopped = is_stopped();
+  warming_.observe(seen, stopped);
+  for (std::size_t i = 0; i < fast_warmings_.size(); ++i)
+    fast_warmings_[i].observe(seen, warming_.probes()[i].air(), just_started, ledger_);
+  if (!warming_.probes().empty()) {
+    const bool runs = std::ranges::any_of(channels_, [](const Channel& one) { return one.runs() == true; });
+    turns_.observe(runs || stopped ? std::optional(runs) : std::nullopt, warming_.air(), seen.now);
+  }
+  not_cooling_.observe(seen, stopped, ledger_);
+  stillness_.observe(seen, ledger_);
 }
 
 void UnitJudge::count_requests(const Observation& seen) {
@@ -85,7 +103,13 @@ void UnitJudge::count_requests(const Observation& seen) {
 
 void UnitJudge::detect_blindness(const Observation& seen) {
   const bool tried = seen.snapshot.tried;
-  ledger_.tell(Kind::unit_down, tried ? Truth(seen.is_silent()) : std::nullopt);
+  if (auto* finding = ledger_.tell(Kind::unit_down, tried ? Truth(seen.is_silent()) : std::nullopt)) {
+    const auto& fault = seen.snapshot.fault;
+    const bool refuses =
+        !missed_last_ && (fault.is(modbus::faults::no_data) || fault.is(modbus::faults::no_data_through_gateway));
+    finding->title =
+        text_of(refuses ? Words{"The unit refuses every read", "机组拒绝所有读取请求"} : row_of(Kind::unit_down).title);
+  }
   ledger_.tell(Kind::alarms_unreadable, tried ? Truth(alarms_.unread() > 0) : std::nullopt);
   ledger_.tell(Kind::no_reading, seen.answers() ? Truth(unknown_temperature(seen).has_value()) : std::nullopt);
 }
@@ -100,8 +124,8 @@ Standing UnitJudge::standing(const config::Threshold& threshold, TimePoint now) 
   std::optional<Standing> found;
   for (const auto& channel : channels_) {
     if (!channel.in_map().is_concerned_by(point)) continue;
-    if (channel.is_mute() || (channel.runs() == true && !channel.is_settling(now))) return Standing::judged;
-    found = channel.runs() ? found.value_or(Standing::excused) : Standing::unknown;
+    if (channel.is_mute() || channel.should_be_cool(now)) return Standing::judged;
+    found = channel.runs() && !channel.keeps_restarting(now) ? found.value_or(Standing::excused) : Standing::unknown;
   }
   return found.value_or(Standing::judged);
 }

@@ -4,8 +4,12 @@
 #include "exporter/health/channel.hpp"
 #include "exporter/health/compressor.hpp"
 #include "exporter/health/fast_warming.hpp"
+#include "exporter/health/not_cooling.hpp"
 #include "exporter/health/rising_count.hpp"
+#include "exporter/health/stillness.hpp"
 #include "exporter/health/threshold_judge.hpp"
+#include "exporter/health/turns.hpp"
+#include "exporter/health/warming.hpp"
 
 namespace cooling::health {
 
@@ -22,12 +26,16 @@ class UnitJudge {
   Verdict judge(const Observation& seen, BusState bus);
 
   Ledger& ledger() { return ledger_; }
+  // These two are judged with the rest of the room.
+  Warming& warming() { return warming_; }
+  Turns& turns() { return turns_; }
   // Alarms are too many for the ledger to follow one by one while they are clear.
   void list_undecided_alarms(std::vector<Undecided>& list) const;
 
  private:
   void count_requests(const Observation& seen);
   void detect_blindness(const Observation& seen);
+  void detect_trends(const Observation& seen);
   Standing standing(const config::Threshold& threshold, TimePoint now) const;
   std::optional<std::size_t> unknown_temperature(const Observation& seen) const;
   bool is_stopped() const;
@@ -41,7 +49,11 @@ class UnitJudge {
   std::vector<Channel> channels_;
   std::vector<ThresholdJudge> thresholds_;
   std::vector<Compressor> compressors_;
-  std::vector<FastWarming> warmings_;
+  Warming warming_;
+  std::vector<FastWarming> fast_warmings_;  // by the probes of `warming_`
+  Turns turns_;
+  NotCooling not_cooling_;
+  Stillness stillness_;
   std::optional<TimePoint> heated_at_;
   std::optional<TimePoint> silent_at_;
   std::optional<TimePoint> answered_at_;

@@ -22,7 +22,8 @@ USES = {
     "web": ["metrics", "http"],
     "commission": ["bus", "capture"],
     "generate": ["map"],
-    "cli": ["web", "commission", "generate", "sim"],
+    "backtest": ["health", "http"],
+    "cli": ["web", "backtest", "commission", "generate", "sim"],
 }
 SOURCES = [path for top in ("drivers", "exporter") for path in (ROOT / top).rglob("*.[ch]pp")]
 
@@ -36,7 +37,7 @@ def test_folders_depend_on_each_other_one_way_only():
     for path in SOURCES:
         folder = path.relative_to(ROOT).parts[1]
         # The tables of conditions and of kinds are headers only, so that the loader and the generator can share them.
-        text = re.sub(r'#include "exporter/health/(condition|kinds).hpp"', "", path.read_text())
+        text = re.sub(r'#include "exporter/health/(condition|kinds|needs).hpp"', "", path.read_text())
         used = set(re.findall(r'#include "(?:drivers|exporter)/(\w+)/', text))
         assert used <= may_use(folder), path
 

@@ -103,11 +103,17 @@ TEST(HealthProperty, NeitherReloadsNorScrapesChangeAVerdict) {
   });
 }
 
-TEST(HealthProperty, NoDefaultFiresWithinThreeKelvinOfAnySetpoint) {
+TEST(HealthProperty, NoDefaultFiresWithinThreeKelvinOfAnySetpointInRange) {
   for_each_life([](Life& life, Unit unit) {
+    map::Range allowed{0, 45};
+    for (const auto& point : unit.device.map->points) {
+      if (!map::without_instance(point.name).ends_with("temperature_setpoint") || !point.write || !point.write->range)
+        continue;
+      allowed = {std::max(allowed.min, point.write->range->min), std::min(allowed.max, point.write->range->max)};
+    }
     // A sensor has no setpoint to give way to.
     for (int step = 0; step < 300 && unit.device.map->cools(); ++step) {
-      const auto tenths = static_cast<double>(life.below(700));
+      const auto tenths = std::clamp(static_cast<double>(life.below(450)), allowed.min * 10, allowed.max * 10);
       const auto& points = unit.device.map->points;
       for (std::size_t i = 0; i < points.size(); ++i) {
         if (points[i].unit.quantity != map::Quantity::temperature) continue;

@@ -50,11 +50,13 @@ struct Unit {
   explicit Unit(const std::string& map, const std::string& keys = "")
       : Unit(configuration(bus_text() + device_text(map, 1, keys)).devices[0]) {}
 
-  // Changes the readings, and polls.
-  Unit& reads(const Readings& changes = {}) {
+  // Changes the readings, and polls twice, so that they are believed.
+  Unit& reads(const Readings& changes = {}) { return reads_once(changes).reads_once(); }
+  Unit& reads_once(const Readings& changes = {}) {
     for (const auto& [point, value] : changes)
       values[device.map->index.at(point)] = value ? std::optional(map::Sample{0, *value}) : std::nullopt;
-    return shows({.up = true, .tried = true, .values = values});
+    ++polls;
+    return shows({.up = true, .tried = true, .values = values, .times_read = std::vector(values.size(), polls)});
   }
   Unit& falls_silent() { return shows({.tried = true, .values = bus::Values(values.size())}); }
   Unit& shows(bus::DeviceSnapshot shown) {
@@ -98,6 +100,7 @@ struct Unit {
   config::Device device;
   UnitJudge judge;
   bus::Values values;
+  std::uint8_t polls = 0;
   bus::DeviceSnapshot snapshot;
   BusState bus = BusState::up;
   TimePoint now = TimePoint{} + 1000h;

@@ -36,7 +36,7 @@ TEST(RoomStory, AnOrdinaryDayRaisesNothing) {
                       const bool cools = on_duty && second % 600 < 300;
                       story[shift == 0 ? "u1" : "u2"].reads({{air, room},
                                                              {"supply_air_temperature", room - (cools ? 9 : 1)},
-                                                             {"temperature_setpoint", 27},
+                                                             {"active_temperature_setpoint", 27},
                                                              {"running", on_duty},
                                                              {"compressor_running_1", cools},
                                                              {"compressor_running_2", 0}});

@@ -86,11 +86,13 @@ class Story {
 
  private:
   void poll() {
+    ++polls_;
     const auto now = TimePoint(1000h) + std::chrono::seconds(second_);
     for (std::size_t i = 0; i < config_->devices.size(); ++i) {
       auto snapshot = std::make_shared<bus::DeviceSnapshot>(devices_.at(config_->devices[i].name).snapshot);
       snapshot->up = snapshot->up && buses_[config_->devices[i].bus].up;
       if (!snapshot->up) std::ranges::fill(snapshot->values, std::nullopt);
+      snapshot->times_read.assign(snapshot->values.size(), polls_);
       judge_.observe(i, std::move(snapshot), now);
     }
     judgement_ = judge_.judge({.buses = buses_, .upkeep = upkeep}, {now, wall(second_) + clock_error});
@@ -117,6 +119,7 @@ class Story {
   std::map<std::string, Device> devices_;
   Judgement judgement_;
   std::vector<Span> spans_;
+  std::uint8_t polls_ = 0;
   int second_ = 0;
   int noted_ = -1;
 };

@@ -24,8 +24,11 @@ class Suppressing : public testing::Test {
   void pass(Duration time) {
     for (const auto end = now.steady + time; now.steady < end;) {
       now = {now.steady + 10s, now.wall + 10s};
-      for (std::size_t i = 0; i < units.size(); ++i)
+      for (std::size_t i = 0; i < units.size(); ++i) {
+        for (auto& count : units[i].snapshot.times_read) count = static_cast<std::uint8_t>(units[i].polls + 1);
+        ++units[i].polls;
         judge.observe(i, std::make_shared<bus::DeviceSnapshot>(units[i].snapshot), now.steady);
+      }
       judgement = judge.judge({.buses = buses, .suppressions = suppressions}, now);
     }
   }
@@ -55,6 +58,18 @@ class Suppressing : public testing::Test {
   Moment now{TimePoint(1000h), WallTime(500000h)};
   Judgement judgement;
 };
+
+TEST_F(Suppressing, AfterAFreshStartOnlyWhatMaintenanceLetsThroughIsUndecided) {
+  const auto undecided = [this](std::size_t unit) {
+    return std::ranges::count_if(judgement.undecided, [unit](const Undecided& one) {
+      return one.kind == Kind::readings_frozen && one.subject == unit;
+    });
+  };
+  maintain("u1");
+  pass(10s);
+  EXPECT_EQ(undecided(0), 0);
+  EXPECT_EQ(undecided(1), 1);
+}
 
 TEST_F(Suppressing, MaintenanceQuietsTheUnitAndNotTheRoom) {
   maintain("u1");

@@ -56,9 +56,51 @@ TEST(Threshold, SupplyCountsOnlyWhileItsChannelRunsAndNotForFiveMinutesAfterItsS
   EXPECT_EQ(unit.reads({{water, 29}}).condition(), "critical") << "found running, so it was not seen to start";
   EXPECT_EQ(unit.falls_silent().after(1h).condition(), "critical");
   EXPECT_EQ(unit.reads({{"running_1", 0}}).condition(), "running");
-  EXPECT_EQ(unit.reads({{"running_1", 1}}).after(299s).condition(), "running");
+  EXPECT_EQ(unit.reads({{"running_1", 1}}).after(299s).reads().condition(), "running");
   EXPECT_TRUE(unit.reads({{"supply_water_temperature_2", 24}}).threshold("supply_water_temperature_2").exceeded);
-  EXPECT_EQ(unit.after(1s).condition(), "critical");
+  EXPECT_EQ(unit.after(1s).reads().condition(), "critical");
+}
+
+TEST(Threshold, OneWildReadingIsNotBelievedHoweverOftenItIsShown) {
+  Unit unit(cybercool);
+  unit.reads({{air, 24}}).reads_once({{air, 85}});
+  EXPECT_EQ(unit.shows(unit.snapshot).after(4s).reload(unit.device).condition(), "running");
+  EXPECT_EQ(unit.reads_once({{air, 24}}).after(5s).reads_once({{air, 85}}).condition(), "running");
+  EXPECT_EQ(unit.after(5s).reads_once().condition(), "critical");
+}
+
+TEST(Threshold, AChillerThatKeepsRestartingGetsTimeToSettleOnlyTwice) {
+  Unit unit(chiller);
+  unit.reads({{"running_1", 0}, {water, 45}});
+  for (int start = 1; start <= 30; ++start) {
+    const auto* expected = start <= 2 ? "running" : "critical";
+    EXPECT_EQ(unit.after(1min).reads({{"running_1", 1}}).after(3min).reads().condition(), expected) << start;
+    EXPECT_EQ(unit.reads({{"running_1", 0}}).condition(), expected) << start;
+  }
+  EXPECT_EQ(unit.after(35min).reads().condition(), "running") << "left off, its water may be anything";
+  EXPECT_EQ(unit.reads({{"running_1", 1}}).after(4min).reads().condition(), "running");
+}
+
+TEST(DefaultThreshold, ASetpointOutsideTheMapsRangeMovesNoLimit) {
+  for (const auto& [map, setpoint] :
+       {std::pair(cybercool, "active_temperature_setpoint"), std::pair(coolrow, "return_air_temperature_setpoint")}) {
+    Unit unit(map);
+    EXPECT_EQ(unit.reads({{setpoint, 999.9}, {air, 55}}).condition(), "critical") << map;
+  }
+}
+
+TEST(Threshold, AFreshStartWithinTheMarginCannotTellWhetherItWasExceeded) {
+  Unit unit(cybercool);
+  const auto is_undecided = [&unit](double reading) {
+    std::vector<Undecided> list;
+    auto& ledger = unit.reads({{air, reading}}).judge.ledger();
+    ledger.close_round();
+    ledger.list_undecided(list);
+    return std::ranges::count(list, Undecided{Kind::threshold, 0, air}) > 0;
+  };
+  EXPECT_TRUE(is_undecided(29.5));
+  EXPECT_FALSE(is_undecided(29));
+  EXPECT_FALSE(is_undecided(29.5));
 }
 
 TEST(Threshold, ReturnAirCountsWhileTheUnitIsStopped) {
@@ -97,14 +139,14 @@ TEST(DefaultThreshold, ASatisfiedUnitMayBlowRoomAirButAnOverheatedOneMayNot) {
 TEST(DefaultThreshold, AHeaterMayWarmTheSupplyAirUntilFiveMinutesAfterItGoesOff) {
   Unit unit(cybercool);
   EXPECT_EQ(unit.reads({{"heater_running_1", 1}, {supply, 36}}).condition(), "running");
-  EXPECT_EQ(unit.reads({{"heater_running_1", 0}}).after(299s).condition(), "running");
-  EXPECT_EQ(unit.after(1s).condition(), "critical");
+  EXPECT_EQ(unit.reads({{"heater_running_1", 0}}).after(299s).reads().condition(), "running");
+  EXPECT_EQ(unit.after(1s).reads().condition(), "critical");
 }
 
 TEST(DefaultThreshold, HumidityKeepsTenPercentFromItsSetpointOnEitherSide) {
   Unit unit("crac-v2-single");
   EXPECT_EQ(unit.reads({{"humidity_setpoint", 80}}).threshold(humidity).limit, 90);
-  EXPECT_EQ(unit.reads({{"humidity_setpoint", 25}}).threshold(humidity, Level::warning_below).limit, 15);
+  EXPECT_EQ(Unit(coolrow).reads({{"humidity_setpoint", 20}}).threshold(humidity, Level::warning_below).limit, 10);
 }
 
 TEST(DefaultThreshold, WaitsForASetpointThatComesLaterInThePollButNotForOneThatNeverComes) {
@@ -114,7 +156,8 @@ TEST(DefaultThreshold, WaitsForASetpointThatComesLaterInThePollButNotForOneThatN
   first_reply[unit.device.map->index.at("temperature_setpoint_1")].reset();
   EXPECT_EQ(unit.shows({.up = true, .values = first_reply}).condition(), "starting");
   EXPECT_EQ(unit.falls_silent().shows({.up = true, .tried = true, .values = first_reply}).condition(), "running");
-  EXPECT_EQ(unit.after(30s).condition(), "critical");
+  unit.values = first_reply;
+  EXPECT_EQ(unit.after(30s).reads().condition(), "critical");
   EXPECT_EQ(unit.reads({{water, 30}, {"temperature_setpoint_1", 30}}).condition(), "running");
 }
 

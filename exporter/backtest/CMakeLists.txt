@@ -1,0 +1,1 @@
+cooling_library(cooling_backtest cooling_health cooling_http nlohmann_json::nlohmann_json)

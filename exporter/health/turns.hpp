@@ -1,0 +1,47 @@
+// `weak_unit`: the air still climbs at the end of this unit's turns, and recovers in another's.
+#pragma once
+
+#include <span>
+
+#include "exporter/health/air_trail.hpp"
+#include "exporter/health/ledger.hpp"
+
+namespace cooling::health {
+
+// One unit's turns of duty, and how its last ones went.
+class Turns {
+ public:
+  struct Mate {
+    const Turns* turns = nullptr;
+    const AirTrail* air = nullptr;
+  };
+  void remember(const Memo& memo);
+
+  void observe(std::optional<bool> runs, const AirTrail& air, TimePoint now);
+  // `team` is the units that cool the same air, this one among them.
+  void judge(std::span<const Mate> team, TimePoint now, Ledger& ledger);
+
+ private:
+  struct Turn {
+    TimePoint began;
+    TimePoint last_ran;
+    void remember(const Memo& memo);
+  };
+  bool shared_its_end(std::span<const Mate> team) const;
+  bool another_recovered(std::span<const Mate> team) const;
+  void count_bad(TimePoint now);
+  void count_other(double climb, TimePoint now);
+
+  std::optional<Turn> running_;
+  std::optional<Turn> ended_;
+  std::optional<double> suspect_climb_;  // of `ended_`, while the next turn has yet to show whose fault it was
+  std::optional<TimePoint> judged_at_;   // its last turn
+  std::optional<TimePoint> bad_at_;
+  double bad_climb_ = 0;
+  unsigned bad_ = 0;   // since the last turn that held the air
+  unsigned good_ = 0;  // in a row
+  unsigned since_bad_ = 0;
+  bool is_weak_ = false;
+};
+
+}  // namespace cooling::health

@@ -125,6 +125,23 @@ groups:
       status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
       spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
 
+  # The air is warming.
+  - alert: "CoolingAirWarming"
+    expr: |
+      cooling_finding{finding="air_warming"}
+      or on (job, instance, device, point)
+      cooling:finding:held{finding="air_warming"}
+    annotations:
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}The air is warming{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}空气持续升温{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}See which units run and cool, and start a standby unit.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}查看哪些机组在运行并制冷，并启动备用机组。{{ end }}"
+      contact: '{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=""}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingairwarming"
+      status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
+      spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
+
   # Fewer units are running than it needs.
   - alert: "CoolingGroupShort"
     expr: |
@@ -241,20 +258,54 @@ groups:
       status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
       spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
 
-  # The compressor runs, but hardly cools the air.
+  # It is set to cool, but hardly cools the air.
   - alert: "CoolingUnitNotCooling"
     expr: |
       cooling_finding{finding="unit_not_cooling"}
       or on (job, instance, device, point)
       cooling:finding:held{finding="unit_not_cooling"}
     annotations:
-      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}The compressor runs, but hardly cools the air{{ end }}"
-      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}压缩机在运行，但空气几乎没有降温{{ end }}"
-      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Check the refrigerant pressures, and that the compressor really turns.{{ end }}"
-      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}检查制冷剂压力，并确认压缩机确实在运转。{{ end }}"
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}It is set to cool, but hardly cools the air{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}机组在制冷，但空气几乎没有降温{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Check the refrigerant pressures and that the compressor turns, or the water's valve and flow.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}检查制冷剂压力并确认压缩机在运转；冷冻水机组请检查水阀和流量。{{ end }}"
       contact: '{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=""}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
       dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
       runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingunitnotcooling"
+      status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
+      spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
+
+  # The air climbs in this unit's turns, and recovers in another's.
+  - alert: "CoolingWeakUnit"
+    expr: |
+      cooling_finding{finding="weak_unit"}
+      or on (job, instance, device, point)
+      cooling:finding:held{finding="weak_unit"}
+    annotations:
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}The air climbs in this unit's turns, and recovers in another's{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}本机轮值期间室温持续上升，换机后回落{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}在其轮值后段检查过滤网、蒸发器是否结冰、冷凝器和制冷剂。{{ end }}"
+      contact: '{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=""}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingweakunit"
+      status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
+      spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
+
+  # Its readings stand still, so heat would go unseen.
+  - alert: "CoolingReadingsFrozen"
+    expr: |
+      cooling_finding{finding="readings_frozen"}
+      or on (job, instance, device, point)
+      cooling:finding:held{finding="readings_frozen"}
+    annotations:
+      summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title }}{{ else }}Its readings stand still, so heat would go unseen{{ end }}"
+      summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.title_zh }}{{ else }}读数长时间不变，过热将无法发现{{ end }}"
+      check: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check }}{{ else }}Compare the panel's readings, then restart the unit's interface card or its gateway.{{ end }}"
+      check_zh: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.check_zh }}{{ else }}先核对面板读数，再重启机组的通信卡或网关。{{ end }}"
+      contact: '{{ range $n, $one := query (printf `cooling:site:contact{room=%q} or on () cooling:site:contact{room=""}` (or $labels.room ``)) }}{{ if $n }}; {{ end }}{{ $one.Labels.contact }}{{ end }}'
+      dashboard_url: "{{ with query `cooling:site:grafana` }}{{ (first .).Labels.url }}{{ else }}http://localhost:3000{{ end }}/d/cooling-wall?var-job={{ urlquery $labels.job }}&var-instance={{ urlquery $labels.instance }}&var-device={{ urlquery $labels.device }}"
+      runbook_url: "{{ with query `cooling:site:runbook` }}{{ (first .).Labels.url }}{{ else }}file:///usr/share/doc/cooling-exporter/alerting.md{{ end }}#coolingreadingsfrozen"
       status_url: "{{ with query (printf `cooling_exporter_web_info{job=%q, instance=%q}` $labels.job $labels.instance) }}{{ (first .).Labels.url }}/?finding={{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.id }}{{ end }}{{ end }}"
       spares: "{{ with query (printf `cooling_finding_info{job=%q, instance=%q, device=%q, point=%q, finding=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``) $labels.finding) }}{{ (first .).Labels.spares }}{{ end }}"
 

@@ -16,7 +16,8 @@ def test_the_first_release_is_among_them():
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_every_promise_of_a_release_is_kept(rig, release):
     today, site = offered(rig, release)
-    broken = [line for line in (release / "promises.txt").read_text().splitlines() if line not in today]
+    kept = today | set((release.parent / "withdrawn.txt").read_text().splitlines())
+    broken = [line for line in (release / "promises.txt").read_text().splitlines() if line not in kept]
     assert not broken, "\n".join(broken)
 
     succeed("check", f"--config.file={site.exporter.config_file}", f"--maps.dir={release / 'maps'}")

@@ -19,7 +19,7 @@ constexpr const char* literal_script = R"js(function literal(text, longest) {
 constexpr const char* rows_script = R"js(if (!list) return null;
 var taken = [];
 return JSON.stringify(Object.keys(list).map(function (id) {
-  var name = literal(list[id].name, 64), row = {'{#SEVERITY}': list[id].severity};
+  var name = literal(list[id].name, 64), row = {};
   if (taken.indexOf(name) >= 0) name += ' ' + id;
   taken.push(name);
   row['{#' + macro + '}'] = name;
@@ -78,9 +78,10 @@ void add_override(Json& overrides, const std::string& name, Json condition, cons
 
 }  // namespace
 
+Step discovery_script(const std::string& body) { return script(literal_script + body); }
+
 Step summary_discovery(std::string_view list, std::string_view macro) {
-  return script(
-      fmt::format("{}var list = JSON.parse(value).{}, macro = '{}';\n{}", literal_script, list, macro, rows_script));
+  return discovery_script(fmt::format("var list = JSON.parse(value).{}, macro = '{}';\n{}", list, macro, rows_script));
 }
 
 void add_unit_discovery(Template& exporter, const Input& input) {
@@ -93,18 +94,20 @@ void add_unit_discovery(Template& exporter, const Input& input) {
        "在机组主机名中代替 URL 表示本采集器。不能含 ' 或 \\。更改后会生成新主机。"});
   // A prototype has one fixed list of templates and one of tags; only overrides can vary them.
   auto overrides = Json::array();
-  for (const auto& map : input.maps) {
-    add_override(overrides, "Map " + map->name, {{"macro", "{#MAP}"}, {"value", '^' + map->name + '$'}}, "templates",
-                 {{"name", unit_template_name(map->name)}});
-  }
   for (int i = 1; i <= most_labels; ++i) {
     const auto label = fmt::format("{{#LABEL.{}}}", i);
     add_override(overrides, fmt::format("Label {}", i), {{"macro", label}, {"operator", "EXISTS"}}, "tags",
                  tag(label, fmt::format("{{#VALUE.{}}}", i)));
   }
+  const auto link = [&](const std::string& name, const std::string& pattern, const std::string& map) {
+    add_override(overrides, name, {{"macro", "{#MAP}"}, {"value", pattern}}, "templates",
+                 {{"name", unit_template_name(map)}});
+    overrides.back()["stop"] = "STOP";
+  };
+  for (const auto& map : input.maps) link("Map " + map->name, '^' + map->name + '$', map->name);
+  link("Any other map", ".", "");
   // Never throttled: each run also copies this host's macros, such as a new password, to the units.
-  exporter.add_http_rule("cooling.units", {"Units", "机组"}, "/api/v1/devices",
-                         script(std::string(literal_script) + units_script),
+  exporter.add_http_rule("cooling.units", {"Units", "机组"}, "/api/v1/devices", discovery_script(units_script),
                          {{"host_prototypes", Json::array({host_prototype(exporter)})}, {"overrides", overrides}});
 }
 

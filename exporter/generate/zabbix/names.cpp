@@ -7,7 +7,9 @@
 
 namespace cooling::generate::zabbix {
 
-std::string unit_template_name(std::string_view map_name) { return fmt::format("Cooling unit {}", map_name); }
+std::string unit_template_name(std::string_view map_name) {
+  return map_name.empty() ? "Cooling unit" : fmt::format("Cooling unit {}", map_name);
+}
 
 std::string uuid(std::string_view identity) {
   const boost::uuids::name_generator_sha1 named(boost::uuids::ns::url());

@@ -2,6 +2,7 @@
 
 #include "drivers/map/family.hpp"
 #include "drivers/map/vocabulary.hpp"
+#include "exporter/generate/zabbix/findings.hpp"
 #include "exporter/generate/zabbix/names.hpp"
 #include "exporter/generate/zabbix/parts.hpp"
 
@@ -15,7 +16,19 @@ constexpr std::size_t longest_name = 255;
 constexpr std::size_t longest_mapped_text = 64;
 constexpr std::size_t longest_description = 8000;
 
-std::string raised_key(const Point& alarm) { return fmt::format("cooling.raised[{}]", alarm.name); }
+// Every alarm has a counter, raised or not, so its trigger is there before it is needed.
+constexpr const char* other_alarms_script = R"js(var series = JSON.parse(value), titles = {}, rows = [];
+if (!series.length) return null;
+series.forEach(function (one) {
+  if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+});
+series.forEach(function (one) {
+  var point = one.labels.point;
+  if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+  rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+});
+return JSON.stringify(rows);
+)js";
 
 std::string selector(std::string_view family, const Point& point) {
   return fmt::format("{}{{point=\"{}\"}}", family, point.name);
@@ -73,36 +86,43 @@ Item item_of(Template& unit, const Point& point) {
   return item;
 }
 
-// Every value is stored, so that `change` falls back to 0 at the next poll. A tag would show on every problem.
 Item counter_of(const Point& alarm) {
-  return {.key = raised_key(alarm),
+  return {.key = fmt::format("cooling.raised[{}]", alarm.name),
           .name = literal(alarm.title, longest_name - 20) + Text{": times raised", "：发生次数"},
           .steps = {value_of(selector("cooling_alarm_raised_total", alarm))},
           .value_type = "UNSIGNED",
           .trends = false};
 }
 
-// The counter also moves down, when the exporter restarts; what it has counted since then is new.
-Trigger trigger_of(const Point& alarm) {
-  return {.id = "alarm/" + alarm.name,
-          .name = literal(alarm.title, longest_name),
-          .expression =
-              fmt::format("last(@{0})=1 or (change(@{1})<>0 and last(@{1})>0)", point_key(alarm), raised_key(alarm)),
-          .recovery = fmt::format("last(@{})=0", point_key(alarm)),
-          .severity = alarm.severity,
-          .check = literal(map::first_check(alarm), longest_description),
-          .value = {"Now: ", "当前："},
-          .tags = {{"point", alarm.name}, {"scope", "alarm"}}};
+void add_alarm_triggers(const std::string& point, const Item& item, map::Severity severity, const Text& check,
+                        Contents& contents) {
+  add_at_each_severity({"alarm", point},
+                       {.id = "alarm/" + point,
+                        .name = item.name,
+                        .expression = mention(item.key),
+                        .severity = severity,
+                        .check = literal(check, longest_description),
+                        .value = {"Now: ", "当前："},
+                        .tags = {{"point", point}, {"scope", "alarm"}}},
+                       contents);
 }
 
-std::string_view channel_of(const Point& point) {
-  return std::string_view(point.name).substr(map::without_instance(point.name).size());
-}
-
-// A lesser alarm, or another channel's, must not hide a summary.
-bool explains(const Point& alarm, const Point& summary) {
-  return !alarm.summary && alarm.severity <= summary.severity &&
-         (channel_of(summary).empty() || channel_of(summary) == channel_of(alarm));
+// The alarms that the exporter's map has and this template lacks. They go as soon as a newer template has them.
+void add_other_alarms(Template& unit, const std::string& known) {
+  const Item item{.key = "cooling.other_alarm[{#POINT}]",
+                  .name = both("{#TITLE}"),
+                  .steps = {value_of(R"(cooling_alarm{point="{#POINT}"})", "-1"), only_changes()},
+                  .tags = {{"component", "alarm"}},
+                  .value_map = "Alarm",
+                  .trends = false};
+  const auto& row = health::row_of(health::Kind::alarm);
+  Contents prototypes{{item}};
+  add_alarm_triggers("{#POINT}", item, row.severity, text_of(row.check), prototypes);
+  const auto head = fmt::format("var title = '{}', known = [\n{}];\n", unit.say({"title", "title_zh"}), known);
+  const auto* wanted = R"({__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"})";
+  unit.add_dependent_rule("cooling.other_alarms", {"Alarms that the template lacks", "模板中没有的告警"},
+                          {{"PROMETHEUS_TO_JSON", {wanted}, "[]"}, discovery_script(head + other_alarms_script)},
+                          prototypes, "0");
 }
 
 }  // namespace
@@ -112,21 +132,17 @@ std::string point_key(const Point& point) { return fmt::format("cooling.point[{}
 void add_points(Template& unit, const map::Map& map, Contents& contents) {
   add_value_map(unit, "Alarm", {{"0", {"Clear", "正常"}}, {"1", {"Raised", "告警"}}});
   add_value_map(unit, "Status", {{"0", {"Off", "关"}}, {"1", {"On", "开"}}});
-  std::vector<const Point*> alarms;
-  std::vector<const Point*> summaries;
+  std::string alarms;
   for (const auto& point : map.points) {
     if (point.write_only) continue;
-    contents.items.push_back(item_of(unit, point));
-    if (point.kind == Kind::alarm) (point.summary ? summaries : alarms).push_back(&point);
+    const auto item = item_of(unit, point);
+    contents.items.push_back(item);
+    if (point.kind != Kind::alarm) continue;
+    contents.items.push_back(counter_of(point));
+    add_alarm_triggers(point.name, item, point.severity, map::first_check(point), contents);
+    alarms += fmt::format("'{}',\n", point.name);
   }
-  alarms.insert(alarms.end(), summaries.begin(), summaries.end());
-  for (const auto* alarm : alarms) {
-    contents.items.push_back(counter_of(*alarm));
-    auto& trigger = contents.triggers.emplace_back(trigger_of(*alarm));
-    if (!alarm->summary) continue;
-    for (const auto* other : alarms)
-      if (explains(*other, *alarm)) trigger.depends_on.push_back("alarm/" + other->name);
-  }
+  add_other_alarms(unit, alarms);
 }
 
 }  // namespace cooling::generate::zabbix

@@ -77,11 +77,15 @@ Text generate_again() {
           "用现场的点表运行 cooling_exporter generate zabbix，并导入生成的文件。"};
 }
 
-std::string stays(const std::string& key, std::string_view value, std::string_view polls) {
-  return fmt::format(R"(count(@{0},{{$COOLING.{2}}},"ne","{1}")=0 and count(@{0},#2)=2)", key, value, polls);
+std::string stays(const std::string& key, std::string_view value) {
+  return fmt::format(R"(count(@{0},{{$COOLING.POLLS}},"ne","{1}")=0 and count(@{0},#2)=2)", key, value);
 }
 
-Template::Template(std::string name, Language language) : name_(std::move(name)), language_(language) {
+Template::Template(std::string name, const Text& description, Language language)
+    : name_(std::move(name)), language_(language) {
+  // Zabbix exports an override's template by its visible name and imports it by the other, so the two are one.
+  inner_ = {{"uuid", uuid(name_)}, {"template", name_}, {"name", name_}, {"description", say(description)}};
+  inner_["groups"].push_back({{"name", template_group}});
   add_macro("URL", "",
             {"Such as http://hall-a.example.net:10160, without a slash at the end.",
              "采集器地址，如 http://hall-a.example.net:10160，末尾不带斜杠。"});
@@ -113,6 +117,7 @@ void Template::add_macro(const std::string& macro, std::string value, const Text
   if (!value.empty()) one["value"] = std::move(value);
   one["description"] = say(description);
   inner_["macros"].push_back(std::move(one));
+  sort_by(inner_["macros"], "macro");
 }
 
 void Template::add_value_map(const std::string& id, const Texts& texts) {
@@ -130,7 +135,7 @@ void Template::add_conditions(const std::string& id, std::span<const health::Con
 Json Template::item_json(const Item& item) const {
   Json one{{"uuid", uuid_of("item", item.key)}, {"name", say(item.name)}, {"key", item.key}};
   one.update({{"type", "DEPENDENT"}, {"delay", "0"}, {"master_item", {{"key", master_key_}}}, {"history", "31d"}});
-  if (!item.trends || item.value_type == "CHAR") one["trends"] = "0";
+  if (!item.trends || item.value_type == "CHAR" || item.value_type == "TEXT") one["trends"] = "0";
   if (item.value_type != "UNSIGNED") one["value_type"] = item.value_type;
   set_unless_empty(one, "units", item.units);
   set_unless_empty(one, "description", say(item.description));
@@ -151,8 +156,6 @@ Json Template::trigger_json(const Trigger& trigger) const {
   one["description"] = say(trigger.check);
   // What has been taken out of the configuration never recovers.
   one["manual_close"] = "YES";
-  for (const auto& cause : trigger.depends_on) one["dependencies"].push_back(dependencies_.at(cause));
-  if (!trigger.depends_on.empty()) sort_by(one["dependencies"], "name");
   set_tags(one, trigger.tags);
   return one;
 }
@@ -170,11 +173,8 @@ Json Template::graph_json(const Graph& graph) const {
 void Template::place(const Contents& contents, const std::string& ending, Json& for_items, Json& for_others) {
   std::map<std::string, Json> nested;
   for (const auto& trigger : contents.triggers) {
-    auto one = trigger_json(trigger);
-    for (const auto* field : {"name", "expression", "recovery_expression"})
-      if (one.contains(field)) dependencies_[trigger.id][field] = one[field];
     const auto keys = keys_of(trigger);
-    (keys.size() == 1 ? nested[*keys.begin()] : for_others["trigger" + ending]).push_back(std::move(one));
+    (keys.size() == 1 ? nested[*keys.begin()] : for_others["trigger" + ending]).push_back(trigger_json(trigger));
   }
   for (const auto& item : contents.items) {
     auto one = item_json(item);
@@ -187,10 +187,11 @@ void Template::place(const Contents& contents, const std::string& ending, Json& 
 void Template::add_contents(const Contents& contents) { place(contents, "s", inner_, outer_); }
 
 void Template::add_dependent_rule(const std::string& key, const Text& title, std::vector<Step> steps,
-                                  const Contents& prototypes) {
+                                  const Contents& prototypes, const std::string& lifetime) {
   steps.push_back(only_changes());
   Json rule{{"uuid", uuid_of("rule", key)}, {"name", say(title)}, {"key", key}, {"preprocessing", steps_json(steps)}};
   rule.update({{"type", "DEPENDENT"}, {"delay", "0"}, {"master_item", {{"key", master_key_}}}});
+  set_unless_empty(rule, "lifetime", lifetime);
   place(prototypes, "_prototypes", rule, rule);
   inner_["discovery_rules"].push_back(std::move(rule));
 }
@@ -211,16 +212,14 @@ void Template::add_dashboard(const Text& title, Json widgets) {
                                   {"pages", Json::array({{{"widgets", std::move(widgets)}}})}});
 }
 
-std::string Template::yaml(const Text& description, const std::vector<std::string>& groups) const {
-  // Zabbix exports an override's template by its visible name and imports it by the other, so the two are one.
-  Json body{{"uuid", uuid(name_)}, {"template", name_}, {"name", name_}, {"description", say(description)}};
-  body["groups"].push_back({{"name", template_group}});
-  body.update(inner_);
-  sort_by(body["macros"], "macro");
+std::string Template::yaml(const std::vector<Template>& templates, const std::vector<std::string>& groups) {
   Json all{{"version", "6.0"}};
   for (const auto& group : groups) all["groups"].push_back({{"uuid", uuid("group/" + group)}, {"name", group}});
-  all["templates"].push_back(std::move(body));
-  all.update(outer_);
+  for (const auto& one : templates) {
+    all["templates"].push_back(one.inner_);
+    for (const auto& list : one.outer_.items())
+      for (const auto& entry : list.value()) all[list.key()].push_back(entry);
+  }
   return to_yaml(
       {{"zabbix_export", std::move(all)}},
       "Generated by `cooling_exporter generate zabbix`. Do not edit: settings are macros on the exporter's host.");

@@ -15,6 +15,8 @@ using Json = nlohmann::ordered_json;
 using Pairs = std::vector<std::pair<std::string, std::string>>;
 using Texts = std::vector<std::pair<std::string, Text>>;
 
+constexpr std::array severities{map::Severity::critical, map::Severity::warning, map::Severity::info};
+
 struct Step {
   std::string type;
   std::vector<std::string> parameters{""};
@@ -46,8 +48,8 @@ struct Item {
   Text description;
 };
 
-// The expression for an item that has been `value` at each of the last polls, whose number is that macro.
-std::string stays(const std::string& key, std::string_view value, std::string_view polls = "POLLS");
+// The expression for an item that has been `value` at each of the last polls, whose number is a macro.
+std::string stays(const std::string& key, std::string_view value);
 Text generate_again();
 
 struct Trigger {
@@ -59,7 +61,6 @@ struct Trigger {
   Text check;
   Text value;  // where given, the problem shows it and then its first item's last value
   Pairs tags{{"scope", "availability"}};
-  std::vector<std::string> depends_on;  // the ids of triggers added earlier
 };
 
 struct Graph {
@@ -79,7 +80,7 @@ class Template {
  public:
   static constexpr std::size_t most_lines = 8;  // in a graph
 
-  Template(std::string name, Language language);
+  Template(std::string name, const Text& description, Language language);
 
   const std::string& name() const { return name_; }
   const std::string& say(const Text& both) const { return language_ == Language::zh ? both.zh : both.en; }
@@ -92,13 +93,13 @@ class Template {
   void add_conditions(const std::string& id, std::span<const health::ConditionWords> conditions);
   void add_contents(const Contents& contents);
   void add_dependent_rule(const std::string& key, const Text& title, std::vector<Step> steps,
-                          const Contents& prototypes);
+                          const Contents& prototypes, const std::string& lifetime = "");
   // `rest` holds the rule's prototypes and overrides.
   void add_http_rule(const std::string& key, const Text& title, std::string_view path, const Step& step,
                      const Json& rest);
   void add_dashboard(const Text& title, Json widgets);
 
-  std::string yaml(const Text& description, const std::vector<std::string>& groups) const;
+  static std::string yaml(const std::vector<Template>& templates, const std::vector<std::string>& groups);
 
  private:
   Json item_json(const Item& item) const;
@@ -110,9 +111,8 @@ class Template {
   std::string name_;
   Language language_;
   std::string master_key_;
-  Json inner_ = Json::object();  // the lists within the template
+  Json inner_ = Json::object();  // the template, with its lists
   Json outer_ = Json::object();  // the lists beside it
-  std::map<std::string, Json> dependencies_;
 };
 
 }  // namespace cooling::generate::zabbix

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
+#include "exporter/generate/zabbix/findings.hpp"
 #include "exporter/generate/zabbix/names.hpp"
 #include "exporter/generate/zabbix/parts.hpp"
 
 namespace cooling::generate::zabbix {
 namespace {
 
-// One item, so that no trigger can see the unit's state from one page and its bus's from another.
 constexpr const char* contact_script = R"js(function gauge(name) {
   var found = value.match(new RegExp('(?:^|\\n)' + name + '\\{[^\\n]*\\} ([01])(?:\\n|$)'));
   return found && found[1];
@@ -36,6 +36,8 @@ std::vector<Item> health_items(Template& unit) {
     return Item{"cooling." + key, name, steps, {{"component", "health"}}, type, value_map};
   };
   return {
+      findings_item({{"PROMETHEUS_TO_JSON", {R"({__name__=~"^cooling_finding.*"})"}, "[]"},
+                     script(findings_function(true) + "return findings(JSON.parse(value));")}),
       item("condition", {"Condition", "状况"}, {state_of("cooling_device_condition")}, "CHAR", "Condition"),
       item("contact", {"Contact with the unit", "机组通信状态"}, {script(contact_script)}, "UNSIGNED", "Contact"),
       item("bus_silent", {"Its whole bus is silent", "整条总线无应答"}, {value_of("cooling_bus_silent", "0")},
@@ -50,58 +52,33 @@ std::vector<Item> health_items(Template& unit) {
   };
 }
 
-// The conditions `critical` and `warning` have no trigger here: the alarm or threshold behind them has its own.
-std::vector<Trigger> health_triggers(const map::Map& map) {
+Trigger outdated_trigger(const map::Map& map) {
   const auto alarms = std::ranges::count_if(
       map.points, [](const map::Point& point) { return point.kind == map::Kind::alarm && !point.write_only; });
-  const auto answers = stays("cooling.contact", "1");
-  return {
-      {.id = "down",
-       .name = {"The unit does not answer", "机组无应答"},
-       .expression = stays("cooling.contact", "0") + " and max(@cooling.bus_silent,#2)=0",
-       .severity = map::Severity::critical,
-       .check = {"Check that the unit has power and is cooling, then its RS-485 terminals and address.",
-                 "先确认机组有电且在制冷，再检查其 RS-485 接线端子和地址。"}},
-      {.id = "unread",
-       .name = {"Some alarms cannot be read", "部分告警无法读取"},
-       .expression = "min(@cooling.alarms.unread,{$COOLING.POLLS})>0 and " + answers,
-       .recovery = "last(@cooling.alarms.unread)=0",
-       .check = {"Read the alarms on the unit's panel, then check that the map fits this model.",
-                 "先在机组面板上查看告警，再确认点表与该机型相符。"},
-       .value = {"Unread: ", "无法读取："},
-       .depends_on = {"down"}},
-      {.id = "no_reading",
-       .name = {"The main temperature cannot be read", "无法读取主要温度"},
-       .expression = stays("cooling.condition", "no_reading"),
-       .check = {"Overheating would go unseen. Check the probe.", "过热将无法被发现，请检查探头。"}},
-      {.id = "stayed_off",
-       .name = {"The unit ran before a silence, and is stopped after it", "机组在通信中断前运行，恢复后处于停机"},
-       .expression = "min(@cooling.stayed_off,{$COOLING.POLLS})>0",
-       .recovery = "max(@cooling.stayed_off,#2)=0 and " + answers,
-       .check = {"It may not have restarted after a power cut. Start it.", "可能是断电后未自动启动，请启动机组。"}},
-      {.id = "outdated",
-       .name = {"The template's alarms differ from the exporter's map", "模板中的告警与采集器的点表不一致"},
-       .expression = fmt::format("last(@cooling.alarms.mapped)<>{}", alarms),
-       .check = generate_again(),
-       .tags = {{"scope", "notice"}}},
-  };
+  return {.id = "outdated",
+          .name = {"The template's alarms differ from the exporter's map", "模板中的告警与采集器的点表不一致"},
+          .expression = fmt::format("last(@cooling.alarms.mapped)<>{}", alarms),
+          .check = generate_again(),
+          .tags = {{"scope", "notice"}}};
 }
 
 }  // namespace
 
-std::string unit_template(const map::Map& map, Language language) {
-  Template unit(unit_template_name(map.name), language);
+Template unit_template(const map::Map& map, Language language) {
+  const Text use{"\n\nThe template Cooling exporter links this one to the units that it discovers.",
+                 "\n\n模板 Cooling exporter 会将本模板链接到自动发现的机组。"};
+  Template unit(unit_template_name(map.name), literal(map.title, 2000) + use, language);
   unit.add_macro("DEVICE", "",
                  {"The device's name, percent-encoded. Discovery sets it.", "设备名（URL 编码），由自动发现设置。"});
   unit.fetch("cooling.page", {"The unit's metrics page", "机组指标页"}, "/metrics?device={$COOLING.DEVICE}");
-  Contents contents{health_items(unit), health_triggers(map)};
+  Contents contents{health_items(unit)};
+  if (!map.name.empty()) contents.triggers.push_back(outdated_trigger(map));
+  add_kinds(health::Subject::device, contents);
   add_thresholds(unit, map, contents);
   add_points(unit, map, contents);
   add_unit_dashboard(unit, map, contents);
   unit.add_contents(contents);
-  const Text use{"\n\nThe template Cooling exporter links this one to the units that it discovers.",
-                 "\n\n模板 Cooling exporter 会将本模板链接到自动发现的机组。"};
-  return unit.yaml(literal(map.title, 2000) + use, {template_group});
+  return unit;
 }
 
 }  // namespace cooling::generate::zabbix

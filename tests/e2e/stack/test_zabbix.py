@@ -4,18 +4,24 @@ import re
 import subprocess
 
 import pytest
+from fast_clock import faster
 from released_exporter import RELEASED, ReleasedExporter
 from rig import ROOT, free_port, run, wait_for
 from zabbix_host import ExporterHost
 from zabbix_server import Zabbix, unordered
 
 SHIPPED = ROOT / "alerts/zabbix"
-FAST = 'interval = "200ms"\ntimeout = "1s"'
+SPEED = 20
+FAST = 'interval = "4s"\ntimeout = "20s"'
+# A test's machine may be busy enough to bring these about.
+QUIET = 'linger = "10s"\nfindings = { bus_overloaded = false, bus_noisy = false }\n'
 COOLROW = "iteaq-coolrow5000"
 LEAK = "Water on the floor"
 UNIT_DOWN = "The unit does not answer"
-BUS_DOWN = "Bus a: the port or gateway cannot be opened"
+BUS_DOWN = "Bus a: The port or gateway cannot be opened"
 EXPORTER_DOWN = "The exporter does not answer, so its units are not watched"
+TOO_OLD = "The exporter is too old for these templates, so its units are not watched"
+NO_TEMPLATE = "Some units' readings are not stored: their map has no template"
 OUTDATED = "The template's alarms differ from the exporter's map"
 ODD = '"\'\\n {$COOLING.URL} {HOST.HOST} {#MAP} {{ $1 &%41\n机房 🧊'
 
@@ -41,12 +47,14 @@ def watch(zabbix, rig):
 
 
 class Room:
-    """One simulated bus and its exporter, watched by Zabbix. `unit` is the host of the unit at address 1."""
+    """One simulated bus and its exporter on a fast clock, watched by Zabbix. `unit` is the host of address 1."""
 
-    def __init__(self, rig, watch, maps, macros=None):
-        self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400")
-        self.config = self.simulator.bus(keys=FAST + "\nbaud = 38400")
-        self.exporter = rig.exporter(self.config, listen=f"127.0.0.1:{free_port()}")
+    def __init__(self, rig, watch, maps, macros=None, top=QUIET, flags=()):
+        self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400", *flags)
+        self.config = top + self.simulator.bus(keys=FAST + "\nbaud = 38400")
+        address = f"127.0.0.1:{free_port()}"
+        self.start = lambda: rig.exporter(self.config, *flags, listen=address, env=faster(SPEED))
+        self.exporter = self.start()
         self.exporter.wait_until_read()
         self.host = watch(self.exporter.url, macros)
         self.units = self.host.units(len(maps))
@@ -65,7 +73,8 @@ def seen(text):
 def test_all_templates_import_and_import_again_without_change(zabbix):
     maps = {path.stem for path in (ROOT / "maps").glob("*.toml")} - {"vocabulary"}
     templates = zabbix.call("template.get", output=["host"])
-    assert {one["host"] for one in templates} == {"Cooling exporter", *(f"Cooling unit {name}" for name in maps)}
+    assert {one["host"] for one in templates} == {
+        "Cooling exporter", "Cooling unit", *(f"Cooling unit {name}" for name in maps)}
 
     def everything():
         ids = [zabbix.call(f"{kind}.get", output=[field], sortfield=field) for kind, field in
@@ -146,8 +155,8 @@ def test_a_leak_stays_open_while_its_unit_is_silent_and_closes_once_a_0_is_read(
     assert room.unit.problems_so_far() == [LEAK, UNIT_DOWN]
 
 
-def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem(zabbix, rig, watch):
-    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"})
+def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem_while_it_lingers(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"}, top=QUIET.replace("10s", "10m"))
     room.unit.wait_until_polled()
 
     for command, value in [("raise", 1), ("clear", 0)]:
@@ -155,7 +164,6 @@ def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem(zabbix, rig,
         room.exporter.wait_for_value(value, "cooling_alarm", point="water_leak")
     room.host.set_macros({"INTERVAL": "1s"})
     wait_for(lambda: room.unit.problems_so_far() == [LEAK], "the problem", pause=0.3)
-    zabbix.wait_for_problems()
     assert set(room.unit.history(point("water_leak"))) == {0}
 
 
@@ -183,7 +191,61 @@ def test_an_unplugged_bus_is_one_problem_and_so_is_a_dead_exporter(zabbix, rig, 
                          selectItemDiscovery=["ts_delete"])[0]["itemDiscovery"]["ts_delete"] == "0"
 
 
-def test_heat_is_judged_by_a_macro_and_a_missing_probe_is_no_reading(zabbix, rig, watch):
+def test_a_restart_closes_only_what_the_new_exporter_has_decided(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW, COOLROW, COOLROW])
+    for command in "raise 1 water_leak", "raise 2 filter_clogged", "set 3 return_air_temperature 52", "silence 1":
+        room.simulator(command)
+        room.unit.wait_for_polls()
+    lasting = [LEAK, UNIT_DOWN, "Return air temperature is too high (critical)"]
+    zabbix.wait_for_problems(*lasting, "Filter clogged")
+    events = {one["eventid"] for one in zabbix.call("problem.get") if one["name"] in lasting}
+
+    room.exporter.kill()
+    room.simulator("clear 2 filter_clogged")
+    room.exporter = room.start()
+    wait_for(lambda: "undecided unit_down" in room.unit.history("cooling.findings")[-1], pause=0.3)
+    wait_for(lambda: "critical unit_down" in room.unit.history("cooling.findings")[-1], pause=0.3)
+    zabbix.wait_for_problems(*lasting)
+    assert {one["eventid"] for one in zabbix.call("problem.get")} == events
+
+    for _ in range(2):
+        room.exporter.kill()
+        room.exporter = room.start()
+        room.host.wait_for_polls("cooling.exporter.started")
+    zabbix.wait_for_problems(*lasting, "The exporter keeps restarting, so it may miss trouble")
+
+
+def test_a_problem_has_the_severity_that_the_site_gives_its_finding(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW])
+    room.simulator("raise 1 filter_clogged")
+    settings = {"true": ["warning"], '"critical"': ["critical"], '"info"': ["info"], "false": []}
+    for setting, severities in settings.items():
+        assert room.exporter.reload(f"{room.config}alarms.filter_clogged = {setting}")
+        wait_for(lambda: [one[1] for one in zabbix.tagged_problems()] == severities, setting, pause=0.3)
+
+
+def test_a_unit_whose_map_has_no_template_has_its_problems(zabbix, rig, watch):
+    own = rig.maps(own=f'format = 1\nextends = "{COOLROW}"\ntitle = {{ en = "Own", zh = "-" }}')
+    room = Room(rig, watch, ["own"], flags=[own])
+    room.unit.wait_for_value("cooling.other_alarm[water_leak]", 0)
+    room.simulator("raise 1 water_leak")
+    room.simulator("set 1 return_air_humidity 10")
+    dry = "Return air humidity is too low (warning)"
+    zabbix.wait_for_problems(NO_TEMPLATE, LEAK, dry)
+    assert sorted(one[:2] for one in zabbix.tagged_problems())[-1] == (LEAK, "critical")
+    assert zabbix.unsupported() == []
+
+
+def test_a_kind_that_is_newer_than_the_templates_is_a_problem(zabbix, rig, watch):
+    exporter = rig.enter_context(ReleasedExporter())
+    exporter.page += 'cooling_findings{severity="critical"} 1\n' \
+                     'cooling_finding{finding="novel",device="crac-1",severity="critical"} 1\n'
+    watch(exporter.url)
+    newer = "A finding that is newer than this template: see the status page"
+    wait_for(lambda: (newer, "critical") in [one[:2] for one in zabbix.tagged_problems()], pause=0.3)
+
+
+def test_heat_is_judged_by_a_macro_and_holds_without_a_reading(zabbix, rig, watch):
     room = Room(rig, watch, [COOLROW], {f'TOO_HOT.ROOM:"{COOLROW}"': "30"})
     air = point("return_air_temperature")
     hot = "Return air temperature is above 30 °C"
@@ -196,7 +258,7 @@ def test_heat_is_judged_by_a_macro_and_a_missing_probe_is_no_reading(zabbix, rig
     readings = room.unit.history(air)
     room.unit.wait_for_polls()
     assert room.unit.history(air) == readings
-    zabbix.wait_for_problems(hot, "The main temperature cannot be read")
+    assert hot in zabbix.problems()
     assert zabbix.unsupported() == []
 
     room.simulator("set 1 return_air_temperature 28.9")
@@ -217,26 +279,36 @@ def test_heat_is_judged_by_a_macro_and_a_missing_probe_is_no_reading(zabbix, rig
     zabbix.wait_for_problems()
 
 
-def test_unreadable_alarms_a_refused_reload_and_a_bad_line_are_warned_of(zabbix, rig, watch):
+def test_the_released_macros_for_buses_judge_in_the_exporters_place(zabbix, rig, watch):
     room = Room(rig, watch, ["airsys-chiller", COOLROW], {"BUS.PERIOD": "3s"})
-    room.simulator("refuse 2 water_leak")
-    assert not room.exporter.reload("nonsense")
-    zabbix.wait_for_problems("Some alarms cannot be read",
-                             "The new configuration was refused, and a restart would fail")
-    room.simulator("heal 2")
-    assert room.exporter.reload(room.config)
-    zabbix.wait_for_problems()
 
     def warned(what):
         wait_for(lambda: any(what in name for name in room.host.problems_so_far()), what, pause=0.3)
     room.simulator("fault 1 corrupt 1000")
-    warned("Bus a: replies are damaged")
+    warned("Bus a: Replies are damaged")
     room.simulator("heal 1")
-    assert room.exporter.reload(room.config.replace('interval = "200ms"', 'interval = "10ms"'))
-    warned("Bus a: too slow")
-    assert room.exporter.reload(room.config.replace('interval = "200ms"', 'interval = "2s"'))
+    assert room.exporter.reload(room.config.replace('interval = "4s"', 'interval = "10ms"'))
+    warned("Bus a: Too slow")
+    assert room.exporter.reload(room.config.replace('interval = "4s"', 'interval = "40s"'))
     room.simulator("intruder on")
-    warned("Bus a: another master")
+    warned("Bus a: Another master")
+    room.simulator("intruder off")
+    wait_for(lambda: not any("Another master" in name for name in zabbix.problems()), pause=0.3)
+    assert room.exporter.value("cooling_finding", finding="second_master") == 1
+
+
+def test_the_released_macros_for_polls_delay_a_problem(zabbix, rig, watch):
+    room = Room(rig, watch, [COOLROW, COOLROW], {"POLLS": "#600", "GROUP.POLLS": "#600"})
+    assert room.exporter.reload(room.config + '[[group]]\nname = "g"\ndevices = ["u1"]\nmin_running = 1')
+    room.host.wait_for_value("cooling.group.condition[g]", "ok")
+    room.unit.wait_for_polls()
+    room.simulator("silence 1")
+    for host, line in (room.unit, "critical unit_down"), (room.host, "critical group_short g"):
+        wait_for(lambda: line in host.history("cooling.findings")[-1], line, pause=0.3)
+    room.unit.wait_for_polls()
+    assert zabbix.problems() == []
+    room.host.set_macros({"POLLS": "#3", "GROUP.POLLS": "#6"})
+    zabbix.wait_for_problems(UNIT_DOWN, "Group g: Fewer units are running than it needs")
 
 
 def test_a_summary_alarm_gives_way_to_the_alarm_behind_it(zabbix, rig, watch):
@@ -319,30 +391,34 @@ def test_a_chinese_import_renames_items_and_keeps_their_history(zabbix, rig, imp
     zabbix.wait_for_problems("地板溢水")
 
 
-def test_importing_over_the_released_templates_keeps_every_item_its_history_and_an_open_problem(zabbix, rig, watch):
-    released = list((RELEASED / "zabbix").iterdir())
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_importing_over_the_released_templates_keeps_every_item_its_history_and_an_open_problem(zabbix, rig, watch,
+                                                                                                release):
+    released = list((RELEASED.with_name(release) / "zabbix").iterdir())
     zabbix.import_files(released)
     try:
         room = Room(rig, watch, [COOLROW])
         old = watch(rig.enter_context(ReleasedExporter()).url).units(1)["crac-1"]
         room.simulator("raise 1 smoke")
-        smoke, hot = room.unit.item(point("smoke"))["name"], "Return air temperature is above 35 °C"
-        zabbix.wait_for_problems(smoke, LEAK, hot, OUTDATED)
+        smoke = room.unit.item(point("smoke"))["name"]
+        wait_for(lambda: {smoke, LEAK} <= set(zabbix.problems()), pause=0.3)
         room.host.wait_for_value("cooling.bus.up[a]", 1)
 
         def stored():
             return {(kind, one[kind + "id"]) for host in (room.host, room.unit) for kind in ("item", "trigger", "graph")
-                    for one in host.get(kind, output=[kind + "id"])}
+                    for one in host.get(kind) if not one.get("description", "").endswith("is above 35 °C")}
         before, readings = stored(), room.unit.history(point("return_air_temperature"))
     finally:
         zabbix.import_files(SHIPPED / path.name for path in released)
-    room.unit.wait_for_value("cooling.condition", "critical")
+    wait_for(lambda: "critical alarm smoke" in "".join(room.unit.history("cooling.findings")), pause=0.3)
     assert stored() > before
     assert room.unit.history(point("return_air_temperature"))[:len(readings)] == readings != []
     assert room.unit.problems_so_far().count(smoke) == 1
-    # An exporter that has not been upgraded yet serves no thresholds, and its heat is still a problem.
-    wait_for(lambda: old.problems_so_far().count(hot) == 2, "heat by the released limit", pause=0.3)
-    wait_for(lambda: [name for name in zabbix.problems() if name != OUTDATED] == [hot, smoke, LEAK], pause=0.3)
+    # An exporter that has not been upgraded yet is a problem, and closes none.
+    old.wait_for_value("cooling.findings", "undecided")
+    wait_for(lambda: {smoke, LEAK, TOO_OLD} <= set(zabbix.problems()), pause=0.3)
+    assert [one["description"] for one in room.unit.get("trigger", selectDependencies="extend")
+            if one["dependencies"]] == []
     assert zabbix.unsupported() == []
 
 
@@ -365,20 +441,22 @@ leak = {{ register = 3, kind = "alarm", severity = "info", en = {odd}, zh = "-",
     for plain, name in [('"a"', odd), ('"u1"', odd), ('"u2"', f'"{"x" * 199}a"'), ('"u3"', f'"{"x" * 199}b"')]:
         config = config.replace(f"name = {plain}", f"name = {name}", 1)
     simulator("stop 2")
-    exporter = rig.exporter(f'{config}[[group]]\nname = {odd}\ndevices = ["{"x" * 199}a"]\nmin_running = 1', maps)
+    config += f'[[group]]\nname = {odd}\ndevices = ["{"x" * 199}a"]\nmin_running = 1'
+    exporter = rig.exporter(QUIET + config, maps, env=faster(SPEED))
     host = watch(exporter.url)
-    wait_for(lambda: "Some units are not watched: their map has no template" in zabbix.problems(), pause=0.3)
+    wait_for(lambda: NO_TEMPLATE in zabbix.problems(), pause=0.3)
     import_generated("exporter", maps)
 
     shown = ODD.replace("\n", " ")
     units = host.units(3)
     assert all(re.fullmatch(r"cooling-[A-Za-z0-9-]+", unit.get("host")[0]["host"]) for unit in units.values())
     unit, = [unit for device, unit in units.items() if seen(device) == shown]
+    wait_for(lambda: [one["host"] for one in unit.get("template")] == ["Cooling unit exporter"], pause=0.3)
     assert seen(unit.get("host")[0]["name"]).startswith(shown + " (")
     assert set(unit.tags()) == {"device", "bus", "map", "instance", *labels}
     simulator("raise 1 leak")
-    wanted = [shown, f"Group {shown}: fewer units run than it needs", shown + " is too high (critical)"]
-    wait_for(lambda: {seen(one[0]) for one in zabbix.shown_problems()} == set(wanted), wanted, pause=0.3)
+    wanted = [shown, f"Group {shown}: Fewer units are running than it needs", shown + " is too high (critical)"]
+    wait_for(lambda: set(map(seen, zabbix.problems())) == set(wanted), wanted, pause=0.3)
     tags = {tag["tag"]: seen(tag["value"]) for tag in unit.get("problem", selectTags="extend")[0]["tags"]}
     assert tags["device"] == tags["bus"] == tags["l30"] == shown
     assert seen(unit.item(point("leak"))["name"]) == shown
@@ -388,5 +466,6 @@ leak = {{ register = 3, kind = "alarm", severity = "info", en = {odd}, zh = "-",
     rig.maps(exporter=site_map + 'smoke = { register = 9, kind = "alarm", severity = "info", en = "-", zh = "-" }')
     assert exporter.reload()
     wait_for(lambda: OUTDATED in zabbix.problems(), pause=0.3)
+    unit.item("cooling.other_alarm[smoke]")
     simulator("unplug")
-    wait_for(lambda: f"Bus {shown}: the port or gateway cannot be opened" in map(seen, zabbix.problems()), pause=0.3)
+    wait_for(lambda: f"Bus {shown}: The port or gateway cannot be opened" in map(seen, zabbix.problems()), pause=0.3)

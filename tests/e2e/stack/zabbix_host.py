@@ -24,7 +24,7 @@ class Host:
         item = self.item(key)
         rows = self.zabbix.call("history.get", itemids=item["itemid"], history=item["value_type"])
         rows.sort(key=lambda row: (int(row["clock"]), int(row["ns"])))
-        return [row["value"] if item["value_type"] == "1" else float(row["value"]) for row in rows]
+        return [row["value"] if item["value_type"] in "14" else float(row["value"]) for row in rows]
 
     def wait_for_value(self, key, value):
         wait_for(lambda: self.history(key)[-1:] == [pytest.approx(value)], f"{key} to be {value}", pause=PAUSE)

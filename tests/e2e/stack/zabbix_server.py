@@ -147,15 +147,13 @@ $ZBX_SERVER_PORT = '{server_port}';
                                  rules=self.import_rules) or {})
 
     def problems(self):
-        """The sorted names of all open problems, those that the frontend hides behind a dependency included."""
+        """The sorted names of all open problems."""
         return sorted(problem["name"] for problem in self.call("problem.get"))
 
-    def shown_problems(self):
-        """The sorted (name, severity, host's tag `device`) of the problems that no dependency hides."""
-        shown = self.call("trigger.get", output=["triggerid"], filter={"value": 1}, monitored=True, skipDependent=True)
-        problems = self.call("problem.get", objectids=[one["triggerid"] for one in shown], selectTags="extend")
-        return sorted((one["name"], SEVERITIES[one["severity"]],
-                       next((tag["value"] for tag in one["tags"] if tag["tag"] == "device"), "")) for one in problems)
+    def tagged_problems(self):
+        """The name, severity and tags of each."""
+        return [(one["name"], SEVERITIES[one["severity"]], {tag["tag"]: tag["value"] for tag in one["tags"]})
+                for one in self.call("problem.get", selectTags="extend")]
 
     def wait_for_problems(self, *names):
         try:

@@ -8,6 +8,7 @@
 #include "drivers/map/catalog.hpp"
 #include "exporter/generate/titles.hpp"
 #include "exporter/generate/zabbix/names.hpp"
+#include "exporter/health/kinds.hpp"
 
 namespace cooling::generate {
 namespace {
@@ -105,16 +106,26 @@ TEST(Zabbix, OnlySeriesInBaseUnitsAreConvertedToThePanels) {
 
 TEST(Zabbix, AWriteOnlyPointHasNoItem) { EXPECT_FALSE(item(export_of(example), "reset")); }
 
-TEST(Zabbix, ATriggerHasItsAlarmsSeverity) {
-  const auto triggers = export_of(example)["triggers"];
-  EXPECT_EQ(find(triggers, "name", "Leak 1")["priority"].Scalar(), "HIGH");
-  EXPECT_EQ(find(triggers, "name", "Any 1")["priority"].Scalar(), "WARNING");
-  EXPECT_EQ(find(triggers, "name", "Service 1")["priority"].Scalar(), "INFO");
+// The priorities of the triggers that open on this line of a host's findings.
+std::vector<std::string> priorities_of(const YAML::Node& tree, const std::string& line) {
+  std::vector<std::string> found;
+  if (tree.IsMap() && tree["priority"] && tree["expression"].Scalar().find("\"^" + line) != std::string::npos)
+    found.push_back(tree["priority"].Scalar());
+  for (const auto& child : tree)
+    std::ranges::copy(priorities_of(tree.IsMap() ? child.second : YAML::Node(child), line), std::back_inserter(found));
+  return found;
 }
 
-TEST(Zabbix, ASummaryGivesWayOnlyToAnAlarmOfItsChannelThatIsAsSevere) {
-  EXPECT_THAT(column(find(export_of(example)["triggers"], "name", "Any 1")["dependencies"], "name"),
-              ElementsAre("Leak 1"));
+TEST(Zabbix, EveryKindOfTheTableHasATriggerAtEachSeverity) {
+  const auto files = files_of("example", example);
+  for (const auto& row : health::kinds) {
+    const auto file = YAML::Load(files.at(row.subject == health::Subject::device ? 0 : 1).content);
+    for (const auto& [severity, priority] :
+         {std::pair{"critical ", "HIGH"}, {"warning ", "WARNING"}, {"info ", "INFO"}}) {
+      const auto found = priorities_of(file, severity + std::string(row.name));
+      EXPECT_THAT(std::set(found.begin(), found.end()), ElementsAre(priority)) << row.name;
+    }
+  }
 }
 
 TEST(Zabbix, ManyReadingsOfOneUnitAreSplitOverGraphsThatFitTheDashboard) {
@@ -137,7 +148,7 @@ TEST(Zabbix, ATitleStaysText) {
   const auto file = export_of(text);
   const std::string shown = "\"a\" 'b' {\u2060$\u2060X} {\u2060{\u2060 $\u20601 漏水";
   EXPECT_EQ(item(file, "odd")["name"].Scalar(), shown);
-  EXPECT_THAT(find(file["triggers"], "name", shown)["expression"].Scalar(), HasSubstr("cooling.point[odd])=1"));
+  EXPECT_THAT(find(file["triggers"], "name", shown)["expression"].Scalar(), HasSubstr("alarm odd"));
 }
 
 TEST(Zabbix, LongTextIsCutBetweenCharacters) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "exporter/generate/grafana/parts.hpp"
 #include "exporter/generate/grafana/uid.hpp"
 
 namespace cooling::generate::grafana {
@@ -63,12 +64,36 @@ Json variables(const Dashboard& dashboard, const Input& input) {
     if (fleet) variable.update({{"multi", true}, {"includeAll", true}, {"allValue", ".*"}});
     if (fleet) variable["current"] = {{"text", "All"}, {"value", "$__all"}};
     list.push_back(variable);
-    matchers += fmt::format(R"({0}{1}{2}"${1}")", matchers.empty() ? "" : ", ", name, fleet ? "=~" : "=");
+    matchers += matchers.empty() ? "" : ", ";
+    matchers += name == "room" ? "room=~`${room:regex}`" : fmt::format(R"({0}{1}"${0}")", name, fleet ? "=~" : "=");
   };
   add("job", {"Job", "任务"});
   add("instance", {"Exporter", "采集器"});
   if (fleet) add("room", {"Room", "机房"});
   add("device", {"Unit", "机组"});
+  return list;
+}
+
+// Each graph shades the times when a finding fired. On the wall, warnings would shade everything.
+Json annotations(const Dashboard& dashboard, const Input& input) {
+  auto list = Json::array();
+  for (const auto severity : {map::Severity::critical, map::Severity::warning}) {
+    if (dashboard.uid == wall_uid && severity != map::Severity::critical) continue;
+    const auto firing = fmt::format(R"(cooling_finding_info{{AROUND, state="firing", severity="{}"}})", name(severity));
+    // A finding may begin and end within one step.
+    const auto query = fmt::format("{0}\nor max_over_time({0}[$__interval])", firing);
+    const auto expr = expand(dashboard.map.empty() ? query : of_the_unit(query), dashboard.map.empty());
+    list.push_back({{"name", input.text(severity_word(severity))},
+                    {"datasource", {{"type", "prometheus"}, {"uid", datasource_variable}}},
+                    {"enable", true},
+                    {"hide", dashboard.uid == wall_uid},
+                    {"iconColor", severity_colour(severity)},
+                    {"titleFormat", input.text({"{{title}}", "{{title_zh}}"})},
+                    {"textFormat", input.text({"{{check}}", "{{check_zh}}"})},
+                    {"tagKeys", "device,group,bus,room"},
+                    {"expr", expr},
+                    {"target", {{"refId", "Anno"}, {"expr", expr}}}});
+  }
   return list;
 }
 
@@ -125,6 +150,7 @@ std::string to_text(const Dashboard& dashboard, const Input& input) {
                   {"refresh", dashboard.refresh},
                   {"links", links(dashboard, input)},
                   {"templating", {{"list", variables(dashboard, input)}}},
+                  {"annotations", {{"list", annotations(dashboard, input)}}},
                   {"panels", placed_panels(dashboard, input)}};
   std::string text;
   write(tree, 0, text);

@@ -33,10 +33,11 @@ datasources:
 
 Dashboard map_dashboard(const map::Map& map, const Input& input) {
   auto tile = unit_tile({&map}).sized(6, 8);
+  tile.title_size = 24;
   tile.value_size = 72;
   // In the order of `Topic`.
   std::vector<Section> sections{
-      {{"Alarms and state", "告警与状态"}, {tile, alarm_list(input, false).sized(18, 8)}},
+      {{"Alarms and state", "告警与状态"}, {tile, finding_list(input, false).sized(18, 8)}},
       {map.equipment == map::Equipment::chiller ? Text{"Water", "水路"} : Text{"Air", "空气"}},
       {{"Refrigerant circuit", "制冷回路"}},
       {{"Outputs and inputs", "输出与输入"}},

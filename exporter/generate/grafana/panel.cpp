@@ -11,9 +11,6 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-// Left to itself Grafana would shrink a name to 14 pixels on a wall of 40 units. At a set size the name wraps instead.
-constexpr int title_size = 24;
-
 bool has_history(View view) { return view == View::graph || view == View::timeline; }
 bool has_boxes(View view) { return view == View::tiles || view == View::list; }
 bool has_rows(View view) { return has_boxes(view) || view == View::table; }
@@ -124,7 +121,7 @@ Json stat_options(const Panel& panel) {
     reduce["fields"] = "/^" + panel.fields.back().name + "$|__data/";
     reduce["limit"] = panel.view == View::list ? 7 : 1000;
   }
-  Json sizes{{"titleSize", title_size}};
+  Json sizes{{"titleSize", panel.title_size}};
   if (panel.value_size) sizes["valueSize"] = *panel.value_size;
   return {{"reduceOptions", reduce},
           {"orientation", panel.view == View::list ? "horizontal" : "auto"},

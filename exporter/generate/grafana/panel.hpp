@@ -15,6 +15,7 @@ constexpr std::string_view idle = "#1F60C4";
 constexpr std::string_view warning = "#FFC933";
 constexpr std::string_view critical = "#C4162A";
 constexpr std::string_view lost = "#8F3BB8";
+constexpr std::string_view calm = "#0B6E75";  // known trouble that someone has in hand
 constexpr std::string_view neutral = "#464C54";
 }  // namespace colour
 
@@ -57,8 +58,9 @@ struct Panel {
   std::optional<double> min;
   std::vector<Mapping> mappings;
   std::vector<Field> fields;
-  std::vector<std::string> sort_by;  // the last decides first
+  std::vector<std::string> sort_by;  // the last decides first, and an empty cell comes last
   std::string link;                  // of each box
+  int title_size = 24;               // left to itself Grafana would shrink a long name; at a set size it wraps instead
   std::optional<int> value_size;     // in pixels; without it, as large as fits
   Text no_data{"NO DATA", "无数据"};
   std::string_view colour = colour::lost;  // of a missing result, and of any that no mapping claims

@@ -8,13 +8,16 @@
 namespace cooling::generate::grafana {
 
 // The exporter's verdicts, each as a word and a colour. A unit's tile has its main temperature too.
-Panel unit_tile(const std::vector<const map::Map*>& maps);
+Panel unit_tile(const std::vector<const map::Map*>& maps, bool must_be_now = false);
 Panel fleet_tiles(const Input& input, bool must_be_now);
 Panel group_tiles();
 
-// The active alarms and exceeded thresholds in words, worst first. The wall's also says what is wrong with the wall.
-Panel alarm_list(const Input& input, bool on_wall);
-std::string raised_alarms(std::string_view more_matchers = {});
+// The findings in words, worst first. The wall's list also says what is wrong with the wall.
+Panel finding_list(const Input& input, bool on_wall);
+// The series of `family` of the alarms that fired, and were raised when they were last read.
+std::string held_alarms(std::string_view family, std::string_view more_matchers);
+// Keeps the findings of a dashboard's one unit and of its bus.
+std::string of_the_unit(std::string_view findings);
 std::string_view severity_colour(map::Severity severity);
 Text severity_word(map::Severity severity);
 

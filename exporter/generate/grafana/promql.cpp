@@ -19,6 +19,8 @@ std::string expand(std::string query, bool fleet) {
   fill("NEVER_ANSWERED", R"((up{EXPORTERS} == 0
 and on (job) (last_over_time(cooling_device_up[1d]) or up{job=~"cooling([-_]exporter)?"})
 unless on (job, instance) last_over_time(cooling_device_up[1d])))");
+  // An exporter older than the findings lacks this series.
+  fill("JUDGING", "cooling_findings{EXPORTERS} and on (job, instance) LIVE");
   // The units that were scraped lately. When scrapes stop without a failure, as they do when a remote write stops,
   // Prometheus repeats the last value for five minutes. Two minutes are two scrapes at its default interval.
   fill("SCRAPED", "last_over_time(cooling_device_up{CHOSEN}[2m])");
@@ -27,8 +29,15 @@ unless on (job, instance) last_over_time(cooling_device_up[1d])))");
   fill("LATER", "last_over_time(up[5m] offset -330s)");
   // The rules may page for a unit that looks calm to the exporter: by a site's own threshold, or as its air warms fast.
   fill("CALM", R"(cooling_device_condition{state!~"critical|stalled|bus_down|no_reply"} == 1)");
+  // Smoke, fire, water and heat are findings even during maintenance.
+  fill("TENDED", "(cooling_device_maintenance unless on (UNIT) cooling_finding)");
   fill("PAGING", R"(alertstate="firing", severity="critical")");
-  fill("CHOSEN", fleet ? R"(EXPORTERS, room=~"$room", device=~"$device")" : R"(EXPORTERS, device="$device")");
+  // A finding about a bus, a group or an exporter has no device, and may have no room.
+  fill("AROUND", fleet ? "EXPORTERS, room=~`${room:regex}|`, device=~`${device:regex}|`"
+                       : "EXPORTERS, device=~`${device:regex}|`");
+  // Unless it is told the format, Grafana leaves a quote in a name as it is.
+  fill("CHOSEN",
+       fleet ? "EXPORTERS, room=~`${room:regex}`, device=~`${device:regex}`" : "EXPORTERS, device=~`${device:regex}`");
   fill("EXPORTERS", fleet ? R"(job=~"$job", instance=~"$instance")" : R"(job="$job", instance="$instance")");
   // Device names may repeat among exporters.
   fill("UNIT", "job, instance, device");

@@ -18,9 +18,9 @@ std::string unbroken(std::string_view text) {
   return joined;
 }
 
-// Eleven capitals fit the narrowest tile.
+// Nine capitals fit the narrowest tile, so longer words may wrap.
 Mapping look(std::string_view state, std::string_view en, std::string_view zh, std::string_view shade) {
-  return {std::string(state), Text{unbroken(en), unbroken(zh)}, shade};
+  return {std::string(state), Text{en.size() > 9 ? std::string(en) : unbroken(en), unbroken(zh)}, shade};
 }
 
 // The states that the exporter cannot know of.
@@ -39,6 +39,7 @@ std::vector<Mapping> unit_looks() {
   constexpr std::array shades{critical, lost, lost, lost, warning, warning, warning, neutral, idle, good, good};
   static_assert(en.size() == health::conditions.size());
   auto looks = outside_looks();
+  looks.push_back(look("maintenance", "maintenance", "维护中", calm));
   for (std::size_t i = 0; i < en.size(); ++i)
     looks.push_back(look(health::conditions.at(i).name, en.at(i), health::conditions.at(i).zh, shades.at(i)));
   return looks;
@@ -46,19 +47,30 @@ std::vector<Mapping> unit_looks() {
 
 // A tile takes its colour from its value, so the value is a label that holds the state, the temperature and the map.
 Query with_reading(std::string_view units) {
-  return {fmt::format(R"(label_join({}, "reading", ":", "state", "degrees", "map"))", units)};
+  return {fmt::format(R"(label_join({}, "reading", ":", "state", "temp", "map"))", units)};
 }
 
-Query verdicts(bool must_be_now) {
-  const auto past = with_label("cooling_device_condition == 1 and on (job, instance) LATER", "state", "past");
-  return with_reading(fmt::format(R"(({}{}
-or ignoring (state) cooling_device_condition == 1)
-* ignoring (state, degrees) group_left (degrees)
-(count_values without () ("degrees", round(cooling_device_temperature_celsius, 0.1))
-or ignoring (degrees) cooling_device_up)
+// The tiles of the chosen units among `states`, which are series of `cooling_device_condition`.
+Query tiles_of(std::string_view states) {
+  return with_reading(fmt::format(R"(({})
+* ignoring (state, temp) group_left (temp)
+(count_values without () ("temp", round(cooling_device_temperature_celsius, 0.1))
+or ignoring (temp) cooling_device_up)
 and on (UNIT) SCRAPED)",
-                                  with_label("CALM and on (UNIT) ALERTS{PAGING}", "state", "paging"),
-                                  must_be_now ? "\nor ignoring (state) " + past : ""));
+                                  states));
+}
+
+// Each unit is in one of these.
+std::vector<Query> verdicts(bool must_be_now) {
+  const std::string condition = "cooling_device_condition == 1";
+  const std::string now = must_be_now ? "\nunless on (job, instance) LATER" : "";
+  std::vector<Query> queries{
+      tiles_of(fmt::format("({}\nor ignoring (state) {})\nunless on (UNIT) TENDED{}",
+                           with_label("CALM and on (UNIT) ALERTS{PAGING}", "state", "paging"), condition, now)),
+      tiles_of(with_label(condition + " and on (UNIT) TENDED", "state", "maintenance") + now)};
+  if (must_be_now)
+    queries.push_back(tiles_of(with_label(condition + " and on (job, instance) LATER", "state", "past")));
+  return queries;
 }
 
 // What the tile of a map without a temperature says in its place.
@@ -92,7 +104,7 @@ or {4}, "tile_{1}", " @ $1", "{1}", "(.+)"))))x",
 
 }  // namespace
 
-Panel unit_tile(const std::vector<const map::Map*>& maps) {
+Panel unit_tile(const std::vector<const map::Map*>& maps, bool must_be_now) {
   std::map<std::pair<std::string, std::string>, std::vector<std::string>> maps_by_kind;
   for (const auto* map : maps) {
     if (const auto kind = kind_of(*map)) maps_by_kind[{kind->en, kind->zh}].push_back(map->name);
@@ -110,18 +122,17 @@ Panel unit_tile(const std::vector<const map::Map*>& maps) {
     add("(.+):.*", both("$1\u00A0°C"));
   }
   const auto* unjudged = "cooling_device_up and SCRAPED unless on (job, instance) cooling_device_condition";
-  return {.view = View::tiles,
-          .queries = {verdicts(false), with_reading(as_lost("topk by (UNIT) (1, group by (UNIT, map) LOST)")),
-                      with_reading(with_label(unjudged, "state", "outdated"))},
-          .fields = {{"state", {}, unit_looks()}, reading}};
+  auto queries = verdicts(must_be_now);
+  queries.push_back(with_reading(as_lost("topk by (UNIT) (1, group by (UNIT, map) LOST)")));
+  queries.push_back(with_reading(with_label(unjudged, "state", "outdated")));
+  return {.view = View::tiles, .queries = queries, .fields = {{"state", {}, unit_looks()}, reading}, .title_size = 20};
 }
 
 Panel fleet_tiles(const Input& input, bool must_be_now) {
   std::vector<const map::Map*> maps;
   maps.reserve(input.maps.size());
   for (const auto& map : input.maps) maps.push_back(map.get());
-  auto panel = unit_tile(maps);
-  panel.queries.front() = verdicts(must_be_now);
+  auto panel = unit_tile(maps, must_be_now);
   const auto* exporters = R"(label_join(group by (job, instance) NEVER_ANSWERED, "device", "", "instance"))";
   panel.queries.push_back(with_reading(with_label(with_label(exporters, "map", "-"), "state", "no_exporter")));
   add_places(panel, "device", "cooling_device_up{CHOSEN}", "LOST");
@@ -142,7 +153,7 @@ Panel fleet_tiles(const Input& input, bool must_be_now) {
 
 Panel group_tiles() {
   // A group whose members are in several rooms has no `room`, and is on the wall of each.
-  const std::string groups = R"(cooling_group_units{EXPORTERS, room=~"$room|"})";
+  const std::string groups = R"(cooling_group_units{EXPORTERS, room=~`${room:regex}|`})";
   const auto lost = "(last_over_time(" + groups + "[1d]) unless on (job, instance) NOT_MISSED)";
   Panel panel{.view = View::tiles, .no_data = {"No group is reported", "未报告任何机组群"}, .colour = colour::neutral};
   const auto add = [&](std::string_view more_labels, std::string_view query) {
@@ -172,9 +183,12 @@ and on (job, instance, group) ALERTS{PAGING, device=""})";
   panel.queries.push_back({as_lost("group by (job, instance, group) " + lost)});
   add_places(panel, "group", groups, lost);
   panel.sort_by = {"instance", "group"};
+  // A value that is left to Grafana takes all the height, whatever the title needs.
+  panel.title_size = 18;
+  panel.value_size = 20;
 
   Field state{"state",
-              both("{{group}}{{tile_room}}{{tile_instance}} {{Value #B}} {{Value #C}} {{Value #D}} {{Value #E}}"),
+              both("{{group}}{{tile_room}}{{tile_instance}}: {{Value #B}} {{Value #C}} {{Value #D}} {{Value #E}}"),
               outside_looks()};
   const auto& [too_few, unknown, no_spare, ok] = health::group_conditions;
   for (const auto& [words, shade] : {std::pair{too_few, colour::critical},

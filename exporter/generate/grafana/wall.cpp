@@ -7,26 +7,33 @@ namespace cooling::generate::grafana {
 namespace {
 
 std::vector<Panel> figures() {
-  const auto figure = [](const Text& name, const std::string& expr, std::string_view above_zero, int width = 5) {
+  const auto figure = [](const Text& name, const std::string& expr, std::string_view above_zero, int width = 3) {
     const std::vector<Mapping> colours{{"0", {}, colour::neutral}, {"1", {}, above_zero, Mapping::Match::at_least}};
     return Panel{.view = View::figure, .queries = {{expr, name}}, .mappings = colours, .value_size = 36}.sized(width,
                                                                                                                2);
   };
-  // A count of 0 needs at least one unit that answers.
-  const auto alarms = [](std::string_view severity) {
+  // A count of 0 needs an exporter that could have said otherwise.
+  const std::string or_none = "\nor 0 * count(JUDGING)";
+  const auto firing = [&](const std::string& severity) {
     const auto matchers = fmt::format(R"(, severity="{}")", severity);
-    return fmt::format("count({}\nor cooling_threshold_exceeded{{CHOSEN{}}} == 1)\n", raised_alarms(matchers),
-                       matchers) +
-           "or 0 * count(cooling_device_up == 1 and SCRAPED)";
+    return fmt::format("count(cooling_finding{{AROUND{}}}\nor {}){}", matchers,
+                       held_alarms("cooling_finding", matchers), or_none);
   };
   const auto* lost =
-      "count(group by (UNIT) (cooling_device_up{CHOSEN} == 0 or LOST\nor NEVER_ANSWERED))\nor 0 * count(SCRAPED)";
+      R"(count(group by (UNIT) (cooling_device_up{CHOSEN} == 0 unless on (UNIT) cooling_device_maintenance
+or LOST or NEVER_ANSWERED))
+or 0 * count(SCRAPED))";
   // Nothing in a dashboard can tell that its browser has frozen, but a person can from a clock.
-  auto clock = figure({"Updated", "更新于"}, "max(timestamp(up{EXPORTERS})) * 1000", colour::neutral);
+  auto clock = figure({"Updated", "更新于"}, "max(timestamp(up{EXPORTERS})) * 1000", colour::neutral, 4);
   clock.unit = "time:HH:mm:ss";
-  return {figure({"Units", "机组"}, "count(LISTED)", colour::neutral, 4), figure({"Lost", "失联"}, lost, colour::lost),
-          figure({"Critical alarms", "严重告警"}, alarms("critical"), colour::critical),
-          figure({"Warnings", "一般告警"}, alarms("warning"), colour::warning), clock};
+  return {figure({"Units", "机组"}, "count(LISTED)", colour::neutral),
+          figure({"Lost", "失联"}, lost, colour::lost),
+          figure({"Critical", "严重告警"}, firing("critical"), colour::critical),
+          figure({"Warnings", "一般告警"}, firing("warning"), colour::warning, 4),
+          figure({"Maintenance", "维护中"}, "count(cooling_device_maintenance{CHOSEN})" + or_none, colour::calm, 4),
+          figure({"Shelved", "已搁置"}, R"(count(cooling_finding_info{AROUND, suppressed_by="shelf"}))" + or_none,
+                 colour::calm),
+          clock};
 }
 
 // Forty lines cannot be read across a room.
@@ -57,9 +64,9 @@ Dashboard wall(const Input& input) {
       .from = "now-3h",
       .refresh = "10s",
       .sections = {
-          {{}, {group_tiles().sized(24, 3)}},
+          {{}, {group_tiles().sized(24, 4)}},
           {{}, figures()},
-          {{}, {fleet_tiles(input, true).sized(24, 14), alarm_list(input, true).sized(15, 7), trend().sized(9, 7)}}}};
+          {{}, {fleet_tiles(input, true).sized(24, 14), finding_list(input, true).sized(17, 6), trend().sized(7, 6)}}}};
 }
 
 }  // namespace cooling::generate::grafana

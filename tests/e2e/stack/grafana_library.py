@@ -12,8 +12,9 @@ FOLDER = Path(__file__).resolve().parent / "grafana"
 DASHBOARDS = ROOT / "dashboards"
 WALL, BUS = DASHBOARDS / "fleet/wall.json", DASHBOARDS / "fleet/bus.json"
 GREEN, BLUE, AMBER, RED, PURPLE, GREY = "#1F7A33", "#1F60C4", "#FFC933", "#C4162A", "#8F3BB8", "#464C54"
+TEAL = "#0B6E75"
 # The panels of the wall.
-GROUPS, UNITS, LOST, CRITICAL, WARNINGS, CLOCK, TILES, ALARMS = range(8)
+GROUPS, UNITS, LOST, CRITICAL, WARNINGS, TENDED, SHELVED, CLOCK, TILES, ALARMS = range(10)
 
 
 def npm(*args):
@@ -45,6 +46,7 @@ class Screen:
     def __init__(self, shown, end):
         self.end = end
         self.options = shown["options"]
+        self.marks = sorted(map(tuple, shown["marks"]))
         self.all_panels = shown["panels"]
         self.panels = [panel for panel in self.all_panels if panel["type"] != "row"]
         self.headings = [panel["title"] for panel in self.all_panels if panel["type"] == "row"]

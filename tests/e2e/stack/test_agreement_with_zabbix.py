@@ -1,149 +1,220 @@
-"""Each kind of trouble at once, as the status page, Grafana's wall, Alertmanager and Zabbix tell it."""
+"""Every kind of finding at once, as the API, the status page, Alertmanager and Zabbix tell it."""
+import contextlib
+import json
 import re
-from collections import namedtuple
+import resource
+import threading
+from html.parser import HTMLParser
 
-import yaml
-from grafana_library import ALARMS, AMBER, BLUE, GREEN, GROUPS, PURPLE, RED, TILES, WALL, Grafana
+from fast_clock import Clock
 from paging import start_alertmanager, start_prometheus
-from rig import ROOT, wait_for
-from test_status_page import words
+from rig import ROOT, TOKEN, free_port, wait_for
 from zabbix_host import ExporterHost
 from zabbix_server import Zabbix
 
-ROW, CABINET = "iteaq-coolrow5000", "et2017"
-AIR = "Return air temperature"
-# `told` is the severity, the alert's name and the problem's name, or None if nobody is told of this unit or group.
-Trouble = namedtuple("Trouble", "command page word colour told", defaults=[None])
+SPEED = 20
+ROW, COMPRESSOR = "iteaq-coolrow5000", "airsys-cybercool"
+TABLE = (ROOT / "exporter/health/kinds.hpp").read_text()
+# Each alert's name, with its kind.
+KINDS = {alert: kind for kind, alert in re.findall(r'\.name = "(\w+)",\s+\.alert = "(\w+)"', TABLE)}
 
-UNITS = {
-    1: Trouble("", "Running", "running", GREEN),
-    2: Trouble("stop 2", "Stopped", "stopped", BLUE),
-    3: Trouble("raise 3 water_leak", "Critical", "CRITICAL", RED, ("critical", "CoolingAlarm", "Water on the floor")),
-    4: Trouble("trip 4", "Critical", "CRITICAL", RED, ("critical", "CoolingAlarm", "Stopped by its protection")),
-    5: Trouble("raise 5 filter_clogged", "Warning", "WARNING", AMBER, ("warning", "CoolingAlarm", "Filter clogged")),
-    6: Trouble("", "Critical", "CRITICAL", RED, ("critical", "CoolingAirTooHot", f"{AIR} is too high (critical)")),
-    7: Trouble("set 7 return_air_humidity 10", "Warning", "WARNING", AMBER,
-               ("warning", "CoolingThresholdExceeded", "Return air humidity is too low (warning)")),
-    8: Trouble("silence 8", "No reply", "NO REPLY", PURPLE,
-               ("critical", "CoolingUnitDown", "The unit does not answer")),
-    9: Trouble("refuse 9 smoke", "Alarms unread", "BLIND SPOT", AMBER,
-               ("warning", "CoolingAlarmsUnreadable", "Some alarms cannot be read")),
-    10: Trouble("raw 10 return_air_temperature 0x7FFF", "No reading", "NO READING", AMBER,
-                ("warning", "CoolingNoReading", "The main temperature cannot be read")),
-    11: Trouble("silence 11", "Stopped", "stopped", BLUE,
-                ("warning", "CoolingStoppedAfterSilence", "The unit ran before a silence, and is stopped after it")),
-    # Above a limit that the site has set in Prometheus and Zabbix, and of which the exporter knows nothing.
-    12: Trouble("", "Running", "PAGING", RED, ("critical", "CoolingAirTooHot", "Cabinet temperature is above 30 °C")),
-    21: Trouble("silence 21", "No reply", "NO REPLY", PURPLE),
-    22: Trouble("silence 22", "No reply", "NO REPLY", PURPLE),
-    31: Trouble("unplug", "Bus down", "BUS DOWN", PURPLE),
+# Each bus's units, its keys, and what its simulator is told once all is being watched.
+BUSES = {
+    "sound": (range(1, 15), "", [
+        "stop 2", "raise 3 water_leak", "trip 4", "raise 5 filter_clogged", "raise 5 heater_fault",
+        "raw 5 return_air_temperature 0x7FFF", "set 6 return_air_temperature 52", "set 7 return_air_humidity 10",
+        "silence 8", "refuse 9 smoke", "set 10 heating_mode on", "set 10 cooling_mode off", "silence 11",
+        "set 12 return_air_temperature 24", "set 12 supply_air_temperature 23", "set 12 compressor_running_1 on",
+        "raise 13 fan_fault", "raise 14 fan_fault"]),
+    "moving": ([21, 22, 23], "", []),
+    "turns": ([25, 26], 'labels.room = "B"', []),
+    "cut": ([31, 32], "", ["silence 31", "silence 32"]),
+    "unplugged": ([41], "", ["unplug"]),
+    "noisy": ([51], "", ["noise 0.3"]),
+    "slow": ([61], 'interval = "100ms"', []),
+    "shared": ([71], "", ["intruder on"]),
+    "heard": ([81], "listen_only = true", ["master off"]),
 }
-BUSES = {"sound": range(1, 13), "cut": [21, 22], "unplugged": [31]}
-# Of a bus, or of the exporter.
-OUTAGES = {"cut": ("critical", "CoolingBusSilent", "Bus cut: no unit answers"),
-           "unplugged": ("critical", "CoolingBusDown", "Bus unplugged: the port or gateway cannot be opened"),
-           "": ("warning", "CoolingAuditLogFailing", "The audit log cannot be written")}
+NO_HEAT = "thresholds.return_air_temperature = { warning_above = false, critical_above = false }"
+DEVICE_KEYS = {
+    1: 'labels.room = "A"\nwritable = ["supply_air_temperature_setpoint"]',
+    2: "findings.readings_frozen = true",
+    23: "findings.air_warming = true\n" + NO_HEAT,
+    10: 'labels.room = "A"',
+    5: 'alarms = { filter_clogged = "critical", heater_fault = false }',
+    9: 'findings.alarms_unreadable = "critical"',
+    21: NO_HEAT,
+}
 # Each needs one of its two members.
-MEMBERS = {"fine": (1, 2), "last": (1, 4), "short": (2, 4), "unseen": (21, 22)}
-GROUP_TROUBLE = {
-    "fine": Trouble("", "Enough running", "Enough running", GREEN),
-    "last": Trouble("", "No spare", "No spare", AMBER,
-                    ("warning", "CoolingGroupNoSpare", "Group last: no spare unit is left")),
-    "short": Trouble("", "Too few running", "Too few running", RED,
-                     ("critical", "CoolingGroupShort", "Group short: fewer units run than it needs")),
-    "unseen": Trouble("", "Not known", "Not known", PURPLE),
+GROUPS = {"fine": (1, 2), "last": (1, 4), "short": (2, 4), "unseen": (31, 32)}
+# The kind, what it is about, and the severity.
+FIRING = {
+    ("alarm", "u3", "critical"), ("alarm", "u4", "critical"), ("alarm", "u5", "critical"),
+    ("no_reading", "u5", "warning"), ("threshold", "u6", "critical"), ("threshold", "u7", "warning"),
+    ("unit_down", "u8", "critical"), ("alarms_unreadable", "u9", "critical"), ("units_fighting", "u10", "warning"),
+    ("stopped_after_silence", "u11", "warning"), ("unit_not_cooling", "u12", "warning"),
+    ("air_warming_fast", "u21", "critical"), ("compressor_short_cycling", "u22", "warning"),
+    ("group_no_spare", "last", "warning"), ("group_short", "short", "critical"),
+    ("bus_silent", "cut", "critical"), ("bus_down", "unplugged", "critical"), ("bus_noisy", "noisy", "warning"),
+    ("bus_overloaded", "slow", "warning"), ("second_master", "shared", "warning"),
+    ("air_warming", "u23", "warning"), ("weak_unit", "u25", "warning"), ("readings_frozen", "u2", "warning"),
+    ("master_stopped", "heard", "critical"), ("reload_failed", "", "warning"),
 }
+# These pass after a while, so they come last.
+LAST = {("write_unconfirmed", "u1", "warning"), ("setting_changed", "u7", "warning"),
+        ("audit_log_failing", "", "warning"), ("storage_failing", "", "warning")}
 
 
-def start_zabbix(rig):
-    """With the templates of the two maps alone, since importing is most of what Zabbix costs."""
-    zabbix = Zabbix(rig)
-    exporter = yaml.safe_load((ROOT / "alerts/zabbix/exporter.template.yaml").read_text())
-    rule, = [rule for rule in exporter["zabbix_export"]["templates"][0]["discovery_rules"] if "overrides" in rule]
-    rule["overrides"] = [one for one in rule["overrides"] if one["name"] in (f"Map {ROW}", f"Map {CABINET}")]
-    trimmed = rig.folder / "exporter.template.yaml"
-    trimmed.write_text(yaml.safe_dump(exporter, default_style='"', width=100_000))
-    zabbix.import_files([trimmed, *(ROOT / f"alerts/zabbix/{name}.yaml" for name in (ROW, CABINET))])
-    return zabbix
-
-
-def comes_to(read, wanted):
+def comes_to(read, wanted, timeout=120):
     try:
-        wait_for(lambda: read() == wanted, timeout=120, pause=1)
+        wait_for(lambda: read() == wanted, timeout=timeout, pause=1)
     except AssertionError:
-        assert (found := read()) == wanted, found
+        found = read()
+        assert found == wanted, f"missing: {set(wanted) - set(found)}; too many: {set(found) - set(wanted)}"
+
+
+def told(labels):
+    about = next((labels[key] for key in ("device", "group", "bus") if labels.get(key)), "")
+    return labels["finding"], about, labels["severity"]
+
+
+def in_api(exporter, state="firing"):
+    """By id."""
+    return {one["id"]: told(one) for one in exporter.get("/api/v1/findings").json["findings"] if one["state"] == state}
 
 
 def on_page(exporter):
-    """The first badge of each unit's and each group's card."""
-    cards = re.findall(r'<h3>(.*?)</h3>.*?<span class="badge [^>]*>(.*?)</span>', exporter.get("/").text)
-    return {words(name): words(badge) for name, badge in cards}
-
-
-def on_wall(screen):
-    units = {title.split()[0]: (title.split(" ", 1)[1], colour) for title, _, colour in screen.boxes(TILES)}
-    return units | {title.split()[0]: (word, colour) for title, word, colour in screen.boxes(GROUPS)}
+    """The kind of each firing finding, by id."""
+    marked = []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda _, attributes: marked.append(dict(attributes))
+    parser.feed(exporter.get("/").text)
+    return {one["id"]: one["data-finding"] for one in marked if "data-finding" in one and one["data-state"] == "firing"}
 
 
 def in_alertmanager(alertmanager):
-    """What each alert that is not inhibited is about, with its severity and name."""
+    """The alerts that are not inhibited. One that is no finding goes by its own name."""
     alerts = [alert["labels"] for alert in alertmanager.alerts() if alert["status"]["state"] == "active"]
-    return sorted((next((labels[key] for key in ("device", "group", "bus") if key in labels), ""),
-                   labels["severity"], labels["alertname"])
+    return sorted(told({**labels, "finding": KINDS.get(labels["alertname"], labels["alertname"])})
                   for labels in alerts if labels["severity"] in ("critical", "warning"))
 
 
-def test_the_status_page_the_wall_alertmanager_and_zabbix_agree_on_each_kind_of_trouble(rig):
-    zabbix, grafana = start_zabbix(rig), rig.own(Grafana(rig.base("grafana")))
-    lines = {bus: rig.simulator({unit: CABINET if unit == 12 else ROW for unit in units}, "--baud=115200",
-                                port="tcp://127.0.0.1:0") for bus, units in BUSES.items()}
-    # These two are hot from the start: a jump would also be air that warms fast.
-    lines["sound"]("set 6 return_air_temperature 52")
-    lines["sound"]("set 12 return_air_temperature 33")
-    config = 'interval = "1s"\ntimeout = "2s"\nthresholds.return_air_temperature.warning_above = false\n'
-    config += "".join(line.bus(name) for name, line in lines.items())
-    config += "".join(f'[[group]]\nname = "{name}"\ndevices = ["u{one}", "u{other}"]\nmin_running = 1\n'
-                      for name, (one, other) in MEMBERS.items())
-    exporter = rig.exporter(config + rig.writes())
-    exporter.wait_until_read()
-    alertmanager = start_alertmanager(rig)
-    prometheus = start_prometheus(rig, alertmanager, exporter, maps=[ROW, CABINET],
-                                  settings=[("too_hot_celsius", 30, {"device": "u12"})])
-    ExporterHost(zabbix, "hall", {"URL": exporter.url, "INTERVAL": "3s", "TOO_HOT.CABINET": "30"}).units(len(UNITS))
+def in_zabbix(zabbix):
+    """Likewise. A unit's problem has its host's tags."""
+    return sorted(told({"finding": name, **tags, "severity": severity})
+                  for name, severity, tags in zabbix.tagged_problems())
 
-    for bus, units in BUSES.items():
-        for command in filter(None, (UNITS[unit].command for unit in units)):
+
+def take_turns(line, clock, exporter):
+    """Hours in steps of ten minutes. The air climbs in each of three turns of u25, and recovers when u26 takes over."""
+    def step(celsius):
+        for unit in (25, 26):
+            line(f"set {unit} return_air_temperature {celsius:.1f}")
+        clock.skip(600)
+        now = time_of_poll()
+        wait_for(lambda: time_of_poll() > now + 30, "polls after the step", pause=0.1)
+
+    def time_of_poll():
+        return exporter.metrics("?device=u26").value("cooling_device_last_success_timestamp_seconds")
+    for _ in range(3):
+        for runs, rests, air in [(25, 26, [22 + 0.3 * n for n in range(11)]), (26, 25, [23, 22, 22])]:
+            line(f"start {runs}")
+            line(f"stop {rests}")
+            for celsius in air:
+                step(celsius)
+
+
+@contextlib.contextmanager
+def moving(line, clock):
+    """The air of u21 warms fast at first and that of u23 slowly. The compressor of u22 starts every two minutes."""
+    over, began = threading.Event(), clock.minutes()
+
+    def move():
+        while not over.wait(5 / SPEED):
+            minutes = clock.minutes() - began
+            line(f"set 21 return_air_temperature {29.5 + min(minutes, 15) + minutes / 5:.1f}")
+            line(f"set 23 return_air_temperature {29.5 + minutes / 4:.1f}")
+            line(f"set 22 compressor_running_1 {'on' if minutes % 2 < 1 else 'off'}")
+    thread = threading.Thread(target=move)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+def quiet(exporter, path):
+    reply = exporter.get(f"/api/v1/{path}", method="PUT", headers={"Authorization": f"Bearer {TOKEN}"},
+                         body=json.dumps({"reason": "test", "duration": "24h"}))
+    assert reply.status == 200, reply.text
+
+
+def start_lines(rig):
+    """Gives the simulators and the exporter's configuration. A request of the other master's is only heard on wires."""
+    lines = {bus: rig.simulator({unit: COMPRESSOR if unit in (12, 22) else ROW for unit in units}, "--baud=115200",
+                                port="rtu+tcp://127.0.0.1:0" if bus in ("shared", "heard") else "tcp://127.0.0.1:0")
+             for bus, (units, _, _) in BUSES.items()}
+    lines["heard"]("master interval 500ms")
+    lines["heard"]("master on")
+    config = 'interval = "15s"\ntimeout = "20s"\nfindings = { readings_frozen = false, air_warming = false }\n'
+    config += "".join(line.bus(name, BUSES[name][1], DEVICE_KEYS) for name, line in lines.items())
+    config += "".join(f'[[group]]\nname = "{name}"\ndevices = ["u{one}", "u{other}"]\nmin_running = 1\n'
+                      for name, (one, other) in GROUPS.items())
+    return lines, config + rig.writes() + 'may = ["write", "suppress"]'
+
+
+def test_every_kind_of_the_table_is_raised():
+    assert {kind for kind, _, _ in FIRING | LAST} == set(KINDS.values())
+    assert len(KINDS) == TABLE.count(".alert = ")
+
+
+def test_the_api_the_status_page_alertmanager_and_zabbix_show_the_same_findings(rig):
+    zabbix = Zabbix(rig)
+    zabbix.import_files((ROOT / "alerts/zabbix").glob("*.yaml"))
+    lines, config = start_lines(rig)
+    clock = Clock(rig.folder / "clock", SPEED)
+    exporter = rig.exporter(config, f"--storage.path={rig.folder / 'storage'}", env=clock.env,
+                            listen=f"127.0.0.1:{free_port()}")
+    exporter.wait_until_read()
+    take_turns(lines["turns"], clock, exporter)
+    alertmanager = start_alertmanager(rig)
+    start_prometheus(rig, alertmanager, exporter, maps=[ROW, COMPRESSOR])
+    host = ExporterHost(zabbix, "hall", {"URL": exporter.url, "INTERVAL": "5s", "DISCOVERY.INTERVAL": "10s"})
+    host.units(sum(len(units) for units, _, _ in BUSES.values()))
+
+    rig.enter_context(moving(lines["moving"], clock))
+    for bus, (_, _, commands) in BUSES.items():
+        for command in commands:
             lines[bus](command)
-    (rig.folder / "audit.jsonl").mkdir()
-    assert exporter.put("u1", "power", False).status >= 400
+    assert not exporter.reload("nonsense")
     exporter.wait_for_value(0, "cooling_device_up", device="u11")
     lines["sound"]("stop 11")
     lines["sound"]("resume 11")
+    quiet(exporter, "devices/u13/maintenance")
+    wait_for(lambda: "alarm.u14.fan_fault" in in_api(exporter))
+    quiet(exporter, "findings/alarm.u14.fan_fault/shelf")
+    comes_to(lambda: set(in_api(exporter).values()), FIRING, timeout=180)
+    lines["sound"]("writes 1 ignore")
+    assert exporter.put("u1", "supply_air_temperature_setpoint", 21.5).json["error"] == "mismatch"
+    # A full disk, to the audit log and to the storage.
+    resource.prlimit(exporter.process.pid, resource.RLIMIT_FSIZE, (1, 1))
+    assert exporter.put("u1", "supply_air_temperature_setpoint", 21).status >= 400
+    lines["sound"]("set 7 return_air_temperature_setpoint 21")
 
-    troubles = {f"u{unit}": trouble for unit, trouble in UNITS.items()} | GROUP_TROUBLE
-    told = {name: trouble.told for name, trouble in troubles.items() if trouble.told} | OUTAGES
-    alerts = sorted((name, severity, alert) for name, (severity, alert, _) in told.items())
-    problems = sorted((problem, severity, name if re.fullmatch(r"u\d+", name) else "")
-                      for name, (severity, _, problem) in told.items())
-    comes_to(lambda: on_page(exporter), {name: trouble.page for name, trouble in troubles.items()})
-    comes_to(lambda: in_alertmanager(alertmanager), alerts)
-    comes_to(zabbix.shown_problems, problems)
-    comes_to(lambda: on_wall(grafana.show(WALL, prometheus)),
-             {name: (trouble.word, trouble.colour) for name, trouble in troubles.items()})
-    screen = grafana.show(WALL, prometheus)
-    assert [box[0] for box in screen.boxes(ALARMS) if box[2] == RED] == [
-        "On-call is being paged", "u12: CoolingAirTooHot", "u3: Water on the floor", "u4: Stopped by its protection",
-        f"u6: {AIR} too high"]
-    assert screen.latest("Warmest return air") == ["52.0 °C"]
-    assert grafana.show(ROOT / f"dashboards/{CABINET}.json", prometheus).latest("The site's limit") == ["30.0 °C"]
+    wanted = sorted(FIRING | LAST)
+    comes_to(lambda: sorted(in_api(exporter).values()), wanted)
+    clock.slow_down()
+    assert on_page(exporter) == {name: kind for name, (kind, _, _) in in_api(exporter).items()}
+    comes_to(lambda: in_alertmanager(alertmanager), wanted)
+    comes_to(lambda: in_zabbix(zabbix), wanted)
+    assert {("unit_down", "u31", "critical"), ("threshold", "u6", "warning"), ("alarm", "u13", "critical"),
+            ("alarm", "u14", "critical")} <= set(in_api(exporter, "suppressed").values())
     assert zabbix.unsupported() == []
 
-    # A dead exporter is one more message. Nobody takes it for the end of the leak.
+    # A dead exporter is one more message. Nobody takes it for the end of any trouble.
     exporter.kill()
-    comes_to(lambda: {colour for _, colour in on_wall(grafana.show(WALL, prometheus)).values()}, {PURPLE})
-    comes_to(lambda: set(in_alertmanager(alertmanager)) - set(alerts), {("", "critical", "CoolingExporterDown")})
-    comes_to(lambda: set(zabbix.shown_problems()) - set(problems),
-             {("The exporter does not answer, so its units are not watched", "critical", "")})
-    assert ("u3", "critical", "CoolingAlarm") in in_alertmanager(alertmanager)
-    assert ("Water on the floor", "critical", "u3") in zabbix.shown_problems()
-    assert ("u3: Water on the floor (when last read)", "CRITICAL", RED) in grafana.show(WALL, prometheus).boxes(ALARMS)
+    comes_to(lambda: set(in_alertmanager(alertmanager)) - set(wanted), {("CoolingExporterDown", "", "critical")})
+    comes_to(lambda: set(in_zabbix(zabbix)) - set(wanted),
+             {("The exporter does not answer, so its units are not watched", "", "critical")})
+    assert set(wanted) <= set(in_zabbix(zabbix)) & set(in_alertmanager(alertmanager))

@@ -3,7 +3,7 @@ import json
 import re
 
 import pytest
-from grafana_library import DASHBOARDS, FOLDER, WALL, Grafana, npm
+from grafana_library import DASHBOARDS, FOLDER, Grafana, npm
 from rig import run
 
 COMMITTED = sorted(DASHBOARDS.rglob("*.json"))
@@ -71,11 +71,6 @@ def test_each_planted_fault_is_found(grafana, tmp_path):
         file.write_text(good.replace(right, wrong))
     for (_, wrong, complaint), problems in zip(FAULTS, grafana.problems(files), strict=True):
         assert complaint in "\n".join(problems), wrong
-
-
-def test_the_wall_fits_1080_pixels_with_room_for_grafanas_controls():
-    places = [panel["gridPos"] for panel in json.loads(WALL.read_text())["panels"]]
-    assert max(place["y"] + place["h"] for place in places) * 38 <= 1080 - 80
 
 
 def test_uids_are_those_that_links_were_made_to():

@@ -5,14 +5,14 @@ from types import SimpleNamespace
 
 import pytest
 from grafana_library import (ALARMS, AMBER, BLUE, CLOCK, CRITICAL, DASHBOARDS, GREEN, GREY, GROUPS, LOST, PURPLE, RED,
-                             TILES, UNITS, WALL, WARNINGS, Grafana)
+                             SHELVED, TEAL, TENDED, TILES, UNITS, WALL, WARNINGS, Grafana)
 from released_exporter import ReleasedExporter
-from rig import free_port, wait_for
+from rig import TOKEN, free_port, wait_for
 from victoria import Server
 
 POLLING = 'interval = "500ms"\n'
 ROW = "iteaq-coolrow5000"
-NO_ALARM = [("No alarm is raised", "OK", GREY)]
+NO_ALARM = [("No findings", "OK", GREY)]
 UNREAD = ("Some alarms cannot be read", "UNKNOWN", PURPLE)
 NO_DATA = [("", "NO DATA", PURPLE)]
 
@@ -88,6 +88,58 @@ def test_each_condition_has_its_word_and_colour(rig, grafana):
     assert screen.latest("Warmest return air") == ["26.5 °C"]
     assert screen.latest("Mean return air") == ["23.5 °C"]
     assert screen.latest("Warmest supply water") == ["9.5 °C"]
+
+
+def test_smoke_and_water_come_first_and_findings_of_any_subject_are_listed_and_marked(rig, grafana):
+    simulator, exporter = hall(rig, {1: ROW, 2: ROW, 3: ROW}, "raise 1 fan_fault", "set 2 return_air_temperature 52",
+                               "raise 3 water_leak", "raise 3 smoke", "raise 3 filter_clogged",
+                               more='alarms = { water_leak = "warning", filter_clogged = false }\n' + rig.writes())
+    (rig.folder / "audit.jsonl").mkdir()
+    assert exporter.put("u1", "power", False).status >= 400
+    screen = grafana.show_when(lambda shown: len(shown.boxes(ALARMS)) == 6, WALL, rig.prometheus(exporter))
+    assert [(title.split(": ")[0], word) for title, word, _ in screen.boxes(ALARMS)] == [
+        ("u3", "CRITICAL"), ("u3", "WARNING"), ("u1", "CRITICAL"), ("u2", "CRITICAL"), (exporter.address, "WARNING"),
+        ("u2", "WARNING")]
+    assert screen.boxes(ALARMS)[3][0].endswith("(not reported yet)")
+    assert figures(screen)[2:] == [("2", RED), ("3", AMBER)]
+    findings = exporter.get("/api/v1/findings").json["findings"]
+    assert screen.marks == sorted((RED, one["title"]["en"], one["check"]["en"]) for one in findings
+                                  if one["point"] in ("smoke", "fan_fault"))
+
+
+def test_maintenance_and_a_shelved_finding_are_calm_and_never_fine_and_smoke_still_shows(rig, grafana):
+    simulator = rig.simulator({1: ROW, 2: ROW, 3: ROW}, "--baud=115200", port="tcp://127.0.0.1:0")
+    simulator("silence 1")
+    simulator("raise 3 filter_clogged")
+    exporter = rig.exporter(POLLING + simulator.bus() + rig.writes() + 'may = ["suppress"]',
+                            f"--storage.path={rig.folder / 'storage'}")
+    exporter.wait_for_value(1, "cooling_finding", point="filter_clogged")
+    for path in "devices/u1/maintenance", "devices/u2/maintenance", "findings/alarm.u3.filter_clogged/shelf":
+        assert exporter.get(f"/api/v1/{path}", method="PUT", headers={"Authorization": f"Bearer {TOKEN}"},
+                            body=json.dumps({"reason": "test", "duration": "1h"})).status == 200
+    shows = watcher(grafana, rig.prometheus(exporter))
+    away, clogged = ("u1 maintenance", "--.- °C", TEAL), ("u3 WARNING", "29.5 °C", AMBER)
+    screen = shows(away, ("u2 maintenance", "29.5 °C", TEAL), clogged)
+    assert screen.boxes(ALARMS) == [("u1", "MAINTENANCE", TEAL), ("u2", "MAINTENANCE", TEAL),
+                                    ("u3: Filter clogged", "SHELVED", TEAL)]
+    assert [screen.boxes(index)[0][1:] for index in (LOST, WARNINGS, TENDED, SHELVED)] == [
+        ("0", GREY), ("0", GREY), ("2", TEAL), ("1", TEAL)]
+    simulator("raise 2 smoke")
+    assert shows(away, ("u2 CRITICAL", "29.5 °C", RED), clogged).boxes(ALARMS)[0][1:] == ("CRITICAL", RED)
+
+
+@pytest.mark.parametrize("name", ['19" rack', "Bob's (old) unit.1", "a\\b|c", "空调 1"])
+def test_a_name_with_quotes_or_brackets_chooses_its_unit_and_its_room(rig, grafana, name):
+    simulator = rig.simulator({1: ROW, 2: ROW}, "--baud=115200", port="tcp://127.0.0.1:0")
+    simulator("raise 1 smoke")
+    quoted = json.dumps(name, ensure_ascii=False)
+    config = simulator.bus(devices={1: f"labels.room = {quoted}"}).replace('"u1"', quoted)
+    prometheus = rig.prometheus(rig.exporter(POLLING + config))
+    tile = (f"{name} CRITICAL", "29.5 °C", RED)
+    watcher(grafana, prometheus)(tile, room=name)
+    wall = watcher(grafana, prometheus)(tile, device=name)
+    unit = grafana.show(DASHBOARDS / f"{ROW}.json", prometheus, **wall.link(TILES, 0)[1])
+    assert unit.boxes(0) == [tile] and [mark[0] for mark in unit.marks] == [RED]
 
 
 def test_sensors_and_meters_show_as_what_they_are(rig, grafana):
@@ -186,7 +238,7 @@ def test_units_and_groups_of_one_name_stay_apart(rig, grafana):
     screen = shows(*in_order((f"u1 @ A @ {first.address} CRITICAL", "21.0 °C", RED),
                              (f"u1 @ A @ {second.address} running", "-2.5 °C", GREEN)))
     assert [box[0] for box in screen.boxes(GROUPS)] == [
-        f"A @ A @ {one.address} 1 of 1 running, 1 needed, 0 spare" for one in in_order(first, second)]
+        f"A @ A @ {one.address}: 1 of 1 running, 1 needed, 0 spare" for one in in_order(first, second)]
 
 
 def test_groups_come_first_with_their_counts_and_outlast_their_exporter(rig, grafana):
@@ -199,16 +251,16 @@ def test_groups_come_first_with_their_counts_and_outlast_their_exporter(rig, gra
 
     def shows(*tiles):
         grafana.show_when(lambda screen: screen.boxes(GROUPS) == list(tiles), WALL, prometheus)
-    shows(("enough 2 of 3 running, 2 needed, 1 spare", "Enough running", GREEN),
-          ("last 1 of 2 running, 1 needed, 0 spare", "No spare", AMBER),
-          ("short 1 of 2 running, 2 needed, 0 spare", "Too few running", RED),
-          ("slack 1 of 2 running, 2 needed, 0 spare", "Too few running", AMBER))
+    shows(("enough: 2 of 3 running, 2 needed, 1 spare", "Enough running", GREEN),
+          ("last: 1 of 2 running, 1 needed, 0 spare", "No spare", AMBER),
+          ("short: 1 of 2 running, 2 needed, 0 spare", "Too few running", RED),
+          ("slack: 1 of 2 running, 2 needed, 0 spare", "Too few running", AMBER))
     assert json.loads(WALL.read_text())["panels"][GROUPS]["gridPos"]["y"] == 0
     simulator("unplug")
     grafana.show_when(lambda screen: {box[1:] for box in screen.boxes(GROUPS)} == {("Not known", PURPLE)}, WALL,
                       prometheus)
     exporter.kill()
-    shows(*((f"{name} @ {exporter.address}", "NO EXPORTER", PURPLE) for name in groups))
+    shows(*((f"{name} @ {exporter.address}:", "NO EXPORTER", PURPLE) for name in groups))
 
 
 def test_an_exporter_that_never_answered_has_a_tile_and_another_jobs_target_has_none(rig, grafana):
@@ -236,7 +288,8 @@ def test_a_retired_exporter_leaves_the_wall_at_once(rig, grafana):
 def test_an_exporter_of_the_first_release_has_its_tiles_and_its_alarms(rig, grafana):
     prometheus = rig.prometheus(rig.enter_context(ReleasedExporter()))
     screen = watcher(grafana, prometheus)(("crac-1 OLD VERSION", "--.- °C", AMBER))
-    assert screen.boxes(ALARMS) == [("crac-1 @ A: water_leak", "CRITICAL", RED)]
+    assert screen.boxes(ALARMS) == [("crac-1 @ A: water_leak", "CRITICAL", RED),
+                                    ("An exporter is too old to report findings", "UNKNOWN", PURPLE)]
 
 
 def test_victoriametrics_gives_the_same_wall(rig, grafana):
@@ -248,7 +301,7 @@ def test_victoriametrics_gives_the_same_wall(rig, grafana):
     shows = watcher(grafana, rig.own(Server(base, "victoria-metrics", f"-storageDataPath={base}.data",
                                             f"-promscrape.config={scrapes}", "-search.latencyOffset=3s")))
     screen = shows(("u1 CRITICAL", "24.3 °C", RED), ("u2 running", "25.0 °C", GREEN), ("u3 NO REPLY", "LOST", PURPLE))
-    assert screen.boxes(GROUPS) == [("A 2 of 3 running, 1 needed, 1 spare", "Enough running", GREEN)]
+    assert screen.boxes(GROUPS) == [("A: 2 of 3 running, 1 needed, 1 spare", "Enough running", GREEN)]
     assert screen.boxes(ALARMS) == [("u1 @ A: Water on the floor", "CRITICAL", RED), UNREAD]
     assert figures(screen) == [("3", GREY), ("1", PURPLE), ("1", RED), ("0", GREY)]
     exporter.kill()

@@ -156,7 +156,7 @@ def test_a_leak_stays_open_while_its_unit_is_silent_and_closes_once_a_0_is_read(
 
 
 def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem_while_it_lingers(zabbix, rig, watch):
-    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"}, top=QUIET.replace("10s", "10m"))
+    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"}, top=QUIET.replace("10s", "1h"))
     room.unit.wait_until_polled()
 
     for command, value in [("raise", 1), ("clear", 0)]:

@@ -7,9 +7,11 @@ import {
   createDataFrame,
   type DataFrame,
   dateTime,
+  escapeRegex,
   FieldType,
   getFieldDisplayValuesProxy,
   rangeUtil,
+  renderLegendFormat,
   type ScopedVars,
 } from '@grafana/data';
 
@@ -30,6 +32,9 @@ interface Series {
   values?: [number, string][];
 }
 
+// Grafana puts a variable's `allValue` in as it stands.
+const all = '.*';
+
 // What a column shows in the row that is being drawn. Until there is such a row, Grafana leaves the reference alone.
 function cellText(path: string, scoped?: ScopedVars): string | undefined {
   const { frame, rowIndex } = scoped?.__dataContext?.value ?? {};
@@ -43,6 +48,7 @@ export function interpolate(text: string, variables: Record<string, string>, sco
     const name = plain ?? bracketed ?? braced;
     const value = name === '__data' ? cellText(path, scoped) : variables[name];
     if (value === undefined) return whole;
+    if (format === 'regex') return value === all ? value : escapeRegex(value);
     if (format === 'queryparam') return `var-${name}=${encodeURIComponent(value)}`;
     return format === 'percentencode' ? encodeURIComponent(value) : value;
   });
@@ -89,7 +95,7 @@ function asTable({ refId }: Target, result: Series[], alone: boolean): DataFrame
 }
 
 function asSeries({ refId, legendFormat }: Target, series: Series, step: number): DataFrame {
-  const displayNameFromDS = legendFormat?.replace(/\{\{(\w+)\}\}/g, (_, label) => series.metric[label] ?? '');
+  const displayNameFromDS = legendFormat && renderLegendFormat(legendFormat, series.metric);
   const times = samples(series).map(([time]) => time * 1000);
   const values = samples(series).map(([, value]) => Number(value));
   const fields = [
@@ -99,12 +105,12 @@ function asSeries({ refId, legendFormat }: Target, series: Series, step: number)
   return createDataFrame({ refId, fields });
 }
 
-function stepOf({ start, end, step }: Session, { maxDataPoints = 1000 }: Panel): number {
+function stepOf({ start, end, step }: Session, { maxDataPoints = 1000 }: Partial<Panel>): number {
   const raw = { from: dateTime(start * 1000), to: dateTime(end * 1000) };
   return step ?? rangeUtil.calculateInterval({ ...raw, raw }, maxDataPoints, '15s').intervalMs / 1000;
 }
 
-export async function runQuery(session: Session, panel: Panel, target: Target): Promise<DataFrame[]> {
+export async function runQuery(session: Session, panel: Partial<Panel>, target: Target): Promise<DataFrame[]> {
   const { start, end, variables } = session;
   const step = stepOf(session, panel);
   const query = interpolate(target.expr, { ...variables, __interval: `${step}s`, __rate_interval: `${4 * step}s` });

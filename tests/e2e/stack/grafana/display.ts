@@ -14,6 +14,7 @@ import {
   getFieldDisplayName,
   getFieldDisplayValues,
   identityOverrideProcessor,
+  renderLegendFormat,
   type ScopedVars,
   standardTransformers,
   standardTransformersRegistry,
@@ -23,7 +24,7 @@ import {
 import { lastValueFrom } from 'rxjs';
 
 import { interpolate, runQuery, type Session } from './data_source';
-import type { Panel } from './model';
+import type { Annotation, Panel } from './model';
 
 interface Cell {
   text: string;
@@ -35,6 +36,7 @@ interface Item {
   name: string;
   cells: (Cell | null)[];
   link?: string;
+  display?: DisplayValue;
 }
 
 const theme = createTheme();
@@ -42,7 +44,7 @@ const theme = createTheme();
 // Grafana's application fills these two registries, together with editors that are of no use here.
 standardTransformersRegistry.setInit(() =>
   [...new Set(Object.values(standardTransformers))].map(
-    (one) => ({ id: one.id, name: one.name, transformation: async () => one }) as unknown as TransformerRegistryItem,
+    (one) => ({ id: one.id, name: one.name, transformation: one }) as unknown as TransformerRegistryItem,
   ),
 );
 // As in Grafana's OptionsUI/registry.tsx: a unit applies to every column, and a display name may hold variables.
@@ -94,9 +96,20 @@ export async function display(session: Session, panel: Panel) {
     ? getFieldDisplayValues({ ...common, data, reduceOptions }).map((box) => ({
         name: box.display.title ?? '',
         cells: [cell(box.display)],
+        display: box.display,
         link: box.getLinks?.()[0]?.href,
       }))
     : data.flatMap((frame) => (panel.type === 'table' ? rows(frame) : series(frame, session)));
   const emptyQueries = panel.targets?.filter((_, index) => results[index]?.every(({ length }) => length === 0));
-  return { id: panel.id, type: panel.type, title: replaceVariables(panel.title), items, emptyQueries };
+  const { id, type, gridPos, options } = panel;
+  return { id, type, gridPos, options, title: replaceVariables(panel.title), items, emptyQueries };
+}
+
+export type Shown = Awaited<ReturnType<typeof display>>;
+
+// The colour, title and text of each series that an annotation's query finds.
+export async function marks(session: Session, { iconColor, titleFormat, textFormat, target }: Annotation) {
+  const frames = await runQuery(session, {}, target);
+  const said = (format: string, frame: DataFrame) => renderLegendFormat(format, frame.fields[1]?.labels ?? {});
+  return frames.map((frame) => [iconColor, said(titleFormat, frame), said(textFormat, frame)]);
 }

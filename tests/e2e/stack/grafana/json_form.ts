@@ -16,6 +16,7 @@ type Target = Written<Omit<Dataquery, '_implementsDataqueryVariant'>> & { refId:
 
 export interface Schema {
   dashboard: object;
+  annotation: object;
   panel: object;
   row: object;
   field: object;
@@ -45,7 +46,12 @@ type PanelOf<S extends Schema> = {
     };
 }[keyof S['plugins']];
 
-export type DashboardOf<S extends Schema> = Written<Omit<S['dashboard'], 'panels'>> & {
+// The formats are the Prometheus data source's own. It takes the query from `target`, or else from `expr`.
+type Annotation<S extends Schema> = Written<Omit<S['annotation'], 'target'>> &
+  Record<'titleFormat' | 'textFormat' | 'tagKeys' | 'expr', string> & { target: Target };
+
+export type DashboardOf<S extends Schema> = Written<Omit<S['dashboard'], 'panels' | 'annotations'>> & {
+  annotations: { list: Annotation<S>[] };
   uid: string;
   title: string;
   schemaVersion: number;

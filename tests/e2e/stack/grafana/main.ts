@@ -1,13 +1,13 @@
 // Answers each line of JSON on stdin with one on stdout, so that Grafana's libraries load only once.
 //   {"check": [FILE…]}                    the problems of each dashboard
-//   {"show": FILE, "session": Session}    its variables' options, and what each panel would show
+//   {"show": FILE, "session": Session}    its variables' options, its annotations, and what each panel would show
 import './browser';
 
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 
 import { resolveVariables, type Session } from './data_source';
-import { display } from './display';
+import { display, marks } from './display';
 import { meaningProblems } from './meaning';
 import type { Dashboard } from './model';
 import { structureProblems } from './structure';
@@ -23,9 +23,13 @@ async function answer(request: Request): Promise<unknown> {
     const structure = structureProblems(request.check);
     return request.check.map((file, index) => [...(structure[index] ?? []), ...meaningProblems(load(file))]);
   }
-  const { templating, panels } = load(request.show);
+  const { templating, annotations, panels } = load(request.show);
   const options = await resolveVariables(request.session, templating.list);
-  return { options, panels: await Promise.all(panels.map((panel) => display(request.session, panel))) };
+  return {
+    options,
+    marks: (await Promise.all(annotations.list.map((one) => marks(request.session, one)))).flat(),
+    panels: await Promise.all(panels.map((panel) => display(request.session, panel))),
+  };
 }
 
 async function serve(): Promise<void> {

@@ -1,5 +1,13 @@
 // The parts of a dashboard that the checks read.
-import type { DataTransformerConfig, FieldConfigSource, ReduceDataOptions } from '@grafana/data';
+import type { DataTransformerConfig, FieldConfigSource, ReduceDataOptions, VizOrientation } from '@grafana/data';
+import type { BigValue } from '@grafana/ui';
+import type { ComponentProps } from 'react';
+
+type StatOptions = Pick<ComponentProps<typeof BigValue>, 'colorMode' | 'graphMode'> & {
+  reduceOptions?: ReduceDataOptions;
+  orientation: VizOrientation;
+  wideLayout: boolean;
+};
 
 export interface Target {
   refId: string;
@@ -19,7 +27,7 @@ export interface Panel {
   maxDataPoints?: number;
   transformations?: DataTransformerConfig[];
   fieldConfig?: FieldConfigSource;
-  options?: { reduceOptions?: ReduceDataOptions };
+  options?: StatOptions;
   panels?: Panel[];
 }
 
@@ -30,11 +38,19 @@ export interface Variable {
   allValue?: string;
 }
 
+export interface Annotation {
+  iconColor: string;
+  titleFormat: string;
+  textFormat: string;
+  target: Target;
+}
+
 export interface Dashboard {
   uid: string;
   title: string;
   links: { url?: string }[];
   templating: { list: Variable[] };
+  annotations: { list: Annotation[] };
   panels: Panel[];
 }
 

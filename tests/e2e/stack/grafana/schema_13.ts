@@ -11,6 +11,7 @@ import type { DashboardOf } from './json_form';
 
 export type Dashboard = DashboardOf<{
   dashboard: Core.Dashboard;
+  annotation: Core.AnnotationQuery;
   panel: Core.Panel;
   row: Core.RowPanel;
   field: Core.FieldConfig;

@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "84eb9683fcd847a480c90e7d7a3805b8"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "c3e97e83b5c94809bdce18efbc014e10"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b83bcfff09fb410b9dc10ea7d61e7ff1"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b0a23eb0a61d40f699a1d2b47ab832e1"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9c51a710a4834c82be90e00ae9c77b84"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0ca62b9f93d54e50a41a2b9346117f1a"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "356dc65b8e31499390bc7806994fe2c4"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a4d29f49a1e6408097719472f9e91207"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5d8e354aed484b73987891defa817724"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "1ec5d942b6d540e8a726c20edb2c812f"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a57286090ff84673a844b11caca7576a"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f3ec585482fa432b9141836f954ca596"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "98f5514b355a41b5b42aa586604efb2f"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ed50bd95d9dd4b128405501d62bf5d38"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d2f6624bbabe4e808a235ca0cfc58b7f"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0ef2b11a073b4c988415803dde1a9572"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9a2ed41165494c5dbc3271720bfb4383"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8bbd8c40a2d34128b43a177033e28f69"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "07f957a8566249bbb929d5a7a047e89b"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8f5458cc4ed54bcc92ab8aeb5302cefd"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "207126d6927f4c9abfc0a76ad738719b"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "cb653159f2144aa8a4000199444c0a87"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "aaae6b95f055495285d9ce46c2f03d01"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8294750d5dc24e3f818e293049f986df"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "476048c7b23342f6b830977d0f1c6afe"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ff9f3348b432459b86212641d819a70d"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3818cf8734424d35b0a46b7dd1eec98d"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "bbfaffec9f994f1c903c57d26c25471b"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "44f8403f897b422b82ec6a94e04cb086"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4bc3332f464d4f96b58db8944e6ab9ba"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b32c226330ef41d98f5266c7d7191bcf"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ffbb0c19630247eeb34043549f4fc836"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "812df2a740f54a68b546f7bb5e8d4637"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "704b7df6bea946dd817bd796095c6fc2"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "381fdba57a634634801082f47bddafcb"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "95a2e40731e24818bfe007c1e82a52cb"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fdf211cfb9f246909b2305da2d7be256"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3ef8db831d864241bb06a332d1a3ae04"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "37821ab399bd44709c50f2895538cc7c"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5db803f23534457e9005e5256f0d4357"
+              expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "54aa9b840054466c883f3317136447c6"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "8294750d5dc24e3f818e293049f986df"
-              expression: 'count(/Cooling unit airsys-chiller/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit airsys-chiller/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "037efc8cd1f344ae85eaa62022d592e8"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -599,6 +1119,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2de5f0121382462b8d0fe3bf374258b1"
+          name: "Channel 1 general alarm: times raised"
+          key: "cooling.raised[general_alarm_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="general_alarm_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e24a51c649fa4a4fa91c4edc4f60381b"
           name: "Channel 1 stopped by a fault"
           key: "cooling.point[stopped_by_fault_1]"
@@ -626,6 +1162,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2b6c30bfd46040cb88b94ceb986deba6"
+          name: "Channel 1 stopped by a fault: times raised"
+          key: "cooling.raised[stopped_by_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c1f3688bf50b4156a04dfb64c202f3f4"
           name: "Channel 2 general alarm"
           key: "cooling.point[general_alarm_2]"
@@ -653,6 +1205,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9e7737f208304a60b55cf7b687e84d2f"
+          name: "Channel 2 general alarm: times raised"
+          key: "cooling.raised[general_alarm_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="general_alarm_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c86155d4794e4a04896037526d49c588"
           name: "Channel 2 stopped by a fault"
           key: "cooling.point[stopped_by_fault_2]"
@@ -680,6 +1248,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d54083829fef4d7f9fa1a72695ac5de4"
+          name: "Channel 2 stopped by a fault: times raised"
+          key: "cooling.raised[stopped_by_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "52ed8cd8585d461cb697fab0672643ad"
           name: "Channel 1 running"
           key: "cooling.point[running_1]"
@@ -761,6 +1345,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a041a66b92324df6ae53547b160525f3"
+          name: "Channel 1 low temperature (LOW TEMP): times raised"
+          key: "cooling.raised[low_temperature_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ad258d968b6f4a43826cd15e60192c09"
           name: "Channel 1 over temperature (OVER TEMP)"
           key: "cooling.point[high_temperature_1]"
@@ -788,6 +1388,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6ffe362f9ac24352a5e0f0c841ced21a"
+          name: "Channel 1 over temperature (OVER TEMP): times raised"
+          key: "cooling.raised[high_temperature_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "22a3c634060a4e3dbcd102499e0c2d1f"
           name: "Channel 1 high temperature cut-out (HIGH TEMP)"
           key: "cooling.point[high_temperature_cutout_1]"
@@ -815,6 +1431,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3cbe605f24164687b324554039e91068"
+          name: "Channel 1 high temperature cut-out (HIGH TEMP): times raised"
+          key: "cooling.raised[high_temperature_cutout_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature_cutout_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d98a4ca45a6748e991abd9ada787cda2"
           name: "Channel 1 coolant empty (E. LEVEL)"
           key: "cooling.point[coolant_empty_1]"
@@ -842,6 +1474,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "332df563328d4e758e3596beb5e6454b"
+          name: "Channel 1 coolant empty (E. LEVEL): times raised"
+          key: "cooling.raised[coolant_empty_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="coolant_empty_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ba8a1c706113454eba24190020163c71"
           name: "Channel 1 pump overload (PUMP LOAD)"
           key: "cooling.point[pump_overload_1]"
@@ -869,6 +1517,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6a6c39bb643e4a6198433980ec60cd5f"
+          name: "Channel 1 pump overload (PUMP LOAD): times raised"
+          key: "cooling.raised[pump_overload_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="pump_overload_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "41a3e95571e14ac8a6177d685586273a"
           name: "Channel 1 pump fault (PUMP FAIL)"
           key: "cooling.point[pump_fault_1]"
@@ -896,6 +1560,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "956fdce851a742fa9b5701c843df6fcb"
+          name: "Channel 1 pump fault (PUMP FAIL): times raised"
+          key: "cooling.raised[pump_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="pump_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "93149d5748e44513aecee41f363a08ac"
           name: "Channel 1 coolant leak (WATER LEAK)"
           key: "cooling.point[water_leak_1]"
@@ -923,6 +1603,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "eb55d2eef3424be39a76370645d4ee32"
+          name: "Channel 1 coolant leak (WATER LEAK): times raised"
+          key: "cooling.raised[water_leak_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5a7ab802305544d78ee4f04e87067229"
           name: "Channel 2 low temperature (LOW TEMP)"
           key: "cooling.point[low_temperature_2]"
@@ -950,6 +1646,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "43b490ccabc049a1a58fb5856f5193bc"
+          name: "Channel 2 low temperature (LOW TEMP): times raised"
+          key: "cooling.raised[low_temperature_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "2ead93d12d3b4e29afa1b62f62aead97"
           name: "Channel 2 over temperature (OVER TEMP)"
           key: "cooling.point[high_temperature_2]"
@@ -977,6 +1689,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "530c7aabd35f41b5a1beaa488a86f926"
+          name: "Channel 2 over temperature (OVER TEMP): times raised"
+          key: "cooling.raised[high_temperature_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ce6e1ed7cd0b4f558193094666f8d0c1"
           name: "Channel 2 high temperature cut-out (HIGH TEMP)"
           key: "cooling.point[high_temperature_cutout_2]"
@@ -1004,6 +1732,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "33ffb0ec55d547c181905c7f06e73f19"
+          name: "Channel 2 high temperature cut-out (HIGH TEMP): times raised"
+          key: "cooling.raised[high_temperature_cutout_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature_cutout_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "dbf60fa30a33422eb207cb1b8094d0b5"
           name: "Channel 2 coolant empty (E. LEVEL)"
           key: "cooling.point[coolant_empty_2]"
@@ -1031,6 +1775,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "babe30f57dca426d954579e85ce88087"
+          name: "Channel 2 coolant empty (E. LEVEL): times raised"
+          key: "cooling.raised[coolant_empty_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="coolant_empty_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "30b762981a2648b9b8aadc44bf6a5bb1"
           name: "Channel 2 pump overload (PUMP LOAD)"
           key: "cooling.point[pump_overload_2]"
@@ -1058,6 +1818,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "96e5710f6c9a49dab5dd1052667edaed"
+          name: "Channel 2 pump overload (PUMP LOAD): times raised"
+          key: "cooling.raised[pump_overload_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="pump_overload_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cf40fcded17043d696aacb4b047390cd"
           name: "Channel 2 pump fault (PUMP FAIL)"
           key: "cooling.point[pump_fault_2]"
@@ -1085,6 +1861,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d8a57c36fb524efcb6fb253f5ea473f1"
+          name: "Channel 2 pump fault (PUMP FAIL): times raised"
+          key: "cooling.raised[pump_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="pump_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b381eca678b54c388be25a4a3dd9a435"
           name: "Channel 2 coolant leak (WATER LEAK)"
           key: "cooling.point[water_leak_2]"
@@ -1112,246 +1904,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
-        - uuid: "2b6c30bfd46040cb88b94ceb986deba6"
-          name: "Channel 1 stopped by a fault: times raised"
-          key: "cooling.raised[stopped_by_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d54083829fef4d7f9fa1a72695ac5de4"
-          name: "Channel 2 stopped by a fault: times raised"
-          key: "cooling.raised[stopped_by_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a041a66b92324df6ae53547b160525f3"
-          name: "Channel 1 low temperature (LOW TEMP): times raised"
-          key: "cooling.raised[low_temperature_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6ffe362f9ac24352a5e0f0c841ced21a"
-          name: "Channel 1 over temperature (OVER TEMP): times raised"
-          key: "cooling.raised[high_temperature_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3cbe605f24164687b324554039e91068"
-          name: "Channel 1 high temperature cut-out (HIGH TEMP): times raised"
-          key: "cooling.raised[high_temperature_cutout_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature_cutout_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "332df563328d4e758e3596beb5e6454b"
-          name: "Channel 1 coolant empty (E. LEVEL): times raised"
-          key: "cooling.raised[coolant_empty_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="coolant_empty_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6a6c39bb643e4a6198433980ec60cd5f"
-          name: "Channel 1 pump overload (PUMP LOAD): times raised"
-          key: "cooling.raised[pump_overload_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="pump_overload_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "956fdce851a742fa9b5701c843df6fcb"
-          name: "Channel 1 pump fault (PUMP FAIL): times raised"
-          key: "cooling.raised[pump_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="pump_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "eb55d2eef3424be39a76370645d4ee32"
-          name: "Channel 1 coolant leak (WATER LEAK): times raised"
-          key: "cooling.raised[water_leak_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "43b490ccabc049a1a58fb5856f5193bc"
-          name: "Channel 2 low temperature (LOW TEMP): times raised"
-          key: "cooling.raised[low_temperature_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "530c7aabd35f41b5a1beaa488a86f926"
-          name: "Channel 2 over temperature (OVER TEMP): times raised"
-          key: "cooling.raised[high_temperature_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "33ffb0ec55d547c181905c7f06e73f19"
-          name: "Channel 2 high temperature cut-out (HIGH TEMP): times raised"
-          key: "cooling.raised[high_temperature_cutout_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature_cutout_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "babe30f57dca426d954579e85ce88087"
-          name: "Channel 2 coolant empty (E. LEVEL): times raised"
-          key: "cooling.raised[coolant_empty_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="coolant_empty_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "96e5710f6c9a49dab5dd1052667edaed"
-          name: "Channel 2 pump overload (PUMP LOAD): times raised"
-          key: "cooling.raised[pump_overload_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="pump_overload_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d8a57c36fb524efcb6fb253f5ea473f1"
-          name: "Channel 2 pump fault (PUMP FAIL): times raised"
-          key: "cooling.raised[pump_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="pump_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
         - uuid: "2ee741831ca841489453c43227e39bf4"
           name: "Channel 2 coolant leak (WATER LEAK): times raised"
           key: "cooling.raised[water_leak_2]"
@@ -1365,38 +1917,6 @@ zabbix_export:
             - type: "PROMETHEUS_PATTERN"
               parameters:
                 - 'cooling_alarm_raised_total{point="water_leak_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2de5f0121382462b8d0fe3bf374258b1"
-          name: "Channel 1 general alarm: times raised"
-          key: "cooling.raised[general_alarm_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="general_alarm_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9e7737f208304a60b55cf7b687e84d2f"
-          name: "Channel 2 general alarm: times raised"
-          key: "cooling.raised[general_alarm_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="general_alarm_2"}'
                 - "value"
                 - ""
               error_handler: "DISCARD_VALUE"
@@ -1471,17 +1991,25 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
+                  points['temperature_setpoint_1'] = {"title":"Channel 1 temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['pump_frequency_setpoint_1'] = {"title":"Channel 1 pump frequency setpoint (reserved)","unit":"","scale":"1","main":false};
                   points['return_water_temperature_1'] = {"title":"Channel 1 return water temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['supply_water_temperature_1'] = {"title":"Channel 1 supply water temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['flow_1'] = {"title":"Channel 1 flow","unit":"L/min","scale":"1","main":false};
                   points['external_temperature_1'] = {"title":"Channel 1 external temperature (reserved)","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint_2'] = {"title":"Channel 2 temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['pump_frequency_setpoint_2'] = {"title":"Channel 2 pump frequency setpoint (reserved)","unit":"","scale":"1","main":false};
                   points['return_water_temperature_2'] = {"title":"Channel 2 return water temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['supply_water_temperature_2'] = {"title":"Channel 2 supply water temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['flow_2'] = {"title":"Channel 2 flow","unit":"L/min","scale":"1","main":false};
@@ -1489,7 +2017,11 @@ zabbix_export:
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -1506,31 +2038,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "ff00ea1f4ef94b06ba4eff2662f917e8"
-              expression: 'count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999'
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "01bb2556a7de46af9943514b5dfdd216"
-              expression: 'count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999)'
-                  recovery_expression: 'last(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a25b76393af242cfa195d0c0ed1b4128"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -1632,6 +2179,137 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "b30b870f28d54192bb4ba83dbe56c43c"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'general_alarm_1',
+                  'stopped_by_fault_1',
+                  'general_alarm_2',
+                  'stopped_by_fault_2',
+                  'low_temperature_1',
+                  'high_temperature_1',
+                  'high_temperature_cutout_1',
+                  'coolant_empty_1',
+                  'pump_overload_1',
+                  'pump_fault_1',
+                  'water_leak_1',
+                  'low_temperature_2',
+                  'high_temperature_2',
+                  'high_temperature_cutout_2',
+                  'coolant_empty_2',
+                  'pump_overload_2',
+                  'pump_fault_2',
+                  'water_leak_2',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "2e7003a636904408bc3d3ff6f0186ef8"
+              expression: 'count(/Cooling unit airsys-chiller/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "b40ff127ba5a41c1aaf6ded8c8c14cd0"
+              expression: 'count(/Cooling unit airsys-chiller/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "8cce289991a543b38f40ce5ddf361abf"
+              expression: 'count(/Cooling unit airsys-chiller/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "d6b86eeb497c4c9d90e88faa8e2e5760"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "6dd4561126584258ab1dfc7a50c4ce6f"
           name: "Cooling unit"
@@ -1749,368 +2427,906 @@ zabbix_export:
                   height: "5"
   triggers:
     - uuid: "282e0a9105de4406bde9dc4410a3d265"
-      expression: 'count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2 and max(/Cooling unit airsys-chiller/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "207126d6927f4c9abfc0a76ad738719b"
-      expression: 'min(/Cooling unit airsys-chiller/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2'
+    - uuid: "cd3b501908b8489b857ae3793c7f933e"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2 and max(/Cooling unit airsys-chiller/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "5d8e354aed484b73987891defa817724"
-      expression: "min(/Cooling unit airsys-chiller/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "a63db016082548a9b8a0c41ae49ffc38"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2) and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit airsys-chiller/cooling.stayed_off,#2)=0 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"
+    - uuid: "c8bd6c18f65145a49f3156d3d9895450"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm general_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm general_alarm_1( |$)|^undecided( alarm( general_alarm_1)?)?$")=0'
+      name: "Channel 1 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "847b523815234631b00b06e07a6f5420"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm general_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm general_alarm_1( |$)|^undecided( alarm( general_alarm_1)?)?$")=0'
+      name: "Channel 1 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      description: "Look at the unit's other alarms, or at its panel if there are none."
       manual_close: "YES"
       tags:
-        - tag: "scope"
-          value: "availability"
-    - uuid: "e8cd964faccc410086763c330f37662e"
-      expression: 'min(/Cooling unit airsys-chiller/cooling.point[supply_water_temperature_1],{$COOLING.POLLS})>28 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}=999 and count(/Cooling unit airsys-chiller/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-chiller/cooling.condition,#2)=2 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[supply_water_temperature_1])<=28-1"
-      name: "Channel 1 supply water temperature is above 28 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "supply_water_temperature_1"
+          value: "general_alarm_1"
         - tag: "scope"
-          value: "performance"
-    - uuid: "6cb56b4cef01489db35ab24219bf4dd5"
-      expression: 'min(/Cooling unit airsys-chiller/cooling.point[supply_water_temperature_2],{$COOLING.POLLS})>28 and {$COOLING.TOO_HOT.CHILLER:"airsys-chiller"}=999 and count(/Cooling unit airsys-chiller/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-chiller/cooling.condition,#2)=2 and count(/Cooling unit airsys-chiller/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-chiller/cooling.contact,#2)=2'
+          value: "alarm"
+    - uuid: "3de56b06ee2046559d59b272f0daaec2"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm general_alarm_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[supply_water_temperature_2])<=28-1"
-      name: "Channel 2 supply water temperature is above 28 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm general_alarm_1( |$)|^undecided( alarm( general_alarm_1)?)?$")=0'
+      name: "Channel 1 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "supply_water_temperature_2"
+          value: "general_alarm_1"
         - tag: "scope"
-          value: "performance"
+          value: "alarm"
     - uuid: "9a310069c2104e598992be61dbb4a475"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm stopped_by_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm stopped_by_fault_1( |$)|^undecided( alarm( stopped_by_fault_1)?)?$")=0'
       name: "Channel 1 stopped by a fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "859e7618dc014c9989fede42ded8d4d2"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_2])>0)"
+    - uuid: "e88d9930051c4b1fb238f3961288d75e"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm stopped_by_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm stopped_by_fault_1( |$)|^undecided( alarm( stopped_by_fault_1)?)?$")=0'
+      name: "Channel 1 stopped by a fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5c3c623f12ff4be59ce82dd664bf5d76"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm stopped_by_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm stopped_by_fault_1( |$)|^undecided( alarm( stopped_by_fault_1)?)?$")=0'
+      name: "Channel 1 stopped by a fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e4ef22646bfd4843b58ec7d05ef6c219"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm general_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm general_alarm_2( |$)|^undecided( alarm( general_alarm_2)?)?$")=0'
+      name: "Channel 2 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9180ef1d86804a31ab5e3a96a74712c2"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm general_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm general_alarm_2( |$)|^undecided( alarm( general_alarm_2)?)?$")=0'
+      name: "Channel 2 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8a32841e22cb4afe9e65b24762b32385"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[general_alarm_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm general_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm general_alarm_2( |$)|^undecided( alarm( general_alarm_2)?)?$")=0'
+      name: "Channel 2 general alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "859e7618dc014c9989fede42ded8d4d2"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm stopped_by_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm stopped_by_fault_2( |$)|^undecided( alarm( stopped_by_fault_2)?)?$")=0'
       name: "Channel 2 stopped by a fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "03e66c0a3066499f94128d86e5112998"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[low_temperature_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[low_temperature_1])>0)"
+    - uuid: "e636e04ed3a942d4a8c32066f8de6849"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm stopped_by_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm stopped_by_fault_2( |$)|^undecided( alarm( stopped_by_fault_2)?)?$")=0'
+      name: "Channel 2 stopped by a fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3491820b7ba44bf5870ad11bed8c6424"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm stopped_by_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm stopped_by_fault_2( |$)|^undecided( alarm( stopped_by_fault_2)?)?$")=0'
+      name: "Channel 2 stopped by a fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3afbda74cf6c4feb947a92a7a90e50e2"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm low_temperature_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm low_temperature_1( |$)|^undecided( alarm( low_temperature_1)?)?$")=0'
+      name: "Channel 1 low temperature (LOW TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "03e66c0a3066499f94128d86e5112998"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm low_temperature_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm low_temperature_1( |$)|^undecided( alarm( low_temperature_1)?)?$")=0'
       name: "Channel 1 low temperature (LOW TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f365b9e6916547bc97d5c095a80aa236"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm low_temperature_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm low_temperature_1( |$)|^undecided( alarm( low_temperature_1)?)?$")=0'
+      name: "Channel 1 low temperature (LOW TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "6923fbb56eac441e814b6c4fcbf408b2"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_1( |$)|^undecided( alarm( high_temperature_1)?)?$")=0'
       name: "Channel 1 over temperature (OVER TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0d350c41f0144ebf833c0505195db7ee"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_1( |$)|^undecided( alarm( high_temperature_1)?)?$")=0'
+      name: "Channel 1 over temperature (OVER TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "27fa34843af04e1785f6f87c186cbdae"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_1( |$)|^undecided( alarm( high_temperature_1)?)?$")=0'
+      name: "Channel 1 over temperature (OVER TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "fa42cd53a94240ca83f9693b629c6169"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_cutout_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_cutout_1( |$)|^undecided( alarm( high_temperature_cutout_1)?)?$")=0'
       name: "Channel 1 high temperature cut-out (HIGH TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Protect the load, and find why the coolant overheated before you reset the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_cutout_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ba0c766825e34023ba359a8b20ec3209"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_cutout_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_cutout_1( |$)|^undecided( alarm( high_temperature_cutout_1)?)?$")=0'
+      name: "Channel 1 high temperature cut-out (HIGH TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Protect the load, and find why the coolant overheated before you reset the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_cutout_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4678d3cb7f39407d98a5240dddcc4749"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_cutout_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_cutout_1( |$)|^undecided( alarm( high_temperature_cutout_1)?)?$")=0'
+      name: "Channel 1 high temperature cut-out (HIGH TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Protect the load, and find why the coolant overheated before you reset the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature_cutout_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "91624d98a8bb447b838f6cb32b06fded"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm coolant_empty_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm coolant_empty_1( |$)|^undecided( alarm( coolant_empty_1)?)?$")=0'
       name: "Channel 1 coolant empty (E. LEVEL)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look for a leak, then refill the tank."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "coolant_empty_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7489bc6182b94daaabda7d2364d0c629"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm coolant_empty_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm coolant_empty_1( |$)|^undecided( alarm( coolant_empty_1)?)?$")=0'
+      name: "Channel 1 coolant empty (E. LEVEL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look for a leak, then refill the tank."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "coolant_empty_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "595feb2648474886b1cd10ba2aad3f05"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm coolant_empty_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm coolant_empty_1( |$)|^undecided( alarm( coolant_empty_1)?)?$")=0'
+      name: "Channel 1 coolant empty (E. LEVEL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for a leak, then refill the tank."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "coolant_empty_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "838cbf069cf347d5a4135793191bf893"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_overload_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_overload_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_overload_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_overload_1( |$)|^undecided( alarm( pump_overload_1)?)?$")=0'
       name: "Channel 1 pump overload (PUMP LOAD)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "eab5b99f2061425b94ff7eec0191b6ca"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_overload_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_overload_1( |$)|^undecided( alarm( pump_overload_1)?)?$")=0'
+      name: "Channel 1 pump overload (PUMP LOAD)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7eb59b3167bb4bb39c4a1b92b2d5c6fb"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_overload_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_overload_1( |$)|^undecided( alarm( pump_overload_1)?)?$")=0'
+      name: "Channel 1 pump overload (PUMP LOAD)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "pump_overload_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "c6b15d402cd14968a92dab91d751d2d4"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_fault_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_fault_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_fault_1( |$)|^undecided( alarm( pump_fault_1)?)?$")=0'
       name: "Channel 1 pump fault (PUMP FAIL)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the pump's supply, and whether there is any flow."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6b3684f2b433451bb7320470863b8b87"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_fault_1( |$)|^undecided( alarm( pump_fault_1)?)?$")=0'
+      name: "Channel 1 pump fault (PUMP FAIL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the pump's supply, and whether there is any flow."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "283d9e3171844a9c91fef3305f621f57"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_fault_1( |$)|^undecided( alarm( pump_fault_1)?)?$")=0'
+      name: "Channel 1 pump fault (PUMP FAIL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the pump's supply, and whether there is any flow."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "pump_fault_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "824ef9c4b937457a859a4f067a21486c"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[water_leak_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[water_leak_1])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm water_leak_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm water_leak_1( |$)|^undecided( alarm( water_leak_1)?)?$")=0'
       name: "Channel 1 coolant leak (WATER LEAK)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a132f788acf14611a5dae34c9b3698b4"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[low_temperature_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[low_temperature_2])>0)"
+    - uuid: "09c5c70e2bc94b76a03ebb64cbe76d16"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm water_leak_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm water_leak_1( |$)|^undecided( alarm( water_leak_1)?)?$")=0'
+      name: "Channel 1 coolant leak (WATER LEAK)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "11af2c530a914232ba7b7246f77d3d89"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_1],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm water_leak_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm water_leak_1( |$)|^undecided( alarm( water_leak_1)?)?$")=0'
+      name: "Channel 1 coolant leak (WATER LEAK)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e74e0e4ca18f423e965fb5c19ad7127b"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm low_temperature_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm low_temperature_2( |$)|^undecided( alarm( low_temperature_2)?)?$")=0'
+      name: "Channel 2 low temperature (LOW TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a132f788acf14611a5dae34c9b3698b4"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm low_temperature_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm low_temperature_2( |$)|^undecided( alarm( low_temperature_2)?)?$")=0'
       name: "Channel 2 low temperature (LOW TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "582b641be038411ca057db183b0bcc20"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[low_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm low_temperature_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm low_temperature_2( |$)|^undecided( alarm( low_temperature_2)?)?$")=0'
+      name: "Channel 2 low temperature (LOW TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "79633ab90747431ba7590a58e589237e"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_2( |$)|^undecided( alarm( high_temperature_2)?)?$")=0'
       name: "Channel 2 over temperature (OVER TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "de7672135a14453dbbd9ea7990fb7728"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_2( |$)|^undecided( alarm( high_temperature_2)?)?$")=0'
+      name: "Channel 2 over temperature (OVER TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4e7f2dcc48f14adcb0234b79571367f2"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_2( |$)|^undecided( alarm( high_temperature_2)?)?$")=0'
+      name: "Channel 2 over temperature (OVER TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "7c831c16e877443eaa0758db657f20b1"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_cutout_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm high_temperature_cutout_2( |$)|^undecided( alarm( high_temperature_cutout_2)?)?$")=0'
       name: "Channel 2 high temperature cut-out (HIGH TEMP)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Protect the load, and find why the coolant overheated before you reset the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_cutout_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1fdb85c804c34784b058b477c2f9bf2d"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_cutout_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm high_temperature_cutout_2( |$)|^undecided( alarm( high_temperature_cutout_2)?)?$")=0'
+      name: "Channel 2 high temperature cut-out (HIGH TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Protect the load, and find why the coolant overheated before you reset the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature_cutout_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f9f492b099db45f5ab8a026f96ee2b04"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_cutout_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm high_temperature_cutout_2( |$)|^undecided( alarm( high_temperature_cutout_2)?)?$")=0'
+      name: "Channel 2 high temperature cut-out (HIGH TEMP)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Protect the load, and find why the coolant overheated before you reset the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature_cutout_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "fe9af6ccbfd248afa2a2ff924e8eb58b"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm coolant_empty_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm coolant_empty_2( |$)|^undecided( alarm( coolant_empty_2)?)?$")=0'
       name: "Channel 2 coolant empty (E. LEVEL)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look for a leak, then refill the tank."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "coolant_empty_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6ac5ffd1042441b889507bc2ff761dc3"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm coolant_empty_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm coolant_empty_2( |$)|^undecided( alarm( coolant_empty_2)?)?$")=0'
+      name: "Channel 2 coolant empty (E. LEVEL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look for a leak, then refill the tank."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "coolant_empty_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "42e3b1ab4c6c4b869c46c798f0e91abc"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm coolant_empty_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm coolant_empty_2( |$)|^undecided( alarm( coolant_empty_2)?)?$")=0'
+      name: "Channel 2 coolant empty (E. LEVEL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for a leak, then refill the tank."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "coolant_empty_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "9abd7730a73a40e9879176cc47f56a4a"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_overload_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_overload_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_overload_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_overload_2( |$)|^undecided( alarm( pump_overload_2)?)?$")=0'
       name: "Channel 2 pump overload (PUMP LOAD)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_overload_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1b6a200987dc44e497b9c2397df3d86a"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_overload_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_overload_2( |$)|^undecided( alarm( pump_overload_2)?)?$")=0'
+      name: "Channel 2 pump overload (PUMP LOAD)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_overload_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "be420835601a40d5b14719b028a9abc6"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_overload_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_overload_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_overload_2( |$)|^undecided( alarm( pump_overload_2)?)?$")=0'
+      name: "Channel 2 pump overload (PUMP LOAD)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for a closed valve or a blocked strainer, then reset the pump's relay."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "pump_overload_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "32319c8149ba494d834fbf43d0ceb655"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_fault_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_fault_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm pump_fault_2( |$)|^undecided( alarm( pump_fault_2)?)?$")=0'
       name: "Channel 2 pump fault (PUMP FAIL)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the pump's supply, and whether there is any flow."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e91e535026294c9a9e10e997aa28eb7a"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm pump_fault_2( |$)|^undecided( alarm( pump_fault_2)?)?$")=0'
+      name: "Channel 2 pump fault (PUMP FAIL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the pump's supply, and whether there is any flow."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e108fae51b3d4f4e98d8055d461d2e10"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[pump_fault_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm pump_fault_2( |$)|^undecided( alarm( pump_fault_2)?)?$")=0'
+      name: "Channel 2 pump fault (PUMP FAIL)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the pump's supply, and whether there is any flow."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "pump_fault_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "a60cabd817fc494ebf417c7108765702"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[water_leak_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[water_leak_2])>0)"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm water_leak_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^critical alarm water_leak_2( |$)|^undecided( alarm( water_leak_2)?)?$")=0'
       name: "Channel 2 coolant leak (WATER LEAK)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "847b523815234631b00b06e07a6f5420"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[general_alarm_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[general_alarm_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[general_alarm_1])>0)"
+    - uuid: "ca7b8d1c12b74ea889645709c452d992"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm water_leak_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[general_alarm_1])=0"
-      name: "Channel 1 general alarm"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^warning alarm water_leak_2( |$)|^undecided( alarm( water_leak_2)?)?$")=0'
+      name: "Channel 2 coolant leak (WATER LEAK)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
-      description: "Look at the unit's other alarms, or at its panel if there are none."
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
-      dependencies:
-        - name: "Channel 1 coolant empty (E. LEVEL)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_1])=0"
-        - name: "Channel 1 coolant leak (WATER LEAK)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[water_leak_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[water_leak_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_1])=0"
-        - name: "Channel 1 high temperature cut-out (HIGH TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_1])=0"
-        - name: "Channel 1 low temperature (LOW TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[low_temperature_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[low_temperature_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_1])=0"
-        - name: "Channel 1 over temperature (OVER TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_1])=0"
-        - name: "Channel 1 pump fault (PUMP FAIL)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_fault_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_fault_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_1])=0"
-        - name: "Channel 1 pump overload (PUMP LOAD)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_overload_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_overload_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_1])=0"
-        - name: "Channel 1 stopped by a fault"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_1])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_1])=0"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "general_alarm_1"
+          value: "water_leak_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "9180ef1d86804a31ab5e3a96a74712c2"
-      expression: "last(/Cooling unit airsys-chiller/cooling.point[general_alarm_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[general_alarm_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[general_alarm_2])>0)"
+    - uuid: "8af1671def28499488fbda47086af705"
+      expression: 'count(/Cooling unit airsys-chiller/cooling.point[water_leak_2],#1)=1 and find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm water_leak_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[general_alarm_2])=0"
-      name: "Channel 2 general alarm"
+      recovery_expression: 'find(/Cooling unit airsys-chiller/cooling.findings,,"regexp","^info alarm water_leak_2( |$)|^undecided( alarm( water_leak_2)?)?$")=0'
+      name: "Channel 2 coolant leak (WATER LEAK)"
       opdata: "Now: {ITEM.LASTVALUE1}"
-      priority: "WARNING"
-      description: "Look at the unit's other alarms, or at its panel if there are none."
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
-      dependencies:
-        - name: "Channel 2 coolant empty (E. LEVEL)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[coolant_empty_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[coolant_empty_2])=0"
-        - name: "Channel 2 coolant leak (WATER LEAK)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[water_leak_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[water_leak_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[water_leak_2])=0"
-        - name: "Channel 2 high temperature cut-out (HIGH TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_cutout_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_cutout_2])=0"
-        - name: "Channel 2 low temperature (LOW TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[low_temperature_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[low_temperature_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[low_temperature_2])=0"
-        - name: "Channel 2 over temperature (OVER TEMP)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[high_temperature_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[high_temperature_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[high_temperature_2])=0"
-        - name: "Channel 2 pump fault (PUMP FAIL)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_fault_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_fault_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_fault_2])=0"
-        - name: "Channel 2 pump overload (PUMP LOAD)"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[pump_overload_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[pump_overload_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[pump_overload_2])=0"
-        - name: "Channel 2 stopped by a fault"
-          expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2])=1 or (change(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_2])<>0 and last(/Cooling unit airsys-chiller/cooling.raised[stopped_by_fault_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-chiller/cooling.point[stopped_by_fault_2])=0"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "general_alarm_2"
+          value: "water_leak_2"
         - tag: "scope"
           value: "alarm"
   graphs:

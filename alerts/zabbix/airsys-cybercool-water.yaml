@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "d513d16caba5406287f99bbf72e32b83"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "995a048eb9b54fb4938aa07b25fa08c3"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2c415e1344fd4c20904fbf59da789a22"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "13ed44525fbd417291e79c7efe6b10ec"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "766997e947c04ce3abd7331010538a59"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9f3df451a6264bc0871cb8b8578d27f1"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "96fe1ab51ced4a4091199cbea3b767ed"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "090ef15e83bf4bf2baa46d6ed84f4f56"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "bc2d27e288eb4370bca412f5d0b447eb"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "573698f599e64427824c2a3fdfc8c974"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "baccf7c07f194f8bb20560da14234ab8"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "94017f148e484ca6828eabc4050537ef"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0ea63ce8a6f9400b933389d3369df312"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f57d2eaac1194372824358ad2c0d89de"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "64babef029d34874bb3b5124b8834afc"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8d85fb352611430aa14a728978359204"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b5e117fe14be4d9da3f9b281c9e5b0a8"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f81c45fb1baf4b37aeefcc5f46bd93d5"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fc88831bcde44316aefdb5c43ef15769"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "74874f9e7fae4b199d786c74401fef84"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "3ae3f41d54de425686108bb2cd2291fb"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "694e91d4e2fb4c7c90ad13c55245c1fe"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "bf2dfb204ed64457a137cf610b6f397d"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "0c4dd1291f6e430cbe45617546840d23"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "0b7130b120554a38bdc8c896ec09c884"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "3742206a21224dfcad46d894f40822c8"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b84ab875cfff4638b3f12de8809a4ab1"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "13a57ac4b69c49748f4c840319d1dfb5"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2e2dca10a2a548d3abb58b2dde47b5d6"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "dfca4f51b2b342919c45d729cde81e56"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0211fbef2e62438dbc9a269623dc4080"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "77476a5d65dd4956a86db0f4a824e407"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "cc423d8adc5240a2983c248a07a7ac0a"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f0056b96a38a4bb0b23eb35dca794708"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c8256aac3f3941f49beec78bb6126cc2"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b092fb87807147abafc46ff17ebbaa52"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f338786d376848c1ba329e2084b7d590"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ed1e000a909d421398122a82cd737a71"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f3d27323ef714575a18ed89b16deb21b"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "c1c8f27318a940d08ee0c45201b35917"
+              expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "ce649311c44448578b4316527a7e66f5"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "0c4dd1291f6e430cbe45617546840d23"
-              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit airsys-cybercool-water/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "1961712c1a4e4d0aaeb9927ec5735efd"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -1092,6 +1612,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5a55afe66bfd488c8477fcbea0cb3c70"
+          name: "General alarm: times raised"
+          key: "cooling.raised[general_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="general_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5958fbcf7529486fb4f4ded02e1a1cbb"
           name: "Heating"
           key: "cooling.point[heating_mode]"
@@ -1173,6 +1709,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ceeb8fca2d9b408dad33f45f015c2120"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "aa27ff331f6c48d48c1ab6ea39af7099"
           name: "Clock fault"
           key: "cooling.point[clock_fault]"
@@ -1200,6 +1752,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "fcb54f86aaaf4da2835693e72a5a20a1"
+          name: "Clock fault: times raised"
+          key: "cooling.raised[clock_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="clock_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e76aaafdc4aa4b8c8a7dee2072ed7c49"
           name: "Compressor 1 pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_1]"
@@ -1227,6 +1795,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f617085e760745169143c60ff768536c"
+          name: "Compressor 1 pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9fa3c525d3fe4696878e971b804fec47"
           name: "Compressor 2 pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_2]"
@@ -1254,6 +1838,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "36c77c8de8af4119b409f83bf73b63ea"
+          name: "Compressor 2 pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b5838e3d646f44ad95dc9aae5768639d"
           name: "Custom alarm"
           key: "cooling.point[custom_alarm]"
@@ -1281,6 +1881,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4229bf655e424b8babfb9263bbf912ba"
+          name: "Custom alarm: times raised"
+          key: "cooling.raised[custom_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "11a6998463ec48f783aa78abace2a4d0"
           name: "Supply fan overload"
           key: "cooling.point[fan_overload]"
@@ -1308,6 +1924,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4e7cafbaf23b41bba3e7f8264c05a657"
+          name: "Supply fan overload: times raised"
+          key: "cooling.raised[fan_overload]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_overload"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "65f80dfb9fdb40939904d9d9e8231580"
           name: "Fire or smoke"
           key: "cooling.point[smoke]"
@@ -1335,6 +1967,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7d2c858ec33b49cb93c30a3957b31889"
+          name: "Fire or smoke: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "47804a43d8534fddbeb1a732e3eb5f7c"
           name: "High room humidity"
           key: "cooling.point[high_humidity]"
@@ -1362,6 +2010,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3e6de41ec16348739f6b5c2e6bb0bddd"
+          name: "High room humidity: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "258a177af9784438b2e77de5cad946d1"
           name: "High room temperature"
           key: "cooling.point[high_temperature]"
@@ -1389,6 +2053,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f55ab91b6266479fb200b9dbfd89bd86"
+          name: "High room temperature: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1873f0b400d4498c8ded6909394125ad"
           name: "Heater protection tripped"
           key: "cooling.point[heater_fault]"
@@ -1416,6 +2096,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7ca00b88a7a64483b5c61d5f94cf0977"
+          name: "Heater protection tripped: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b6ad1fb5a45a4d8fab17354fde542b17"
           name: "Compressor 1 high pressure"
           key: "cooling.point[high_pressure_1]"
@@ -1443,6 +2139,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "687c77ea3b0d4345b7c2901d72985758"
+          name: "Compressor 1 high pressure: times raised"
+          key: "cooling.raised[high_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "61bd4270213b42f19d1bbc846ff667a0"
           name: "Compressor 2 high pressure"
           key: "cooling.point[high_pressure_2]"
@@ -1470,6 +2182,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0b3a8075d4b44b5083219616efcccbd8"
+          name: "Compressor 2 high pressure: times raised"
+          key: "cooling.raised[high_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "76696b0409d34dc7b9759d291c6d864e"
           name: "Compressor 1 maintenance due"
           key: "cooling.point[compressor_maintenance_due_1]"
@@ -1497,6 +2225,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e5a4d534431d4481ad0985a50f1e4105"
+          name: "Compressor 1 maintenance due: times raised"
+          key: "cooling.raised[compressor_maintenance_due_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "de67c400cf764145b9f58126a5336109"
           name: "Compressor 2 maintenance due"
           key: "cooling.point[compressor_maintenance_due_2]"
@@ -1524,6 +2268,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a4bfacb996a74d50be9e22e0c411a362"
+          name: "Compressor 2 maintenance due: times raised"
+          key: "cooling.raised[compressor_maintenance_due_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "deec9f7af8ae43488d33ac5dfdefd164"
           name: "Supply fan maintenance due"
           key: "cooling.point[fan_maintenance_due]"
@@ -1551,6 +2311,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "838382a3c60b4bb985acbf8497c088e0"
+          name: "Supply fan maintenance due: times raised"
+          key: "cooling.raised[fan_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3b2843ce2a934700a9838033d9d6d10a"
           name: "Heater 1 maintenance due"
           key: "cooling.point[heater_maintenance_due_1]"
@@ -1578,6 +2354,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7901c1afffd849d1a0932774ad565262"
+          name: "Heater 1 maintenance due: times raised"
+          key: "cooling.raised[heater_maintenance_due_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_maintenance_due_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ffa0af25d9f142ddbbb84b01267a233f"
           name: "Heater 2 maintenance due"
           key: "cooling.point[heater_maintenance_due_2]"
@@ -1605,6 +2397,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "65275a19a96944e4ab40de66cd451797"
+          name: "Heater 2 maintenance due: times raised"
+          key: "cooling.raised[heater_maintenance_due_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_maintenance_due_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1e6e8648498e4f8fb2db23765bd67898"
           name: "Unit maintenance due"
           key: "cooling.point[unit_maintenance_due]"
@@ -1632,6 +2440,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "da6c607b669245e2902859b9511ace91"
+          name: "Unit maintenance due: times raised"
+          key: "cooling.raised[unit_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f9db206fbc6548eb8d790de33885f02c"
           name: "Humidifier power failure"
           key: "cooling.point[humidifier_power_fault]"
@@ -1659,6 +2483,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "48183a2c5a9f4569af99f482682a5613"
+          name: "Humidifier power failure: times raised"
+          key: "cooling.raised[humidifier_power_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_power_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e6ae444344ce4a528574d038df1f457e"
           name: "Low room humidity"
           key: "cooling.point[low_humidity]"
@@ -1686,6 +2526,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "312fa9a4833645cb9cd6fb45730deb4f"
+          name: "Low room humidity: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6fc37b00140d4265b0d428fad3ba6d8b"
           name: "Low room temperature"
           key: "cooling.point[low_temperature]"
@@ -1713,6 +2569,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2933b8eefbf847228003e941f6d1c452"
+          name: "Low room temperature: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4c75a2c2e4e34047ac5d6d53690b3150"
           name: "Unit overheated"
           key: "cooling.point[unit_overheat]"
@@ -1740,6 +2612,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "352cbf0dbbc24e2aacc1e8aee8b46482"
+          name: "Unit overheated: times raised"
+          key: "cooling.raised[unit_overheat]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="unit_overheat"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "2fe6e9f7c0624d158570a873b45869b4"
           name: "pLAN disconnected"
           key: "cooling.point[group_network_fault]"
@@ -1767,6 +2655,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "67ba6cfda7ae48989379b552c140f28d"
+          name: "pLAN disconnected: times raised"
+          key: "cooling.raised[group_network_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="group_network_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "84bb585ca2ad49518fce926d853ab9f2"
           name: "Power failure (phase monitor)"
           key: "cooling.point[power_fault]"
@@ -1794,6 +2698,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "906b24dcdb8a4cf8a5214b54f59c3002"
+          name: "Power failure (phase monitor): times raised"
+          key: "cooling.raised[power_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="power_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8af4ab3037264200b699df1c08616356"
           name: "Compressor 1 high pressure pre-alarm"
           key: "cooling.point[high_pressure_warning_1]"
@@ -1821,6 +2741,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "146568550d7548d6b817ae258748259c"
+          name: "Compressor 1 high pressure pre-alarm: times raised"
+          key: "cooling.raised[high_pressure_warning_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_warning_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7edc7cf2270d43bc928e5110e5b08865"
           name: "Compressor 2 high pressure pre-alarm"
           key: "cooling.point[high_pressure_warning_2]"
@@ -1848,6 +2784,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3bcb41cad8904ca68dfe259bbf028267"
+          name: "Compressor 2 high pressure pre-alarm: times raised"
+          key: "cooling.raised[high_pressure_warning_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_warning_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7759c0eedd2a47559a9dbf46763757df"
           name: "Low airflow (air pressure switch)"
           key: "cooling.point[low_airflow]"
@@ -1875,6 +2827,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9bab308f7dfa4896b252ff4a1c5c00c1"
+          name: "Low airflow (air pressure switch): times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c693b736709e407b80afd590baf88f1d"
           name: "Compressor 1 low pressure"
           key: "cooling.point[low_pressure_1]"
@@ -1902,6 +2870,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2784b06327ad4b4391824cf1c5117a8a"
+          name: "Compressor 1 low pressure: times raised"
+          key: "cooling.raised[low_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "78d7e90cd8884df0913c409f8a30ce87"
           name: "Compressor 2 low pressure"
           key: "cooling.point[low_pressure_2]"
@@ -1929,6 +2913,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4ed192c06d194735b054f1f0b8ce4ad0"
+          name: "Compressor 2 low pressure: times raised"
+          key: "cooling.raised[low_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "667b6d32c43b4dfda4452ad0583c088c"
           name: "Room humidity sensor fault"
           key: "cooling.point[return_air_humidity_sensor_fault]"
@@ -1956,6 +2956,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "70af77c4be5f410a8f4a784d51c73b5f"
+          name: "Room humidity sensor fault: times raised"
+          key: "cooling.raised[return_air_humidity_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "335ccff35f974a7c85ef2e80f6e4f1c5"
           name: "Room temperature sensor fault"
           key: "cooling.point[return_air_temperature_sensor_fault]"
@@ -1983,6 +2999,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "743ee85a7c484d33a9a8f625606a4caa"
+          name: "Room temperature sensor fault: times raised"
+          key: "cooling.raised[return_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1613f06ec493430b96e99eab23d53e0d"
           name: "Supply air temperature sensor fault"
           key: "cooling.point[supply_air_temperature_sensor_fault]"
@@ -2010,6 +3042,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c214527103884e35b91429d49186a3cc"
+          name: "Supply air temperature sensor fault: times raised"
+          key: "cooling.raised[supply_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "69600133aa744216b12ae807cc1f1360"
           name: "Water on the floor"
           key: "cooling.point[water_leak]"
@@ -2037,6 +3085,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "390d6a9825d041418b59a0ccb177fa3e"
+          name: "Water on the floor: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9adb8a6e1dde43ccaad499cdbd1d4f4a"
           name: "Humidifier water conductivity high"
           key: "cooling.point[humidifier_high_conductivity]"
@@ -2064,6 +3128,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "214a3cfa3c02444eb61d10308151fbb0"
+          name: "Humidifier water conductivity high: times raised"
+          key: "cooling.raised[humidifier_high_conductivity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f57fd1194d1541c4aa35374511e6faa6"
           name: "Humidifier current high"
           key: "cooling.point[humidifier_high_current]"
@@ -2091,6 +3171,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ad8ab962dff6469591663ebfddfb5cbc"
+          name: "Humidifier current high: times raised"
+          key: "cooling.raised[humidifier_high_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "83819bbd126c4954823fbf63b29b5ec2"
           name: "Humidifier cylinder maintenance due"
           key: "cooling.point[humidifier_maintenance_due]"
@@ -2118,6 +3214,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "045a69ef90694460b5e530bcdf9f3d4d"
+          name: "Humidifier cylinder maintenance due: times raised"
+          key: "cooling.raised[humidifier_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "68a5478805a243ed8c2ef42d5a39ac53"
           name: "Humidifier cylinder maintenance due soon"
           key: "cooling.point[humidifier_maintenance_warning]"
@@ -2145,6 +3257,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f7fb566c6825482a94d35c8190b87664"
+          name: "Humidifier cylinder maintenance due soon: times raised"
+          key: "cooling.raised[humidifier_maintenance_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_maintenance_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f3b356197a9e48ddaa44be5818d321bc"
           name: "Humidifier current low"
           key: "cooling.point[humidifier_low_current]"
@@ -2172,6 +3300,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2bb6d34b598b48dd98b638d6ff4bd144"
+          name: "Humidifier current low: times raised"
+          key: "cooling.raised[humidifier_low_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "739278424b5e48d099738d5a39808a4f"
           name: "Humidifier lacks water"
           key: "cooling.point[humidifier_no_water]"
@@ -2199,6 +3343,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f5c764cd807d47f3878bfc5303c6602d"
+          name: "Humidifier lacks water: times raised"
+          key: "cooling.raised[humidifier_no_water]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_no_water"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9c174f4cb50d4390b841051293a369f1"
           name: "Low steam production"
           key: "cooling.point[humidifier_low_steam]"
@@ -2226,6 +3386,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c06daeb2c8af4abeb6de2589455404cb"
+          name: "Low steam production: times raised"
+          key: "cooling.raised[humidifier_low_steam]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_steam"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "92e781a2fccf475490ffbdb3e3d37448"
           name: "Humidifier drain fault"
           key: "cooling.point[humidifier_drain_fault]"
@@ -2253,6 +3429,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1963b1dc08c748a0bac8e3678e28bdb7"
+          name: "Humidifier drain fault: times raised"
+          key: "cooling.raised[humidifier_drain_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_drain_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7d1cd2b343374f1b95086fd94d6a0215"
           name: "Humidifier cylinder full"
           key: "cooling.point[humidifier_cylinder_full]"
@@ -2280,6 +3472,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ce057577300e4fafb47dcb9c58e2e828"
+          name: "Humidifier cylinder full: times raised"
+          key: "cooling.raised[humidifier_cylinder_full]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_full"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "61469fc6b66e4d249f997f8ec35cffcb"
           name: "Humidifier cylinder nearly exhausted"
           key: "cooling.point[humidifier_cylinder_exhausted_warning]"
@@ -2307,6 +3515,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e60e55f23df14bad83c8841fb77f6778"
+          name: "Humidifier cylinder nearly exhausted: times raised"
+          key: "cooling.raised[humidifier_cylinder_exhausted_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f5af24f9fb574b389a0a8e788f93b936"
           name: "Foam in the humidifier"
           key: "cooling.point[humidifier_foam]"
@@ -2334,6 +3558,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "82997a414c05417fa8c09b9c8f95e0fe"
+          name: "Foam in the humidifier: times raised"
+          key: "cooling.raised[humidifier_foam]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_foam"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3b87ce83449d4f40a54067d8a1a4b6db"
           name: "Humidifier cylinder exhausted"
           key: "cooling.point[humidifier_cylinder_exhausted]"
@@ -2361,6 +3601,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1bda99ea1b4b42adb56dc4bace9010d4"
+          name: "Humidifier cylinder exhausted: times raised"
+          key: "cooling.raised[humidifier_cylinder_exhausted]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e30ed8cf16e24a9b883eb0a05a7097bd"
           name: "Humidifier water conductivity pre-alarm"
           key: "cooling.point[humidifier_high_conductivity_warning]"
@@ -2388,6 +3644,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "84b82f4014cc4a86b5d5c32b2b1d9d8a"
+          name: "Humidifier water conductivity pre-alarm: times raised"
+          key: "cooling.raised[humidifier_high_conductivity_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "099cc54b108348468ff533f8fbf78390"
           name: "Power on/off"
           key: "cooling.point[power]"
@@ -3670,6 +4942,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "05a1dfcc88264ee9bbc01fcd8df73aef"
+          name: "Stopped by an alarm: times raised"
+          key: "cooling.raised[stopped_by_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4d8ac93de8bd4b0c870b0dca0d9df5d8"
           name: "Stopped by the remote input"
           key: "cooling.point[remote_shutdown]"
@@ -3697,6 +4985,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6d2a33b617534e69a768972419b256b9"
+          name: "Stopped by the remote input: times raised"
+          key: "cooling.raised[remote_shutdown]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1efef6fde7284297ba48e9afc9aeaab1"
           name: "Left in the manual procedure"
           key: "cooling.point[manual_operation]"
@@ -3724,6 +5028,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "501301deba9e4acd87cdaf8e73959386"
+          name: "Left in the manual procedure: times raised"
+          key: "cooling.raised[manual_operation]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="manual_operation"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7488ce77238d44598e6475ab08850439"
           name: "Compressor 1 maintenance threshold"
           key: "cooling.point[compressor_maintenance_threshold_1]"
@@ -5667,6 +6987,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2ba9185816bd4a719085383dbce5d58f"
+          name: "Condenser pump overload: times raised"
+          key: "cooling.raised[condenser_pump_overload]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="condenser_pump_overload"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "aac14c135f8442f7932c6979671547d2"
           name: "Free cooling differential"
           key: "cooling.point[free_cooling_differential]"
@@ -5819,822 +7155,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "measurement"
-        - uuid: "ceeb8fca2d9b408dad33f45f015c2120"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "fcb54f86aaaf4da2835693e72a5a20a1"
-          name: "Clock fault: times raised"
-          key: "cooling.raised[clock_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="clock_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f617085e760745169143c60ff768536c"
-          name: "Compressor 1 pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "36c77c8de8af4119b409f83bf73b63ea"
-          name: "Compressor 2 pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4229bf655e424b8babfb9263bbf912ba"
-          name: "Custom alarm: times raised"
-          key: "cooling.raised[custom_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4e7cafbaf23b41bba3e7f8264c05a657"
-          name: "Supply fan overload: times raised"
-          key: "cooling.raised[fan_overload]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_overload"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7d2c858ec33b49cb93c30a3957b31889"
-          name: "Fire or smoke: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3e6de41ec16348739f6b5c2e6bb0bddd"
-          name: "High room humidity: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f55ab91b6266479fb200b9dbfd89bd86"
-          name: "High room temperature: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7ca00b88a7a64483b5c61d5f94cf0977"
-          name: "Heater protection tripped: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "687c77ea3b0d4345b7c2901d72985758"
-          name: "Compressor 1 high pressure: times raised"
-          key: "cooling.raised[high_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0b3a8075d4b44b5083219616efcccbd8"
-          name: "Compressor 2 high pressure: times raised"
-          key: "cooling.raised[high_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e5a4d534431d4481ad0985a50f1e4105"
-          name: "Compressor 1 maintenance due: times raised"
-          key: "cooling.raised[compressor_maintenance_due_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a4bfacb996a74d50be9e22e0c411a362"
-          name: "Compressor 2 maintenance due: times raised"
-          key: "cooling.raised[compressor_maintenance_due_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "838382a3c60b4bb985acbf8497c088e0"
-          name: "Supply fan maintenance due: times raised"
-          key: "cooling.raised[fan_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7901c1afffd849d1a0932774ad565262"
-          name: "Heater 1 maintenance due: times raised"
-          key: "cooling.raised[heater_maintenance_due_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_maintenance_due_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "65275a19a96944e4ab40de66cd451797"
-          name: "Heater 2 maintenance due: times raised"
-          key: "cooling.raised[heater_maintenance_due_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_maintenance_due_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "da6c607b669245e2902859b9511ace91"
-          name: "Unit maintenance due: times raised"
-          key: "cooling.raised[unit_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "48183a2c5a9f4569af99f482682a5613"
-          name: "Humidifier power failure: times raised"
-          key: "cooling.raised[humidifier_power_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_power_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "312fa9a4833645cb9cd6fb45730deb4f"
-          name: "Low room humidity: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2933b8eefbf847228003e941f6d1c452"
-          name: "Low room temperature: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "352cbf0dbbc24e2aacc1e8aee8b46482"
-          name: "Unit overheated: times raised"
-          key: "cooling.raised[unit_overheat]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="unit_overheat"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "67ba6cfda7ae48989379b552c140f28d"
-          name: "pLAN disconnected: times raised"
-          key: "cooling.raised[group_network_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="group_network_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "906b24dcdb8a4cf8a5214b54f59c3002"
-          name: "Power failure (phase monitor): times raised"
-          key: "cooling.raised[power_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="power_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "146568550d7548d6b817ae258748259c"
-          name: "Compressor 1 high pressure pre-alarm: times raised"
-          key: "cooling.raised[high_pressure_warning_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_warning_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3bcb41cad8904ca68dfe259bbf028267"
-          name: "Compressor 2 high pressure pre-alarm: times raised"
-          key: "cooling.raised[high_pressure_warning_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_warning_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9bab308f7dfa4896b252ff4a1c5c00c1"
-          name: "Low airflow (air pressure switch): times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2784b06327ad4b4391824cf1c5117a8a"
-          name: "Compressor 1 low pressure: times raised"
-          key: "cooling.raised[low_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4ed192c06d194735b054f1f0b8ce4ad0"
-          name: "Compressor 2 low pressure: times raised"
-          key: "cooling.raised[low_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "70af77c4be5f410a8f4a784d51c73b5f"
-          name: "Room humidity sensor fault: times raised"
-          key: "cooling.raised[return_air_humidity_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "743ee85a7c484d33a9a8f625606a4caa"
-          name: "Room temperature sensor fault: times raised"
-          key: "cooling.raised[return_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c214527103884e35b91429d49186a3cc"
-          name: "Supply air temperature sensor fault: times raised"
-          key: "cooling.raised[supply_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "390d6a9825d041418b59a0ccb177fa3e"
-          name: "Water on the floor: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "214a3cfa3c02444eb61d10308151fbb0"
-          name: "Humidifier water conductivity high: times raised"
-          key: "cooling.raised[humidifier_high_conductivity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ad8ab962dff6469591663ebfddfb5cbc"
-          name: "Humidifier current high: times raised"
-          key: "cooling.raised[humidifier_high_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "045a69ef90694460b5e530bcdf9f3d4d"
-          name: "Humidifier cylinder maintenance due: times raised"
-          key: "cooling.raised[humidifier_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f7fb566c6825482a94d35c8190b87664"
-          name: "Humidifier cylinder maintenance due soon: times raised"
-          key: "cooling.raised[humidifier_maintenance_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_maintenance_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2bb6d34b598b48dd98b638d6ff4bd144"
-          name: "Humidifier current low: times raised"
-          key: "cooling.raised[humidifier_low_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f5c764cd807d47f3878bfc5303c6602d"
-          name: "Humidifier lacks water: times raised"
-          key: "cooling.raised[humidifier_no_water]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_no_water"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c06daeb2c8af4abeb6de2589455404cb"
-          name: "Low steam production: times raised"
-          key: "cooling.raised[humidifier_low_steam]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_steam"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1963b1dc08c748a0bac8e3678e28bdb7"
-          name: "Humidifier drain fault: times raised"
-          key: "cooling.raised[humidifier_drain_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_drain_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ce057577300e4fafb47dcb9c58e2e828"
-          name: "Humidifier cylinder full: times raised"
-          key: "cooling.raised[humidifier_cylinder_full]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_full"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e60e55f23df14bad83c8841fb77f6778"
-          name: "Humidifier cylinder nearly exhausted: times raised"
-          key: "cooling.raised[humidifier_cylinder_exhausted_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "82997a414c05417fa8c09b9c8f95e0fe"
-          name: "Foam in the humidifier: times raised"
-          key: "cooling.raised[humidifier_foam]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_foam"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1bda99ea1b4b42adb56dc4bace9010d4"
-          name: "Humidifier cylinder exhausted: times raised"
-          key: "cooling.raised[humidifier_cylinder_exhausted]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "84b82f4014cc4a86b5d5c32b2b1d9d8a"
-          name: "Humidifier water conductivity pre-alarm: times raised"
-          key: "cooling.raised[humidifier_high_conductivity_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "05a1dfcc88264ee9bbc01fcd8df73aef"
-          name: "Stopped by an alarm: times raised"
-          key: "cooling.raised[stopped_by_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6d2a33b617534e69a768972419b256b9"
-          name: "Stopped by the remote input: times raised"
-          key: "cooling.raised[remote_shutdown]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "501301deba9e4acd87cdaf8e73959386"
-          name: "Left in the manual procedure: times raised"
-          key: "cooling.raised[manual_operation]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="manual_operation"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2ba9185816bd4a719085383dbce5d58f"
-          name: "Condenser pump overload: times raised"
-          key: "cooling.raised[condenser_pump_overload]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="condenser_pump_overload"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5a55afe66bfd488c8477fcbea0cb3c70"
-          name: "General alarm: times raised"
-          key: "cooling.raised[general_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="general_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "15bc768c7f9f4009afb47b25fb692bbe"
           name: "Condition"
@@ -6896,13 +7416,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['discharge_pressure_1'] = {"title":"Compressor 1 discharge pressure","unit":"bar","scale":"1e-05","main":false};
                   points['discharge_pressure_2'] = {"title":"Compressor 2 discharge pressure","unit":"bar","scale":"1e-05","main":false};
                   points['humidifier_current'] = {"title":"Humidifier current","unit":"A","scale":"1","main":false};
@@ -6912,14 +7436,90 @@ zabbix_export:
                   points['steam_production'] = {"title":"Steam production","unit":"kg/h","scale":"1","main":false};
                   points['return_air_humidity'] = {"title":"Return air humidity","unit":"%RH","scale":"100","main":false};
                   points['return_air_temperature'] = {"title":"Return air temperature","unit":"\u00b0C","scale":"1","main":true};
+                  points['active_humidity_setpoint'] = {"title":"Humidity setpoint in force","unit":"%RH","scale":"100","main":false};
+                  points['active_temperature_setpoint'] = {"title":"Temperature setpoint in force","unit":"\u00b0C","scale":"1","main":false};
                   points['supply_air_temperature'] = {"title":"Supply air temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_pressure_limit'] = {"title":"High pressure alarm limit","unit":"bar","scale":"1e-05","main":false};
+                  points['high_pressure_warning_limit'] = {"title":"High pressure pre-alarm limit","unit":"bar","scale":"1e-05","main":false};
+                  points['temperature_dead_band'] = {"title":"Temperature dead band","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_differential'] = {"title":"Humidity differential","unit":"%RH","scale":"100","main":false};
+                  points['temperature_differential'] = {"title":"Temperature differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_high_differential'] = {"title":"Forced start differential, high temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_low_differential'] = {"title":"Forced start differential, low temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_high_offset'] = {"title":"Forced start offset, high temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_low_offset'] = {"title":"Forced start offset, low temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_humidity_limit'] = {"title":"High humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['steam_production_limit'] = {"title":"Maximum steam production","unit":"%","scale":"100","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_humidity_setpoint_1'] = {"title":"Humidity setpoint in time band 1","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_2'] = {"title":"Humidity setpoint in time band 2","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_3'] = {"title":"Humidity setpoint in time band 3","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_4'] = {"title":"Humidity setpoint in time band 4","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_temperature_setpoint_1'] = {"title":"Temperature setpoint in time band 1","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_2'] = {"title":"Temperature setpoint in time band 2","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_3'] = {"title":"Temperature setpoint in time band 3","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_4'] = {"title":"Temperature setpoint in time band 4","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_dead_band'] = {"title":"Humidity dead band","unit":"%RH","scale":"100","main":false};
                   points['humidifier_conductivity'] = {"title":"Humidifier water conductivity","unit":"","scale":"1","main":false};
+                  points['group_address'] = {"title":"pLAN address","unit":"","scale":"1","main":false};
+                  points['compressor_maintenance_threshold_1'] = {"title":"Compressor 1 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_1'] = {"title":"Compressor 1 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['compressor_maintenance_threshold_2'] = {"title":"Compressor 2 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_2'] = {"title":"Compressor 2 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['fan_maintenance_threshold'] = {"title":"Supply fan maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['fan_run_time'] = {"title":"Supply fan run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['heater_maintenance_threshold_1'] = {"title":"Heater 1 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['heater_run_time_1'] = {"title":"Heater 1 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['heater_maintenance_threshold_2'] = {"title":"Heater 2 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['heater_run_time_2'] = {"title":"Heater 2 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['unit_maintenance_threshold'] = {"title":"Unit maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['unit_run_time'] = {"title":"Unit run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['rotation_days'] = {"title":"Rotation days","unit":"","scale":"1","main":false};
+                  points['forced_start_high_delay'] = {"title":"Forced start delay, high temperature","unit":"","scale":"1","main":false};
+                  points['forced_start_low_delay'] = {"title":"Forced start delay, low temperature","unit":"","scale":"1","main":false};
+                  points['rotation_hour'] = {"title":"Rotation time, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_1'] = {"title":"Start of humidity time band 1, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_2'] = {"title":"Start of humidity time band 2, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_3'] = {"title":"Start of humidity time band 3, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_4'] = {"title":"Start of humidity time band 4, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_1'] = {"title":"Start of humidity time band 1, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_2'] = {"title":"Start of humidity time band 2, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_3'] = {"title":"Start of humidity time band 3, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_4'] = {"title":"Start of humidity time band 4, minute","unit":"","scale":"1","main":false};
+                  points['rotation_minute'] = {"title":"Rotation time, minute","unit":"","scale":"1","main":false};
+                  points['sunday_off_hour'] = {"title":"Sunday off time, hour","unit":"","scale":"1","main":false};
+                  points['sunday_off_minute'] = {"title":"Sunday off time, minute","unit":"","scale":"1","main":false};
+                  points['monday_off_hour'] = {"title":"Monday off time, hour","unit":"","scale":"1","main":false};
+                  points['monday_off_minute'] = {"title":"Monday off time, minute","unit":"","scale":"1","main":false};
+                  points['tuesday_off_hour'] = {"title":"Tuesday off time, hour","unit":"","scale":"1","main":false};
+                  points['tuesday_off_minute'] = {"title":"Tuesday off time, minute","unit":"","scale":"1","main":false};
+                  points['wednesday_off_hour'] = {"title":"Wednesday off time, hour","unit":"","scale":"1","main":false};
+                  points['wednesday_off_minute'] = {"title":"Wednesday off time, minute","unit":"","scale":"1","main":false};
+                  points['thursday_off_hour'] = {"title":"Thursday off time, hour","unit":"","scale":"1","main":false};
+                  points['thursday_off_minute'] = {"title":"Thursday off time, minute","unit":"","scale":"1","main":false};
+                  points['friday_off_hour'] = {"title":"Friday off time, hour","unit":"","scale":"1","main":false};
+                  points['friday_off_minute'] = {"title":"Friday off time, minute","unit":"","scale":"1","main":false};
+                  points['saturday_off_hour'] = {"title":"Saturday off time, hour","unit":"","scale":"1","main":false};
+                  points['saturday_off_minute'] = {"title":"Saturday off time, minute","unit":"","scale":"1","main":false};
+                  points['sunday_on_hour'] = {"title":"Sunday on time, hour","unit":"","scale":"1","main":false};
+                  points['sunday_on_minute'] = {"title":"Sunday on time, minute","unit":"","scale":"1","main":false};
+                  points['monday_on_hour'] = {"title":"Monday on time, hour","unit":"","scale":"1","main":false};
+                  points['monday_on_minute'] = {"title":"Monday on time, minute","unit":"","scale":"1","main":false};
+                  points['tuesday_on_hour'] = {"title":"Tuesday on time, hour","unit":"","scale":"1","main":false};
+                  points['tuesday_on_minute'] = {"title":"Tuesday on time, minute","unit":"","scale":"1","main":false};
+                  points['wednesday_on_hour'] = {"title":"Wednesday on time, hour","unit":"","scale":"1","main":false};
+                  points['wednesday_on_minute'] = {"title":"Wednesday on time, minute","unit":"","scale":"1","main":false};
+                  points['thursday_on_hour'] = {"title":"Thursday on time, hour","unit":"","scale":"1","main":false};
+                  points['thursday_on_minute'] = {"title":"Thursday on time, minute","unit":"","scale":"1","main":false};
+                  points['friday_on_hour'] = {"title":"Friday on time, hour","unit":"","scale":"1","main":false};
+                  points['friday_on_minute'] = {"title":"Friday on time, minute","unit":"","scale":"1","main":false};
+                  points['saturday_on_hour'] = {"title":"Saturday on time, hour","unit":"","scale":"1","main":false};
+                  points['saturday_on_minute'] = {"title":"Saturday on time, minute","unit":"","scale":"1","main":false};
+                  points['rotation_interval'] = {"title":"Rotation interval by run time","unit":"","scale":"1","main":false};
                   points['compressor_starts_1'] = {"title":"Compressor 1 starts","unit":"","scale":"1","main":false};
                   points['compressor_starts_2'] = {"title":"Compressor 2 starts","unit":"","scale":"1","main":false};
                   points['fan_starts'] = {"title":"Supply fan starts","unit":"","scale":"1","main":false};
@@ -6927,6 +7527,18 @@ zabbix_export:
                   points['heater_starts_2'] = {"title":"Heater 2 starts","unit":"","scale":"1","main":false};
                   points['humidifier_starts'] = {"title":"Humidifier starts","unit":"","scale":"1","main":false};
                   points['unit_starts'] = {"title":"Unit starts","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_1'] = {"title":"Start of temperature time band 1, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_2'] = {"title":"Start of temperature time band 2, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_3'] = {"title":"Start of temperature time band 3, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_4'] = {"title":"Start of temperature time band 4, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_1'] = {"title":"Start of temperature time band 1, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_2'] = {"title":"Start of temperature time band 2, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_3'] = {"title":"Start of temperature time band 3, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_4'] = {"title":"Start of temperature time band 4, minute","unit":"","scale":"1","main":false};
+                  points['standby_unit_count'] = {"title":"Number of standby units","unit":"","scale":"1","main":false};
+                  points['free_cooling_differential'] = {"title":"Free cooling differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['free_cooling_limit'] = {"title":"Free cooling limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['fresh_air_damper_minimum'] = {"title":"Fresh air damper minimum output","unit":"","scale":"1","main":false};
                   points['cooling_damper'] = {"title":"Cooling damper","unit":"","scale":"1","main":false};
                   points['fresh_air_damper'] = {"title":"Fresh air damper","unit":"","scale":"1","main":false};
                   points['heating_damper'] = {"title":"Heating damper","unit":"","scale":"1","main":false};
@@ -6934,7 +7546,11 @@ zabbix_export:
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -6951,31 +7567,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "ca118dafa40e46ee88ada6ce86e0a9b8"
-              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999'
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "391c9fda8eb645c4861be8413a3393bb"
-              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999)'
-                  recovery_expression: 'last(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6d056e039640468e8afc215b17732327"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -7077,6 +7708,170 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "12db23ed544746da854f387866cbf74a"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'general_alarm',
+                  'filter_clogged',
+                  'clock_fault',
+                  'discharge_pressure_sensor_fault_1',
+                  'discharge_pressure_sensor_fault_2',
+                  'custom_alarm',
+                  'fan_overload',
+                  'smoke',
+                  'high_humidity',
+                  'high_temperature',
+                  'heater_fault',
+                  'high_pressure_1',
+                  'high_pressure_2',
+                  'compressor_maintenance_due_1',
+                  'compressor_maintenance_due_2',
+                  'fan_maintenance_due',
+                  'heater_maintenance_due_1',
+                  'heater_maintenance_due_2',
+                  'unit_maintenance_due',
+                  'humidifier_power_fault',
+                  'low_humidity',
+                  'low_temperature',
+                  'unit_overheat',
+                  'group_network_fault',
+                  'power_fault',
+                  'high_pressure_warning_1',
+                  'high_pressure_warning_2',
+                  'low_airflow',
+                  'low_pressure_1',
+                  'low_pressure_2',
+                  'return_air_humidity_sensor_fault',
+                  'return_air_temperature_sensor_fault',
+                  'supply_air_temperature_sensor_fault',
+                  'water_leak',
+                  'humidifier_high_conductivity',
+                  'humidifier_high_current',
+                  'humidifier_maintenance_due',
+                  'humidifier_maintenance_warning',
+                  'humidifier_low_current',
+                  'humidifier_no_water',
+                  'humidifier_low_steam',
+                  'humidifier_drain_fault',
+                  'humidifier_cylinder_full',
+                  'humidifier_cylinder_exhausted_warning',
+                  'humidifier_foam',
+                  'humidifier_cylinder_exhausted',
+                  'humidifier_high_conductivity_warning',
+                  'stopped_by_fault',
+                  'remote_shutdown',
+                  'manual_operation',
+                  'condenser_pump_overload',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "cdeb2dd78c1a4ce8b0db17f1eddfe40b"
+              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "159c3c0a99ba47bb929869bdc449c648"
+              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "1349adab35e645c9ac49d9ffb07ddbcc"
+              expression: 'count(/Cooling unit airsys-cybercool-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "24108cb55b5047e2afcecdfaf47c78b6"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "50c8c46b858d44bd87ddae2e6a26d7c2"
           name: "Cooling unit"
@@ -7251,887 +8046,2490 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "9def6549ab574b61a5b82332eaae379a"
-      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2 and max(/Cooling unit airsys-cybercool-water/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "3ae3f41d54de425686108bb2cd2291fb"
-      expression: 'min(/Cooling unit airsys-cybercool-water/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2'
+    - uuid: "a1ca3a6ada28424cb11a603a457ade95"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
-      manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2 and max(/Cooling unit airsys-cybercool-water/cooling.bus_silent,#2)=0'
-      tags:
-        - tag: "scope"
-          value: "availability"
-    - uuid: "bc2d27e288eb4370bca412f5d0b447eb"
-      expression: "min(/Cooling unit airsys-cybercool-water/cooling.stayed_off,{$COOLING.POLLS})>0"
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit airsys-cybercool-water/cooling.stayed_off,#2)=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "28466c6dcda640578c219b8b6533fa57"
-      expression: 'min(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool-water"}=999 and count(/Cooling unit airsys-cybercool-water/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.condition,#2)=2 and count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2'
+    - uuid: "39841b01f0b54e3ca5298dcbebaedec6"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool-water/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature])<=35-1"
-      name: "Return air temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"
+    - uuid: "193229ab21714e8fa1fa65cd9c7295e9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
+      description: "Look at the unit's other alarms, or at its panel if there are none."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "return_air_temperature"
+          value: "general_alarm"
         - tag: "scope"
-          value: "performance"
-    - uuid: "6d632f55e8494501ab5205ed7e6a3850"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[filter_clogged])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[filter_clogged])>0)"
+          value: "alarm"
+    - uuid: "2dd9563023eb4cbcac84d6e886213336"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm general_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1518909a7f044f0a90a670fbe4b368b6"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "628ca8793bf74572854606e25f85c319"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6d632f55e8494501ab5205ed7e6a3850"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
-    - uuid: "021825393de744719bf31074d65cb8d9"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[clock_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[clock_fault])>0)"
+    - uuid: "dfbcfd6bebca4d1bb0bf09d448dffe8d"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a21750f02d414dba983a296c2a571e85"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm clock_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
+      name: "Clock fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the clock board and its battery; schedules depend on it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "clock_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "021825393de744719bf31074d65cb8d9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm clock_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
       name: "Clock fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the clock board and its battery; schedules depend on it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "clock_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3affa23ad6d740eda505a28cad16a242"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_1])>0)"
+    - uuid: "bf52ae21f5534386a31293aea3c0c15a"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm clock_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
+      name: "Clock fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the clock board and its battery; schedules depend on it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "clock_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6c09a12a1bf04425a86d57a1cf74b4c3"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3affa23ad6d740eda505a28cad16a242"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
       name: "Compressor 1 pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "411dd18be3624e74a57fe8b4b27be15f"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_2])>0)"
+    - uuid: "eb493b37ca5d4d59951b69916380e6ec"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d829de04ebd14c9aad4fbf31cfa54aad"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "411dd18be3624e74a57fe8b4b27be15f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
       name: "Compressor 2 pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ad22e3b1522d490f90221f2a3fc13b58"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[custom_alarm])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[custom_alarm])>0)"
+    - uuid: "6cb7343677d048219798fab287c44926"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "128dbac3608d454d8e82055f73143841"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
+      name: "Custom alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ad22e3b1522d490f90221f2a3fc13b58"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
       name: "Custom alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a5aa940833db447a9102debd6a597acd"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
+      name: "Custom alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm"
         - tag: "scope"
           value: "alarm"
     - uuid: "25417b5c11824f0b8393aecfc8e2edec"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[fan_overload])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[fan_overload])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm fan_overload( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
       name: "Supply fan overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's overload relay, belt and bearings."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1a788d49c312409995acc03b97a8ee97"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Supply fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d5dc4e4a09ce418ab9fed74bbbe74ce1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Supply fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_overload"
         - tag: "scope"
           value: "alarm"
     - uuid: "d46de2a380524e1e844414b55960b236"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[smoke])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[smoke])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Fire or smoke"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
-    - uuid: "71a16f8dc59b4e4b9052b2951d1f9234"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_humidity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_humidity])>0)"
+    - uuid: "f7ff0a7fa5b447aea20a66cbb84fcd46"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire or smoke"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0ff7470d93fc480195858287ff231819"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire or smoke"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1cfbb30e8b414b29b6601f8fb4311260"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "71a16f8dc59b4e4b9052b2951d1f9234"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "High room humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "73260d5534e9457f969789ef7bdaa0be"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
     - uuid: "4b5ff55783c848fd9e43a87a86a1bbea"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_temperature])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "High room temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "86b5bff6ac0c4bd89a26ce5d61e3da92"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[heater_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[heater_fault])>0)"
+    - uuid: "b2bc8380cd914264ae52343fa117d910"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2e1e45c3d8e3433f8b489c7349c59e86"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e0ff0fc638bf4a7aa4e5f6d30de6246e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater protection tripped"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "86b5bff6ac0c4bd89a26ce5d61e3da92"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater protection tripped"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3ca8643f0ffc4541a88f05e30b3a3fb8"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater protection tripped"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "5cd545c188da4d3ea611720905a62fbf"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_1])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
       name: "Compressor 1 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bdae0c68af6842a2976b646d5bcda3c9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bfc84f46edec49e697c82a0cff520efc"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "7c1c16c61f3c488db4785274455a6cb4"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_2])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
       name: "Compressor 2 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "31f0079a9434403095b32a66583fa873"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[compressor_maintenance_due_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[compressor_maintenance_due_1])>0)"
+    - uuid: "71c36437b11640b999bab91b681dd6e9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3680d2ead20841b98b8077251d38cdb8"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d8bfc47e26084322a3a69d896123ca07"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
+      name: "Compressor 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b791ef4dc60e409c8af7b44f84da1a8a"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
+      name: "Compressor 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "31f0079a9434403095b32a66583fa873"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
       name: "Compressor 1 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the compressor, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_maintenance_due_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2ebc253f8b7c42a2920eb1723cfda7f0"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[compressor_maintenance_due_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[compressor_maintenance_due_2])>0)"
+    - uuid: "75403f180b454cb595910377d37331f6"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
+      name: "Compressor 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f317fb1c1c3e4f16ba56de649f4e37c1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
+      name: "Compressor 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2ebc253f8b7c42a2920eb1723cfda7f0"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
       name: "Compressor 2 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the compressor, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_maintenance_due_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c3ee962cb11340ceb15f0ec627a5fa28"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[fan_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[fan_maintenance_due])>0)"
+    - uuid: "f4a335a8fc51462d9a396ba56e52eec3"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm fan_maintenance_due( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
+      name: "Supply fan maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the indoor fan, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c95b8cd5327c490e98ff7cbb7c620c06"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm fan_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
+      name: "Supply fan maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the indoor fan, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c3ee962cb11340ceb15f0ec627a5fa28"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm fan_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
       name: "Supply fan maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the indoor fan, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2e68edadcc324ec6868d1f82c48f63cb"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[heater_maintenance_due_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[heater_maintenance_due_1])>0)"
+    - uuid: "280e45cdfb244e5594a3ddfd9d74c6c4"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
+      name: "Heater 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "24f7c89ac3734add93d9b31e95c641b9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
+      name: "Heater 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2e68edadcc324ec6868d1f82c48f63cb"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
       name: "Heater 1 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the heater, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_maintenance_due_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d6976deaae0b4379a5a51de7eb90b8e8"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[heater_maintenance_due_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[heater_maintenance_due_2])>0)"
+    - uuid: "d197375df96f44b2b4aedb16e2034573"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
+      name: "Heater 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f4316567c35044afa165ac90008d45f7"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
+      name: "Heater 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d6976deaae0b4379a5a51de7eb90b8e8"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
       name: "Heater 2 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the heater, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_maintenance_due_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "12db954fff214e168b584a23ee9e9600"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[unit_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[unit_maintenance_due])>0)"
+    - uuid: "d221d618b5ee468ca95714e00df8d34e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ae1494f8ca2b4a5e83f13a4e36bd6968"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "12db954fff214e168b584a23ee9e9600"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
       name: "Unit maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the unit, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "unit_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "90d730461b2247f4bac86f5874329d0f"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_power_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_power_fault])>0)"
+    - uuid: "55d4a14376734d3396da4b56b71cbe23"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
+      name: "Humidifier power failure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidifier's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "90d730461b2247f4bac86f5874329d0f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_power_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
       name: "Humidifier power failure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidifier's breaker."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_power_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "86a0e10c8c114368ae55926adf733cee"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_humidity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_humidity])>0)"
+    - uuid: "c810e72569c049ceb718a473d1ec585b"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
+      name: "Humidifier power failure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidifier's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f0b34e9ed41e42218f5bbf8f82b7862f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "86a0e10c8c114368ae55926adf733cee"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Low room humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d39f332dbd3b4a37a695647d136ba0a6"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_temperature])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_temperature])>0)"
+    - uuid: "4fe00fcbdf824d5a9430500d6be5cffc"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "84396f2a6e384496b7966a815ac4981e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d39f332dbd3b4a37a695647d136ba0a6"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Low room temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5596f34bba1347e3a068d77ae1d5f1f7"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "7579d0852f9c41a7b10933edd0f3748b"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[unit_overheat])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[unit_overheat])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm unit_overheat( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
       name: "Unit overheated"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns and the heaters are off."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "unit_overheat"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c797ef69a73a4bcfb6b1915980a45477"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[group_network_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[group_network_fault])>0)"
+    - uuid: "9567c792a15c4c4a98da82f2afbcbbca"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm unit_overheat( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
+      name: "Unit overheated"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns and the heaters are off."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_overheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6148ec1b04124b45a63012d18421f432"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm unit_overheat( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
+      name: "Unit overheated"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns and the heaters are off."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_overheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "536df0294539426591a20578060b26ea"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "pLAN disconnected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c797ef69a73a4bcfb6b1915980a45477"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
       name: "pLAN disconnected"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cable between the units, and that each has power and its own address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "93d05897dee243038ee5f1972e9fb722"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "pLAN disconnected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "group_network_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "23ef64c756c44cb29171371a5c1a7d09"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[power_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[power_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[power_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[power_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
       name: "Power failure (phase monitor)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that all three phases are present and in order."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "power_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3e6bd63631d7424b8d9800fdfd297816"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_1])>0)"
+    - uuid: "e358ca30300743308640534641b18e20"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
+      name: "Power failure (phase monitor)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that all three phases are present and in order."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "eb2145fe6cd744eea16d85b455f9807c"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm power_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
+      name: "Power failure (phase monitor)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that all three phases are present and in order."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cf6add6eba8d4691965d07f4a9a92c31"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_warning_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
+      name: "Compressor 1 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3e6bd63631d7424b8d9800fdfd297816"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_warning_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
       name: "Compressor 1 high pressure pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and its fans before the compressor trips."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_warning_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "00857eb687f14caba19801023109c93b"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_2])>0)"
+    - uuid: "73f233fefc2547db94389aeb9423eee1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_warning_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
+      name: "Compressor 1 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9e7b63c1b8e74ee3b87669c4d2932d77"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
+      name: "Compressor 2 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "00857eb687f14caba19801023109c93b"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
       name: "Compressor 2 high pressure pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and its fans before the compressor trips."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b8d6f33cc5344e608031138f8dcfc052"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
+      name: "Compressor 2 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_warning_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "aaec974b031747a4b4bdaace07b00f7f"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_airflow])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Low airflow (air pressure switch)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "10019c56af2f493787ce74f14e428906"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow (air pressure switch)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "379da733e0894f879c95f3151ec3acc1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow (air pressure switch)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
     - uuid: "89a2a6d3cabc45799fdcb191d3607a0e"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_1])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
       name: "Compressor 1 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5031807b1aba4172862cdc8c019c1436"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c865154c56e9469c9c7052896569fca9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "e937f591e3a64090b2614b4482fde3d3"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_2])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
       name: "Compressor 2 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "134e2d74b54b4cb986ef3e04a4df1786"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_humidity_sensor_fault])>0)"
+    - uuid: "a987004fdede48d4874f44cccdfc30f8"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1219f874015c44e69d8e18cdfde1f8a4"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9d1345f103874d3bb6c664f63f4644c1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Room humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "134e2d74b54b4cb986ef3e04a4df1786"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
       name: "Room humidity sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidity probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6b604ba87ffb4261a80edaa9e2f961a7"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Room humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_humidity_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "67ee2e37d8ff43c89c7e74020c108325"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_temperature_sensor_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
       name: "Room temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the probe's plug and cable, and watch the room by another sensor."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a3fc96f2854e44848bed7a33d77ad8d7"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[supply_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[supply_air_temperature_sensor_fault])>0)"
+    - uuid: "637b8ec194d845c7ad32d62a47a1215b"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Room temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4fdb8bda34c84cb3abb4aaddc50a3b42"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Room temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4e39cc1704ac491190bd667f4abdc4b1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a3fc96f2854e44848bed7a33d77ad8d7"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
       name: "Supply air temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the supply air probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "673658e0f38c4797af58d1f47da9a333"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "supply_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "e2bee6725a164be481a5dcabcc4d88ad"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[water_leak])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[water_leak])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water on the floor"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e8cb71e3777a4fc4a4e9bdfae6c476f4"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity])>0)"
+    - uuid: "74038550f3bb4707a0b4b4e1a09fadc2"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c957e288ad8c4ef991edcb88e40a9e72"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8191998f5f1f45639c82234fe6e625ed"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
+      name: "Humidifier water conductivity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Test the feed water, and clean the conductivity probe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e8cb71e3777a4fc4a4e9bdfae6c476f4"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
       name: "Humidifier water conductivity high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Test the feed water, and clean the conductivity probe."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_conductivity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "195c9e826c7243108116d64493d02d60"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_current])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_current])>0)"
+    - uuid: "7c71d7d9473f45598f9a626d66e1a91e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
+      name: "Humidifier water conductivity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Test the feed water, and clean the conductivity probe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8ec41e1bd4a54369b43319bc98b80178"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "195c9e826c7243108116d64493d02d60"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
       name: "Humidifier current high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the cylinder drains, and look for scale between its electrodes."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c43453d1ead74f0b92606c515907c69c"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_maintenance_due])>0)"
+    - uuid: "a7d24826e3f3494aac0ff5921bb534ed"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c421361035644535a528bd39e768d638"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier cylinder maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2d1498a939204ef79c3a65a19c09329e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier cylinder maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c43453d1ead74f0b92606c515907c69c"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
       name: "Humidifier cylinder maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the humidifier, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ecab279bd58140d8844bf93fd47b681f"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_warning])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_maintenance_warning])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_maintenance_warning])>0)"
+    - uuid: "29702db760334bac83199a7fe7724fc6"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_warning( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
+      name: "Humidifier cylinder maintenance due soon"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Plan to clean or replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4215e382e1e143dd84c5d44b3205e0a0"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
+      name: "Humidifier cylinder maintenance due soon"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Plan to clean or replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ecab279bd58140d8844bf93fd47b681f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_maintenance_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
       name: "Humidifier cylinder maintenance due soon"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Plan to clean or replace the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_maintenance_warning"
         - tag: "scope"
           value: "alarm"
-    - uuid: "31d5d27c654d47978ece67f45f9ccb19"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_current])>0)"
+    - uuid: "02fadaa7c2964af89b187b11ed561b46"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "31d5d27c654d47978ece67f45f9ccb19"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
       name: "Humidifier current low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the water supply and the electrodes' connections."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "8a6700ede24b4f95bf76f384847a2467"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_no_water])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_no_water])>0)"
+    - uuid: "031c56f05e904a5bb20b774d63977e6e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d74e77c1ff294fb5b799a3c6b6fd751e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_no_water( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
+      name: "Humidifier lacks water"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the supply valve is open and the inlet strainer is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_no_water"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8a6700ede24b4f95bf76f384847a2467"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_no_water( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
       name: "Humidifier lacks water"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the supply valve is open and the inlet strainer is clear."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_no_water"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3cfbeba08c364c90989909ab42b4c0f9"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_steam])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_steam])>0)"
+    - uuid: "88779dae22a44645baeb621b6dc71383"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_no_water( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
+      name: "Humidifier lacks water"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the supply valve is open and the inlet strainer is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_no_water"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9d4ef56cf394406d9892a549bfa6f777"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_low_steam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
+      name: "Low steam production"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cylinder for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_steam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3cfbeba08c364c90989909ab42b4c0f9"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_low_steam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
       name: "Low steam production"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cylinder for scale."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_steam"
         - tag: "scope"
           value: "alarm"
-    - uuid: "af154120964542a094ac8b4867dfebb1"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_drain_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_drain_fault])>0)"
+    - uuid: "a2934e5da81e49f18f1d6a6678d00660"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_low_steam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
+      name: "Low steam production"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cylinder for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_steam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "58710c32c92f47d98b3b45387f6298af"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
+      name: "Humidifier drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the drain valve and its pipe for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "af154120964542a094ac8b4867dfebb1"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
       name: "Humidifier drain fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the drain valve and its pipe for scale."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_drain_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "8c3addf39fd3446bad58812b67623189"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_full])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_full])>0)"
+    - uuid: "3740e56523d549d8932ecebfd18b6e26"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_drain_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
+      name: "Humidifier drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the drain valve and its pipe for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "da61cae92b664d868c137f78b04859ea"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_full( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
+      name: "Humidifier cylinder full"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check whether the fill valve leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_full"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8c3addf39fd3446bad58812b67623189"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_full( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
       name: "Humidifier cylinder full"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check whether the fill valve leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_full"
         - tag: "scope"
           value: "alarm"
-    - uuid: "60efaee6232a4d5c92045ae3a0c6e5ba"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted_warning])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted_warning])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted_warning])>0)"
+    - uuid: "ad5266220e0d460097c76ae4db660ccb"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_full( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
+      name: "Humidifier cylinder full"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check whether the fill valve leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_full"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fcff018835164679a8e9702352e96f57"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
+      name: "Humidifier cylinder nearly exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Have a new cylinder ready."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0714f293dea74fb1a97355a18fae0844"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
+      name: "Humidifier cylinder nearly exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Have a new cylinder ready."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "60efaee6232a4d5c92045ae3a0c6e5ba"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
       name: "Humidifier cylinder nearly exhausted"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Have a new cylinder ready."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_exhausted_warning"
         - tag: "scope"
           value: "alarm"
-    - uuid: "5fd0cde8f77649b6ad02fdea8dd7a93a"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_foam])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_foam])>0)"
+    - uuid: "6cc15f6549a14712830765c5ea9942ba"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_foam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
+      name: "Foam in the humidifier"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Drain and flush the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_foam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5fd0cde8f77649b6ad02fdea8dd7a93a"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_foam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
       name: "Foam in the humidifier"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Drain and flush the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_foam"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2c32d4cfad5546bd87a48d487b76b653"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted])>0)"
+    - uuid: "aabc2405186c4b4787fabd271a9d0dc3"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_foam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
+      name: "Foam in the humidifier"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Drain and flush the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_foam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2fe641b6378f414da2fa2ee58a69fe66"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2c32d4cfad5546bd87a48d487b76b653"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
       name: "Humidifier cylinder exhausted"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Replace the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_exhausted"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0e53c140b15a4fee8533ca36ca140e6d"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity_warning])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity_warning])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity_warning])>0)"
+    - uuid: "0f8101614e114fddadb7ac9007331a47"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "16a4a0f17ebc414691d2635d0ea02f9f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
+      name: "Humidifier water conductivity pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Test the feed water at the next visit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "80149d2913484a81bbc8d1032d2cde93"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
+      name: "Humidifier water conductivity pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Test the feed water at the next visit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0e53c140b15a4fee8533ca36ca140e6d"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
       name: "Humidifier water conductivity pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Test the feed water at the next visit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_conductivity_warning"
         - tag: "scope"
           value: "alarm"
     - uuid: "e6b7dcc0987b40f09c0b584387b6090f"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[stopped_by_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
       name: "Stopped by an alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1a6ca63f34b64d8b91c369bac063123e"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[remote_shutdown])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[remote_shutdown])>0)"
+    - uuid: "f2c3f19c62534f7ca1df478581ce6eda"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by an alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cba5f736aced442db3febf66e79da5bf"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by an alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "81f97836cd414ab48fd67151124e8e79"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Stopped by the remote input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1a6ca63f34b64d8b91c369bac063123e"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
       name: "Stopped by the remote input"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "remote_shutdown"
         - tag: "scope"
           value: "alarm"
-    - uuid: "14e5518f19ea4efb98a4498b7fdd6afa"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[manual_operation])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[manual_operation])>0)"
+    - uuid: "fd324c3e418647b2b57065126207158f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Stopped by the remote input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8fa261f565fb47bab4031da6c0bbee17"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm manual_operation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
+      name: "Left in the manual procedure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "manual_operation"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "14e5518f19ea4efb98a4498b7fdd6afa"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm manual_operation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
       name: "Left in the manual procedure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "manual_operation"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b77d7e739ea84300af65b2df44a0b6ae"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm manual_operation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
+      name: "Left in the manual procedure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "manual_operation"
         - tag: "scope"
           value: "alarm"
     - uuid: "7654dce560fd4ec9872e1bbe6bca63a8"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[condenser_pump_overload])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[condenser_pump_overload])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm condenser_pump_overload( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^critical alarm condenser_pump_overload( |$)|^undecided( alarm( condenser_pump_overload)?)?$")=0'
       name: "Condenser pump overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the pump's overload relay, and that it turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "condenser_pump_overload"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2dd9563023eb4cbcac84d6e886213336"
-      expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[general_alarm])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[general_alarm])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[general_alarm])>0)"
+    - uuid: "c4442bd7f5af40f69b12ae1e8afc4d3d"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm condenser_pump_overload( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[general_alarm])=0"
-      name: "General alarm"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^warning alarm condenser_pump_overload( |$)|^undecided( alarm( condenser_pump_overload)?)?$")=0'
+      name: "Condenser pump overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
-      description: "Look at the unit's other alarms, or at its panel if there are none."
+      description: "Check the pump's overload relay, and that it turns freely."
       manual_close: "YES"
-      dependencies:
-        - name: "Clock fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[clock_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[clock_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[clock_fault])=0"
-        - name: "Compressor 1 high pressure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_1])=0"
-        - name: "Compressor 1 high pressure pre-alarm"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_1])=0"
-        - name: "Compressor 1 low pressure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_1])=0"
-        - name: "Compressor 1 pressure sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_1])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_1])=0"
-        - name: "Compressor 2 high pressure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_2])=0"
-        - name: "Compressor 2 high pressure pre-alarm"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_pressure_warning_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_pressure_warning_2])=0"
-        - name: "Compressor 2 low pressure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_pressure_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_pressure_2])=0"
-        - name: "Compressor 2 pressure sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_2])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[discharge_pressure_sensor_fault_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[discharge_pressure_sensor_fault_2])=0"
-        - name: "Condenser pump overload"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[condenser_pump_overload])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[condenser_pump_overload])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload])=0"
-        - name: "Custom alarm"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[custom_alarm])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[custom_alarm])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[custom_alarm])=0"
-        - name: "Filter clogged"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[filter_clogged])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[filter_clogged])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[filter_clogged])=0"
-        - name: "Fire or smoke"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[smoke])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[smoke])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[smoke])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[smoke])=0"
-        - name: "Foam in the humidifier"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_foam])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_foam])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_foam])=0"
-        - name: "Heater protection tripped"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[heater_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[heater_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[heater_fault])=0"
-        - name: "High room humidity"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_humidity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_humidity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_humidity])=0"
-        - name: "High room temperature"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[high_temperature])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[high_temperature])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[high_temperature])=0"
-        - name: "Humidifier current high"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_current])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_current])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_current])=0"
-        - name: "Humidifier current low"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_current])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_current])=0"
-        - name: "Humidifier cylinder exhausted"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_exhausted])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_exhausted])=0"
-        - name: "Humidifier cylinder full"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_full])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_cylinder_full])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_cylinder_full])=0"
-        - name: "Humidifier drain fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_drain_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_drain_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_drain_fault])=0"
-        - name: "Humidifier lacks water"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_no_water])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_no_water])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_no_water])=0"
-        - name: "Humidifier power failure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_power_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_power_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_power_fault])=0"
-        - name: "Humidifier water conductivity high"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_high_conductivity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_high_conductivity])=0"
-        - name: "Left in the manual procedure"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[manual_operation])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[manual_operation])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[manual_operation])=0"
-        - name: "Low airflow (air pressure switch)"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_airflow])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_airflow])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_airflow])=0"
-        - name: "Low room humidity"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_humidity])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_humidity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_humidity])=0"
-        - name: "Low room temperature"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[low_temperature])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[low_temperature])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[low_temperature])=0"
-        - name: "Low steam production"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_steam])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[humidifier_low_steam])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[humidifier_low_steam])=0"
-        - name: "pLAN disconnected"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[group_network_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[group_network_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[group_network_fault])=0"
-        - name: "Power failure (phase monitor)"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[power_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[power_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[power_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[power_fault])=0"
-        - name: "Room humidity sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_humidity_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_humidity_sensor_fault])=0"
-        - name: "Room temperature sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[return_air_temperature_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[return_air_temperature_sensor_fault])=0"
-        - name: "Stopped by an alarm"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[stopped_by_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[stopped_by_fault])=0"
-        - name: "Stopped by the remote input"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[remote_shutdown])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[remote_shutdown])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[remote_shutdown])=0"
-        - name: "Supply air temperature sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[supply_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[supply_air_temperature_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[supply_air_temperature_sensor_fault])=0"
-        - name: "Supply fan overload"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[fan_overload])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[fan_overload])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[fan_overload])=0"
-        - name: "Unit overheated"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[unit_overheat])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[unit_overheat])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[unit_overheat])=0"
-        - name: "Water on the floor"
-          expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[water_leak])=1 or (change(/Cooling unit airsys-cybercool-water/cooling.raised[water_leak])<>0 and last(/Cooling unit airsys-cybercool-water/cooling.raised[water_leak])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool-water/cooling.point[water_leak])=0"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "general_alarm"
+          value: "condenser_pump_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b71d61f877004b71a6284afbb847ca1f"
+      expression: 'count(/Cooling unit airsys-cybercool-water/cooling.point[condenser_pump_overload],#1)=1 and find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm condenser_pump_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool-water/cooling.findings,,"regexp","^info alarm condenser_pump_overload( |$)|^undecided( alarm( condenser_pump_overload)?)?$")=0'
+      name: "Condenser pump overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the pump's overload relay, and that it turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "condenser_pump_overload"
         - tag: "scope"
           value: "alarm"
   graphs:

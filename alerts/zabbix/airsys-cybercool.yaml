@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "bb0725f2dadf48cdaaeaf87c56f2b0f4"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "9d4ad1d2434646958b0358bf6d803d4e"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "49d00fe369144b8b961626eb147abe13"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a5eb776d7143433e8ba08c1922eee4df"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3ba3600e538f4119964823044f5e74f6"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2c6cdde40d084bdd9fcff5ae66f8c6e7"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6e182df05dd840448989a0cfa3f8873b"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0ac764dca58c42f185d9271862575171"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8336dbd62372494f9ca5cf670be9f185"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "bc9eeea4afc5411a8670dfd973757fed"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e7fae3051f0f47479d0d35d71cc89eee"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "af214aeb78214963bc76919547b6fd6f"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0fbf176c059e4015ba16d62ba8f067ed"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a42e2aeed0334bfb8f9a5ad4f1cf0bf9"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "77440f106c7142a08a960c2769a5c32c"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "41c18ee992a64ee6996fa18b2b99589b"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1727992cffad4c0fac9d8a41ac10a2ac"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "06736092ddcf4a8eb69ca3f0d7c9b806"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "324517e6ca7646fb982784ab8ac15248"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "52ebe10f09b44e8c94c5c2999ec8af05"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "80c18b51590f4c258d7aa3f4e31898d2"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "eb3bd81a02d74a91ae9cce95a960ffd4"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ce29fd7c9fa5473dafe2041192afec34"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "0f0ad81b4e5e491399c0c10fe162ffbb"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "10d532da82e441bebc774ccba89293a3"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e6bf8ae740bb4a3bacd91d0b09a61592"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "04ce02cbf28f489187225502aba2ab8b"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4fd19b4498f3410895042359f9da1811"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "647c985f9b114310a53df124f43b048b"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7226fb6a1bf5408482e90d68e961e1ac"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e826302aa3454d508820eedfd10ccf7d"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "83f4b6a83c0b4ae2ba00eba0a9b520fb"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1416a21515b94a6f8985ae97b027c2d4"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5d23d9cc27e14c66bdd887e21ff5d32e"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ed0bcb610ba947218b329c3d7f647afa"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a48bc81dd12c4f63a1adafe8514b7080"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7e7e0881ef7044df92fb01f706439a76"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2f53c37c5f274bfdba069f4e2e03c6dc"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "46678b74dff34ed38ec002b317b1f49f"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "0b34b05bc9924746a167de3ac167e696"
+              expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "e260062cbee746fcba677812a2335adf"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "0f0ad81b4e5e491399c0c10fe162ffbb"
-              expression: 'count(/Cooling unit airsys-cybercool/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit airsys-cybercool/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "acdad8c4239a4f599d19a30493a682fe"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -1092,6 +1612,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f0494c40255e4eef851b7863d0c73f9c"
+          name: "General alarm: times raised"
+          key: "cooling.raised[general_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="general_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "730a01c112a0403eb344ff2f7ef70a9e"
           name: "Heating"
           key: "cooling.point[heating_mode]"
@@ -1173,6 +1709,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ad13e8cd92e846769c5297c69d31bf56"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cc8cdb74bf0f4a14a35f2f58dcbff251"
           name: "Clock fault"
           key: "cooling.point[clock_fault]"
@@ -1200,6 +1752,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "325e2c368e2545a8842d05224e7b2c37"
+          name: "Clock fault: times raised"
+          key: "cooling.raised[clock_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="clock_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ff74a17ba6604126bd57b2c340b6f727"
           name: "Compressor 1 pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_1]"
@@ -1227,6 +1795,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a4c83edfaaef49f1b2854c3f7813dd83"
+          name: "Compressor 1 pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "527180ddf8dc4c068acea49df8c28c15"
           name: "Compressor 2 pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_2]"
@@ -1254,6 +1838,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "78e0b522ebb044babde30c310cc5844e"
+          name: "Compressor 2 pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b5b1fa33e7af4e78976b5bfca8613880"
           name: "Custom alarm"
           key: "cooling.point[custom_alarm]"
@@ -1281,6 +1881,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a037ec4cc89a4cb99c3cf64eaf4f406a"
+          name: "Custom alarm: times raised"
+          key: "cooling.raised[custom_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0308d30078e246739ceb81cf5b4a6b87"
           name: "Supply fan overload"
           key: "cooling.point[fan_overload]"
@@ -1308,6 +1924,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f83abe584842412eb5a76ac7f9892906"
+          name: "Supply fan overload: times raised"
+          key: "cooling.raised[fan_overload]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_overload"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "76c26b9afda14846a176ab32b4085731"
           name: "Fire or smoke"
           key: "cooling.point[smoke]"
@@ -1335,6 +1967,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a1a453488b804219985ae2fb8810a5e9"
+          name: "Fire or smoke: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a2127a92900a4fb88a7a29625b8d405f"
           name: "High room humidity"
           key: "cooling.point[high_humidity]"
@@ -1362,6 +2010,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ea9576231a6e4e208bed7507915c4ed8"
+          name: "High room humidity: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8494f822809248efb5b9b85bdeb2ef59"
           name: "High room temperature"
           key: "cooling.point[high_temperature]"
@@ -1389,6 +2053,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "feba1ef8c86d43f1b704ff1e7f7e1df8"
+          name: "High room temperature: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "46eb2293917a4a119aa6becb15d0ef1f"
           name: "Heater protection tripped"
           key: "cooling.point[heater_fault]"
@@ -1416,6 +2096,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "63c56c165b1f49f7a6c7572388828926"
+          name: "Heater protection tripped: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f50ae24c64b0409e916be5dd3f06b8fa"
           name: "Compressor 1 high pressure"
           key: "cooling.point[high_pressure_1]"
@@ -1443,6 +2139,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a94f1881af6d4ffe81284ce37a4c8905"
+          name: "Compressor 1 high pressure: times raised"
+          key: "cooling.raised[high_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d8c7655b7f0d4f4091cc8338c6701cce"
           name: "Compressor 2 high pressure"
           key: "cooling.point[high_pressure_2]"
@@ -1470,6 +2182,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d07eb7cd42554503a0406c0c20c6207e"
+          name: "Compressor 2 high pressure: times raised"
+          key: "cooling.raised[high_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "469181ff4aae43eeb101d43fc08f7131"
           name: "Compressor 1 maintenance due"
           key: "cooling.point[compressor_maintenance_due_1]"
@@ -1497,6 +2225,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4f139fb6072d4f758f753bcf766c9099"
+          name: "Compressor 1 maintenance due: times raised"
+          key: "cooling.raised[compressor_maintenance_due_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ab581b658c4a4dfbb3c3775e400e412b"
           name: "Compressor 2 maintenance due"
           key: "cooling.point[compressor_maintenance_due_2]"
@@ -1524,6 +2268,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5927aba48973455cbbbc84648b669ca3"
+          name: "Compressor 2 maintenance due: times raised"
+          key: "cooling.raised[compressor_maintenance_due_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a7e7e7fbefdc45a79a36697002c99c68"
           name: "Supply fan maintenance due"
           key: "cooling.point[fan_maintenance_due]"
@@ -1551,6 +2311,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0a91745cdd284cf5a6135cc36f1b3ef1"
+          name: "Supply fan maintenance due: times raised"
+          key: "cooling.raised[fan_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c1e41da49b7b4cfebc1f2cd1cf4dffc9"
           name: "Heater 1 maintenance due"
           key: "cooling.point[heater_maintenance_due_1]"
@@ -1578,6 +2354,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d982e6f2fd584c98994cb3d8c7045fd2"
+          name: "Heater 1 maintenance due: times raised"
+          key: "cooling.raised[heater_maintenance_due_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_maintenance_due_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "22e7ce86eaf741618c1e0acd6fcd590b"
           name: "Heater 2 maintenance due"
           key: "cooling.point[heater_maintenance_due_2]"
@@ -1605,6 +2397,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "78d810e11fb2449ab1e5fa8a81b1f6fa"
+          name: "Heater 2 maintenance due: times raised"
+          key: "cooling.raised[heater_maintenance_due_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_maintenance_due_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ab3c55c9e2ca4fa2b75109f1eab43146"
           name: "Unit maintenance due"
           key: "cooling.point[unit_maintenance_due]"
@@ -1632,6 +2440,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "862c142024b246d1845cf28df1dab6f5"
+          name: "Unit maintenance due: times raised"
+          key: "cooling.raised[unit_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a57c367f0a0d4b89bdef47d416080dc1"
           name: "Humidifier power failure"
           key: "cooling.point[humidifier_power_fault]"
@@ -1659,6 +2483,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "cbcc6ddd516144198dd38990426f6918"
+          name: "Humidifier power failure: times raised"
+          key: "cooling.raised[humidifier_power_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_power_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bed99fff20a145b1a735588cda511c5f"
           name: "Low room humidity"
           key: "cooling.point[low_humidity]"
@@ -1686,6 +2526,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3f45d815f819477a8849c4ef48302027"
+          name: "Low room humidity: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bf1d7fd30f334f10bffe9752f14d2b46"
           name: "Low room temperature"
           key: "cooling.point[low_temperature]"
@@ -1713,6 +2569,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e647947a5f4b48c3b8f3c30c87b1dae1"
+          name: "Low room temperature: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b41c4db6de934bc39f0cb8150500482b"
           name: "Unit overheated"
           key: "cooling.point[unit_overheat]"
@@ -1740,6 +2612,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "981e7a1d1d0548068afbcb2d2d517d21"
+          name: "Unit overheated: times raised"
+          key: "cooling.raised[unit_overheat]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="unit_overheat"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "13f3d1705b3d4412bbad7e85fb72dd6b"
           name: "pLAN disconnected"
           key: "cooling.point[group_network_fault]"
@@ -1767,6 +2655,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "561527b30e484aa5b8a57915b39d6f45"
+          name: "pLAN disconnected: times raised"
+          key: "cooling.raised[group_network_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="group_network_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0cbbe2c1930c4480a8f3295d5c088808"
           name: "Power failure (phase monitor)"
           key: "cooling.point[power_fault]"
@@ -1794,6 +2698,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e9a0e048482b4e0e87287dfc2a476e8c"
+          name: "Power failure (phase monitor): times raised"
+          key: "cooling.raised[power_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="power_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "040156107cb34a53b545fdb7491781cd"
           name: "Compressor 1 high pressure pre-alarm"
           key: "cooling.point[high_pressure_warning_1]"
@@ -1821,6 +2741,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d44c8522b7ff487b888e6f0f9140bfad"
+          name: "Compressor 1 high pressure pre-alarm: times raised"
+          key: "cooling.raised[high_pressure_warning_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_warning_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4b272fcd648840329bb53fbb5a08317e"
           name: "Compressor 2 high pressure pre-alarm"
           key: "cooling.point[high_pressure_warning_2]"
@@ -1848,6 +2784,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9a0140c9351e494c8977e8b30512727a"
+          name: "Compressor 2 high pressure pre-alarm: times raised"
+          key: "cooling.raised[high_pressure_warning_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_warning_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ae673978e8d24c4fb276ceb55577d355"
           name: "Low airflow (air pressure switch)"
           key: "cooling.point[low_airflow]"
@@ -1875,6 +2827,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ef0f1319737b487da6ff2945fea18cf8"
+          name: "Low airflow (air pressure switch): times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bcae79bd16a34d04b551ef5e7fde679c"
           name: "Compressor 1 low pressure"
           key: "cooling.point[low_pressure_1]"
@@ -1902,6 +2870,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "06d9cf9948884243bfde6957e3c1356b"
+          name: "Compressor 1 low pressure: times raised"
+          key: "cooling.raised[low_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "95dcaf0def8d424da8616f477e6d95e8"
           name: "Compressor 2 low pressure"
           key: "cooling.point[low_pressure_2]"
@@ -1929,6 +2913,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "950643a79ba14fdf8b989448c2087980"
+          name: "Compressor 2 low pressure: times raised"
+          key: "cooling.raised[low_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1bb1e53138da40d0b0566aa5b6aa9220"
           name: "Room humidity sensor fault"
           key: "cooling.point[return_air_humidity_sensor_fault]"
@@ -1956,6 +2956,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "698165a0c0044b339a91b3208440a90e"
+          name: "Room humidity sensor fault: times raised"
+          key: "cooling.raised[return_air_humidity_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c20c6a9a72d6427a9301809109cd7762"
           name: "Room temperature sensor fault"
           key: "cooling.point[return_air_temperature_sensor_fault]"
@@ -1983,6 +2999,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "20dea906cbfe4557980449198ecfad9e"
+          name: "Room temperature sensor fault: times raised"
+          key: "cooling.raised[return_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1913a0c4dab147bb8b202533dc5ea87d"
           name: "Supply air temperature sensor fault"
           key: "cooling.point[supply_air_temperature_sensor_fault]"
@@ -2010,6 +3042,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4bf85d7fcd5c415a95816eb532d8440e"
+          name: "Supply air temperature sensor fault: times raised"
+          key: "cooling.raised[supply_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "79e3b3ef42924e74a6efcf85624e5928"
           name: "Water on the floor"
           key: "cooling.point[water_leak]"
@@ -2037,6 +3085,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "05e5c3a563ed4c278dbb3ffc0400d023"
+          name: "Water on the floor: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3d2e336d188c4b88ab0b2eb522acab49"
           name: "Humidifier water conductivity high"
           key: "cooling.point[humidifier_high_conductivity]"
@@ -2064,6 +3128,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a14eaeb73ada409c9b26d9f934590bf3"
+          name: "Humidifier water conductivity high: times raised"
+          key: "cooling.raised[humidifier_high_conductivity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d8aa10ee9d704581b0db76ea550810ed"
           name: "Humidifier current high"
           key: "cooling.point[humidifier_high_current]"
@@ -2091,6 +3171,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d30e9dae68c64558a22c23e8a2e2db9a"
+          name: "Humidifier current high: times raised"
+          key: "cooling.raised[humidifier_high_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "13842eed809c4e65835b8d7019e66f3f"
           name: "Humidifier cylinder maintenance due"
           key: "cooling.point[humidifier_maintenance_due]"
@@ -2118,6 +3214,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0dbb185eb7614505b96b677591aa72d0"
+          name: "Humidifier cylinder maintenance due: times raised"
+          key: "cooling.raised[humidifier_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d7785e2c2eda4d5cb16034cdc22d1d16"
           name: "Humidifier cylinder maintenance due soon"
           key: "cooling.point[humidifier_maintenance_warning]"
@@ -2145,6 +3257,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f5d2393a553f421e92c68f335860577e"
+          name: "Humidifier cylinder maintenance due soon: times raised"
+          key: "cooling.raised[humidifier_maintenance_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_maintenance_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "69976910f1134b6fbfc7f93378488147"
           name: "Humidifier current low"
           key: "cooling.point[humidifier_low_current]"
@@ -2172,6 +3300,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c9c786c4bc024095a7a7a6856743cd14"
+          name: "Humidifier current low: times raised"
+          key: "cooling.raised[humidifier_low_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1c67facc5e90476fa05eb0b303915380"
           name: "Humidifier lacks water"
           key: "cooling.point[humidifier_no_water]"
@@ -2199,6 +3343,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2d4b03c0fdc840fc9a39f705679a32f2"
+          name: "Humidifier lacks water: times raised"
+          key: "cooling.raised[humidifier_no_water]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_no_water"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b8993a056975450098d2f4469f178deb"
           name: "Low steam production"
           key: "cooling.point[humidifier_low_steam]"
@@ -2226,6 +3386,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5a88949fd4334691b17bf35850816f57"
+          name: "Low steam production: times raised"
+          key: "cooling.raised[humidifier_low_steam]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_steam"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9386d4e76aa84e049cca97cabfe1d0ea"
           name: "Humidifier drain fault"
           key: "cooling.point[humidifier_drain_fault]"
@@ -2253,6 +3429,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "33e0a086675c477b8991c984eeec61e8"
+          name: "Humidifier drain fault: times raised"
+          key: "cooling.raised[humidifier_drain_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_drain_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "de7895e2bf11454e9381ca8c36642635"
           name: "Humidifier cylinder full"
           key: "cooling.point[humidifier_cylinder_full]"
@@ -2280,6 +3472,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b2b0d54b7b4648a6a234fc7d7c9d6db9"
+          name: "Humidifier cylinder full: times raised"
+          key: "cooling.raised[humidifier_cylinder_full]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_full"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "11b533071ec04369be136bf6de835bc3"
           name: "Humidifier cylinder nearly exhausted"
           key: "cooling.point[humidifier_cylinder_exhausted_warning]"
@@ -2307,6 +3515,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "cf090c1426d443499a72dfa3961c78f3"
+          name: "Humidifier cylinder nearly exhausted: times raised"
+          key: "cooling.raised[humidifier_cylinder_exhausted_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fac827e062714f54aef5fb633f9aa76f"
           name: "Foam in the humidifier"
           key: "cooling.point[humidifier_foam]"
@@ -2334,6 +3558,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "afca3112142249928787a2fd195df99a"
+          name: "Foam in the humidifier: times raised"
+          key: "cooling.raised[humidifier_foam]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_foam"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "022532bbb0514f58b362dacecc4644b6"
           name: "Humidifier cylinder exhausted"
           key: "cooling.point[humidifier_cylinder_exhausted]"
@@ -2361,6 +3601,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0dcb725a4ada4d01a77bc85e9061fc71"
+          name: "Humidifier cylinder exhausted: times raised"
+          key: "cooling.raised[humidifier_cylinder_exhausted]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "460b58f54928418ab4062bd5d49d11fa"
           name: "Humidifier water conductivity pre-alarm"
           key: "cooling.point[humidifier_high_conductivity_warning]"
@@ -2388,6 +3644,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6c64094565c142fca5b79bf50661a05e"
+          name: "Humidifier water conductivity pre-alarm: times raised"
+          key: "cooling.raised[humidifier_high_conductivity_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1133388cdcb1473d968236a7d061ae63"
           name: "Power on/off"
           key: "cooling.point[power]"
@@ -3670,6 +4942,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8e5298d43d3249feac858944bc024bda"
+          name: "Stopped by an alarm: times raised"
+          key: "cooling.raised[stopped_by_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "12415b8fc1f243a28eec77f991909b75"
           name: "Stopped by the remote input"
           key: "cooling.point[remote_shutdown]"
@@ -3697,6 +4985,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "330f452f337c449a89830e0b6b127061"
+          name: "Stopped by the remote input: times raised"
+          key: "cooling.raised[remote_shutdown]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ac7402349c244ce6bb5b614b11d99fee"
           name: "Left in the manual procedure"
           key: "cooling.point[manual_operation]"
@@ -3724,6 +5028,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e5739f9c99c74003b7d41a615d1cdc78"
+          name: "Left in the manual procedure: times raised"
+          key: "cooling.raised[manual_operation]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="manual_operation"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "43ab337a49c94195bff825247e9d0592"
           name: "Compressor 1 maintenance threshold"
           key: "cooling.point[compressor_maintenance_threshold_1]"
@@ -5586,806 +6906,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "setting"
-        - uuid: "ad13e8cd92e846769c5297c69d31bf56"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "325e2c368e2545a8842d05224e7b2c37"
-          name: "Clock fault: times raised"
-          key: "cooling.raised[clock_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="clock_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a4c83edfaaef49f1b2854c3f7813dd83"
-          name: "Compressor 1 pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "78e0b522ebb044babde30c310cc5844e"
-          name: "Compressor 2 pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a037ec4cc89a4cb99c3cf64eaf4f406a"
-          name: "Custom alarm: times raised"
-          key: "cooling.raised[custom_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f83abe584842412eb5a76ac7f9892906"
-          name: "Supply fan overload: times raised"
-          key: "cooling.raised[fan_overload]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_overload"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a1a453488b804219985ae2fb8810a5e9"
-          name: "Fire or smoke: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ea9576231a6e4e208bed7507915c4ed8"
-          name: "High room humidity: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "feba1ef8c86d43f1b704ff1e7f7e1df8"
-          name: "High room temperature: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "63c56c165b1f49f7a6c7572388828926"
-          name: "Heater protection tripped: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a94f1881af6d4ffe81284ce37a4c8905"
-          name: "Compressor 1 high pressure: times raised"
-          key: "cooling.raised[high_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d07eb7cd42554503a0406c0c20c6207e"
-          name: "Compressor 2 high pressure: times raised"
-          key: "cooling.raised[high_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4f139fb6072d4f758f753bcf766c9099"
-          name: "Compressor 1 maintenance due: times raised"
-          key: "cooling.raised[compressor_maintenance_due_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5927aba48973455cbbbc84648b669ca3"
-          name: "Compressor 2 maintenance due: times raised"
-          key: "cooling.raised[compressor_maintenance_due_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_maintenance_due_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0a91745cdd284cf5a6135cc36f1b3ef1"
-          name: "Supply fan maintenance due: times raised"
-          key: "cooling.raised[fan_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d982e6f2fd584c98994cb3d8c7045fd2"
-          name: "Heater 1 maintenance due: times raised"
-          key: "cooling.raised[heater_maintenance_due_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_maintenance_due_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "78d810e11fb2449ab1e5fa8a81b1f6fa"
-          name: "Heater 2 maintenance due: times raised"
-          key: "cooling.raised[heater_maintenance_due_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_maintenance_due_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "862c142024b246d1845cf28df1dab6f5"
-          name: "Unit maintenance due: times raised"
-          key: "cooling.raised[unit_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "cbcc6ddd516144198dd38990426f6918"
-          name: "Humidifier power failure: times raised"
-          key: "cooling.raised[humidifier_power_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_power_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3f45d815f819477a8849c4ef48302027"
-          name: "Low room humidity: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e647947a5f4b48c3b8f3c30c87b1dae1"
-          name: "Low room temperature: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "981e7a1d1d0548068afbcb2d2d517d21"
-          name: "Unit overheated: times raised"
-          key: "cooling.raised[unit_overheat]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="unit_overheat"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "561527b30e484aa5b8a57915b39d6f45"
-          name: "pLAN disconnected: times raised"
-          key: "cooling.raised[group_network_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="group_network_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e9a0e048482b4e0e87287dfc2a476e8c"
-          name: "Power failure (phase monitor): times raised"
-          key: "cooling.raised[power_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="power_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d44c8522b7ff487b888e6f0f9140bfad"
-          name: "Compressor 1 high pressure pre-alarm: times raised"
-          key: "cooling.raised[high_pressure_warning_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_warning_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9a0140c9351e494c8977e8b30512727a"
-          name: "Compressor 2 high pressure pre-alarm: times raised"
-          key: "cooling.raised[high_pressure_warning_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_warning_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ef0f1319737b487da6ff2945fea18cf8"
-          name: "Low airflow (air pressure switch): times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "06d9cf9948884243bfde6957e3c1356b"
-          name: "Compressor 1 low pressure: times raised"
-          key: "cooling.raised[low_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "950643a79ba14fdf8b989448c2087980"
-          name: "Compressor 2 low pressure: times raised"
-          key: "cooling.raised[low_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "698165a0c0044b339a91b3208440a90e"
-          name: "Room humidity sensor fault: times raised"
-          key: "cooling.raised[return_air_humidity_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "20dea906cbfe4557980449198ecfad9e"
-          name: "Room temperature sensor fault: times raised"
-          key: "cooling.raised[return_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4bf85d7fcd5c415a95816eb532d8440e"
-          name: "Supply air temperature sensor fault: times raised"
-          key: "cooling.raised[supply_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "05e5c3a563ed4c278dbb3ffc0400d023"
-          name: "Water on the floor: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a14eaeb73ada409c9b26d9f934590bf3"
-          name: "Humidifier water conductivity high: times raised"
-          key: "cooling.raised[humidifier_high_conductivity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d30e9dae68c64558a22c23e8a2e2db9a"
-          name: "Humidifier current high: times raised"
-          key: "cooling.raised[humidifier_high_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0dbb185eb7614505b96b677591aa72d0"
-          name: "Humidifier cylinder maintenance due: times raised"
-          key: "cooling.raised[humidifier_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f5d2393a553f421e92c68f335860577e"
-          name: "Humidifier cylinder maintenance due soon: times raised"
-          key: "cooling.raised[humidifier_maintenance_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_maintenance_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c9c786c4bc024095a7a7a6856743cd14"
-          name: "Humidifier current low: times raised"
-          key: "cooling.raised[humidifier_low_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2d4b03c0fdc840fc9a39f705679a32f2"
-          name: "Humidifier lacks water: times raised"
-          key: "cooling.raised[humidifier_no_water]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_no_water"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5a88949fd4334691b17bf35850816f57"
-          name: "Low steam production: times raised"
-          key: "cooling.raised[humidifier_low_steam]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_steam"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "33e0a086675c477b8991c984eeec61e8"
-          name: "Humidifier drain fault: times raised"
-          key: "cooling.raised[humidifier_drain_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_drain_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b2b0d54b7b4648a6a234fc7d7c9d6db9"
-          name: "Humidifier cylinder full: times raised"
-          key: "cooling.raised[humidifier_cylinder_full]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_full"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "cf090c1426d443499a72dfa3961c78f3"
-          name: "Humidifier cylinder nearly exhausted: times raised"
-          key: "cooling.raised[humidifier_cylinder_exhausted_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "afca3112142249928787a2fd195df99a"
-          name: "Foam in the humidifier: times raised"
-          key: "cooling.raised[humidifier_foam]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_foam"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0dcb725a4ada4d01a77bc85e9061fc71"
-          name: "Humidifier cylinder exhausted: times raised"
-          key: "cooling.raised[humidifier_cylinder_exhausted]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6c64094565c142fca5b79bf50661a05e"
-          name: "Humidifier water conductivity pre-alarm: times raised"
-          key: "cooling.raised[humidifier_high_conductivity_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_conductivity_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8e5298d43d3249feac858944bc024bda"
-          name: "Stopped by an alarm: times raised"
-          key: "cooling.raised[stopped_by_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "330f452f337c449a89830e0b6b127061"
-          name: "Stopped by the remote input: times raised"
-          key: "cooling.raised[remote_shutdown]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e5739f9c99c74003b7d41a615d1cdc78"
-          name: "Left in the manual procedure: times raised"
-          key: "cooling.raised[manual_operation]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="manual_operation"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f0494c40255e4eef851b7863d0c73f9c"
-          name: "General alarm: times raised"
-          key: "cooling.raised[general_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="general_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "99b60d52207c464daeda057d9938bf91"
           name: "Condition"
@@ -6647,13 +7167,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['discharge_pressure_1'] = {"title":"Compressor 1 discharge pressure","unit":"bar","scale":"1e-05","main":false};
                   points['discharge_pressure_2'] = {"title":"Compressor 2 discharge pressure","unit":"bar","scale":"1e-05","main":false};
                   points['humidifier_current'] = {"title":"Humidifier current","unit":"A","scale":"1","main":false};
@@ -6663,14 +7187,90 @@ zabbix_export:
                   points['steam_production'] = {"title":"Steam production","unit":"kg/h","scale":"1","main":false};
                   points['return_air_humidity'] = {"title":"Return air humidity","unit":"%RH","scale":"100","main":false};
                   points['return_air_temperature'] = {"title":"Return air temperature","unit":"\u00b0C","scale":"1","main":true};
+                  points['active_humidity_setpoint'] = {"title":"Humidity setpoint in force","unit":"%RH","scale":"100","main":false};
+                  points['active_temperature_setpoint'] = {"title":"Temperature setpoint in force","unit":"\u00b0C","scale":"1","main":false};
                   points['supply_air_temperature'] = {"title":"Supply air temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_pressure_limit'] = {"title":"High pressure alarm limit","unit":"bar","scale":"1e-05","main":false};
+                  points['high_pressure_warning_limit'] = {"title":"High pressure pre-alarm limit","unit":"bar","scale":"1e-05","main":false};
+                  points['temperature_dead_band'] = {"title":"Temperature dead band","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_differential'] = {"title":"Humidity differential","unit":"%RH","scale":"100","main":false};
+                  points['temperature_differential'] = {"title":"Temperature differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_high_differential'] = {"title":"Forced start differential, high temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_low_differential'] = {"title":"Forced start differential, low temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_high_offset'] = {"title":"Forced start offset, high temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['forced_start_low_offset'] = {"title":"Forced start offset, low temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_humidity_limit'] = {"title":"High humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['steam_production_limit'] = {"title":"Maximum steam production","unit":"%","scale":"100","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_humidity_setpoint_1'] = {"title":"Humidity setpoint in time band 1","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_2'] = {"title":"Humidity setpoint in time band 2","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_3'] = {"title":"Humidity setpoint in time band 3","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_humidity_setpoint_4'] = {"title":"Humidity setpoint in time band 4","unit":"%RH","scale":"100","main":false};
+                  points['scheduled_temperature_setpoint_1'] = {"title":"Temperature setpoint in time band 1","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_2'] = {"title":"Temperature setpoint in time band 2","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_3'] = {"title":"Temperature setpoint in time band 3","unit":"\u00b0C","scale":"1","main":false};
+                  points['scheduled_temperature_setpoint_4'] = {"title":"Temperature setpoint in time band 4","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_dead_band'] = {"title":"Humidity dead band","unit":"%RH","scale":"100","main":false};
                   points['humidifier_conductivity'] = {"title":"Humidifier water conductivity","unit":"","scale":"1","main":false};
+                  points['group_address'] = {"title":"pLAN address","unit":"","scale":"1","main":false};
+                  points['compressor_maintenance_threshold_1'] = {"title":"Compressor 1 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_1'] = {"title":"Compressor 1 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['compressor_maintenance_threshold_2'] = {"title":"Compressor 2 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_2'] = {"title":"Compressor 2 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['fan_maintenance_threshold'] = {"title":"Supply fan maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['fan_run_time'] = {"title":"Supply fan run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['heater_maintenance_threshold_1'] = {"title":"Heater 1 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['heater_run_time_1'] = {"title":"Heater 1 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['heater_maintenance_threshold_2'] = {"title":"Heater 2 maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['heater_run_time_2'] = {"title":"Heater 2 run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['unit_maintenance_threshold'] = {"title":"Unit maintenance threshold","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['unit_run_time'] = {"title":"Unit run time","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['rotation_days'] = {"title":"Rotation days","unit":"","scale":"1","main":false};
+                  points['forced_start_high_delay'] = {"title":"Forced start delay, high temperature","unit":"","scale":"1","main":false};
+                  points['forced_start_low_delay'] = {"title":"Forced start delay, low temperature","unit":"","scale":"1","main":false};
+                  points['rotation_hour'] = {"title":"Rotation time, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_1'] = {"title":"Start of humidity time band 1, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_2'] = {"title":"Start of humidity time band 2, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_3'] = {"title":"Start of humidity time band 3, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_hour_4'] = {"title":"Start of humidity time band 4, hour","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_1'] = {"title":"Start of humidity time band 1, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_2'] = {"title":"Start of humidity time band 2, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_3'] = {"title":"Start of humidity time band 3, minute","unit":"","scale":"1","main":false};
+                  points['humidity_schedule_minute_4'] = {"title":"Start of humidity time band 4, minute","unit":"","scale":"1","main":false};
+                  points['rotation_minute'] = {"title":"Rotation time, minute","unit":"","scale":"1","main":false};
+                  points['sunday_off_hour'] = {"title":"Sunday off time, hour","unit":"","scale":"1","main":false};
+                  points['sunday_off_minute'] = {"title":"Sunday off time, minute","unit":"","scale":"1","main":false};
+                  points['monday_off_hour'] = {"title":"Monday off time, hour","unit":"","scale":"1","main":false};
+                  points['monday_off_minute'] = {"title":"Monday off time, minute","unit":"","scale":"1","main":false};
+                  points['tuesday_off_hour'] = {"title":"Tuesday off time, hour","unit":"","scale":"1","main":false};
+                  points['tuesday_off_minute'] = {"title":"Tuesday off time, minute","unit":"","scale":"1","main":false};
+                  points['wednesday_off_hour'] = {"title":"Wednesday off time, hour","unit":"","scale":"1","main":false};
+                  points['wednesday_off_minute'] = {"title":"Wednesday off time, minute","unit":"","scale":"1","main":false};
+                  points['thursday_off_hour'] = {"title":"Thursday off time, hour","unit":"","scale":"1","main":false};
+                  points['thursday_off_minute'] = {"title":"Thursday off time, minute","unit":"","scale":"1","main":false};
+                  points['friday_off_hour'] = {"title":"Friday off time, hour","unit":"","scale":"1","main":false};
+                  points['friday_off_minute'] = {"title":"Friday off time, minute","unit":"","scale":"1","main":false};
+                  points['saturday_off_hour'] = {"title":"Saturday off time, hour","unit":"","scale":"1","main":false};
+                  points['saturday_off_minute'] = {"title":"Saturday off time, minute","unit":"","scale":"1","main":false};
+                  points['sunday_on_hour'] = {"title":"Sunday on time, hour","unit":"","scale":"1","main":false};
+                  points['sunday_on_minute'] = {"title":"Sunday on time, minute","unit":"","scale":"1","main":false};
+                  points['monday_on_hour'] = {"title":"Monday on time, hour","unit":"","scale":"1","main":false};
+                  points['monday_on_minute'] = {"title":"Monday on time, minute","unit":"","scale":"1","main":false};
+                  points['tuesday_on_hour'] = {"title":"Tuesday on time, hour","unit":"","scale":"1","main":false};
+                  points['tuesday_on_minute'] = {"title":"Tuesday on time, minute","unit":"","scale":"1","main":false};
+                  points['wednesday_on_hour'] = {"title":"Wednesday on time, hour","unit":"","scale":"1","main":false};
+                  points['wednesday_on_minute'] = {"title":"Wednesday on time, minute","unit":"","scale":"1","main":false};
+                  points['thursday_on_hour'] = {"title":"Thursday on time, hour","unit":"","scale":"1","main":false};
+                  points['thursday_on_minute'] = {"title":"Thursday on time, minute","unit":"","scale":"1","main":false};
+                  points['friday_on_hour'] = {"title":"Friday on time, hour","unit":"","scale":"1","main":false};
+                  points['friday_on_minute'] = {"title":"Friday on time, minute","unit":"","scale":"1","main":false};
+                  points['saturday_on_hour'] = {"title":"Saturday on time, hour","unit":"","scale":"1","main":false};
+                  points['saturday_on_minute'] = {"title":"Saturday on time, minute","unit":"","scale":"1","main":false};
+                  points['rotation_interval'] = {"title":"Rotation interval by run time","unit":"","scale":"1","main":false};
                   points['compressor_starts_1'] = {"title":"Compressor 1 starts","unit":"","scale":"1","main":false};
                   points['compressor_starts_2'] = {"title":"Compressor 2 starts","unit":"","scale":"1","main":false};
                   points['fan_starts'] = {"title":"Supply fan starts","unit":"","scale":"1","main":false};
@@ -6678,10 +7278,23 @@ zabbix_export:
                   points['heater_starts_2'] = {"title":"Heater 2 starts","unit":"","scale":"1","main":false};
                   points['humidifier_starts'] = {"title":"Humidifier starts","unit":"","scale":"1","main":false};
                   points['unit_starts'] = {"title":"Unit starts","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_1'] = {"title":"Start of temperature time band 1, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_2'] = {"title":"Start of temperature time band 2, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_3'] = {"title":"Start of temperature time band 3, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_hour_4'] = {"title":"Start of temperature time band 4, hour","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_1'] = {"title":"Start of temperature time band 1, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_2'] = {"title":"Start of temperature time band 2, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_3'] = {"title":"Start of temperature time band 3, minute","unit":"","scale":"1","main":false};
+                  points['temperature_schedule_minute_4'] = {"title":"Start of temperature time band 4, minute","unit":"","scale":"1","main":false};
+                  points['standby_unit_count'] = {"title":"Number of standby units","unit":"","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -6698,31 +7311,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "d67e5bb649424a5e9005ec79377599fb"
-              expression: 'count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999'
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "ad7605954b21481180c9e8d7bc151a84"
-              expression: 'count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999)'
-                  recovery_expression: 'last(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "37a3a74209e745ca8e8cc6d7fcead7cc"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -6824,6 +7452,169 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "74c1acea2be54fe6b1339f9dac9e54c9"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'general_alarm',
+                  'filter_clogged',
+                  'clock_fault',
+                  'discharge_pressure_sensor_fault_1',
+                  'discharge_pressure_sensor_fault_2',
+                  'custom_alarm',
+                  'fan_overload',
+                  'smoke',
+                  'high_humidity',
+                  'high_temperature',
+                  'heater_fault',
+                  'high_pressure_1',
+                  'high_pressure_2',
+                  'compressor_maintenance_due_1',
+                  'compressor_maintenance_due_2',
+                  'fan_maintenance_due',
+                  'heater_maintenance_due_1',
+                  'heater_maintenance_due_2',
+                  'unit_maintenance_due',
+                  'humidifier_power_fault',
+                  'low_humidity',
+                  'low_temperature',
+                  'unit_overheat',
+                  'group_network_fault',
+                  'power_fault',
+                  'high_pressure_warning_1',
+                  'high_pressure_warning_2',
+                  'low_airflow',
+                  'low_pressure_1',
+                  'low_pressure_2',
+                  'return_air_humidity_sensor_fault',
+                  'return_air_temperature_sensor_fault',
+                  'supply_air_temperature_sensor_fault',
+                  'water_leak',
+                  'humidifier_high_conductivity',
+                  'humidifier_high_current',
+                  'humidifier_maintenance_due',
+                  'humidifier_maintenance_warning',
+                  'humidifier_low_current',
+                  'humidifier_no_water',
+                  'humidifier_low_steam',
+                  'humidifier_drain_fault',
+                  'humidifier_cylinder_full',
+                  'humidifier_cylinder_exhausted_warning',
+                  'humidifier_foam',
+                  'humidifier_cylinder_exhausted',
+                  'humidifier_high_conductivity_warning',
+                  'stopped_by_fault',
+                  'remote_shutdown',
+                  'manual_operation',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "5532cb317eb644269e3e71d29b1f89e7"
+              expression: 'count(/Cooling unit airsys-cybercool/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "dce3ea21ab8347378cb42b48946b27a9"
+              expression: 'count(/Cooling unit airsys-cybercool/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "18a07a2bbdbf4132af66df06c21e66b5"
+              expression: 'count(/Cooling unit airsys-cybercool/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "83c5a1c77b04481d95b1c0b889ee619f"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "15a7e23758214f4db1a0cace5c30862e"
           name: "Cooling unit"
@@ -6987,870 +7778,2442 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "5fa32141572943c897f4520225caa9a5"
-      expression: 'count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2 and max(/Cooling unit airsys-cybercool/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "80c18b51590f4c258d7aa3f4e31898d2"
-      expression: 'min(/Cooling unit airsys-cybercool/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2'
+    - uuid: "9f636a2fdfe24ba7ad29a89f51ea913f"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
-      manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2 and max(/Cooling unit airsys-cybercool/cooling.bus_silent,#2)=0'
-      tags:
-        - tag: "scope"
-          value: "availability"
-    - uuid: "8336dbd62372494f9ca5cf670be9f185"
-      expression: "min(/Cooling unit airsys-cybercool/cooling.stayed_off,{$COOLING.POLLS})>0"
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit airsys-cybercool/cooling.stayed_off,#2)=0 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "7b5b0a43103841f396bbc8ca809c0a5b"
-      expression: 'min(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"airsys-cybercool"}=999 and count(/Cooling unit airsys-cybercool/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit airsys-cybercool/cooling.condition,#2)=2 and count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2'
+    - uuid: "073c037cdfd54b3baaaca864791b1b05"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit airsys-cybercool/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit airsys-cybercool/cooling.contact,#2)=2) and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature])<=35-1"
-      name: "Return air temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"
+    - uuid: "877ab981a061494ca9ad4377eb045f9b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
+      description: "Look at the unit's other alarms, or at its panel if there are none."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "return_air_temperature"
+          value: "general_alarm"
         - tag: "scope"
-          value: "performance"
-    - uuid: "70cf658882174ba78edc9f3de9d96ca0"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[filter_clogged])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[filter_clogged])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[filter_clogged])>0)"
+          value: "alarm"
+    - uuid: "d79bd65509064934aca8073d4a6da9b2"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm general_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d11863877cb140318d68f21b0860fbad"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[general_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9d9c85a1bf754f8baefdf29028669a7a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "70cf658882174ba78edc9f3de9d96ca0"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d44c59b9f0a44012a3df735f1cc59448"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[clock_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[clock_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[clock_fault])>0)"
+    - uuid: "b30fea33438944feb57c1e99a7e64aa1"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[clock_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bf9c62af2e1045a4903eb9c470764c22"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm clock_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
+      name: "Clock fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the clock board and its battery; schedules depend on it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "clock_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d44c59b9f0a44012a3df735f1cc59448"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm clock_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
       name: "Clock fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the clock board and its battery; schedules depend on it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "clock_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ae7e40e032cf481cbbc043be47637f3d"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_1])>0)"
+    - uuid: "1b7c6a5dc70b4acaa9834122dede5322"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[clock_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm clock_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm clock_fault( |$)|^undecided( alarm( clock_fault)?)?$")=0'
+      name: "Clock fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the clock board and its battery; schedules depend on it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "clock_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "28c5f22b41ec41d8bfe4d4aecc2f5f36"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ae7e40e032cf481cbbc043be47637f3d"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
       name: "Compressor 1 pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "8ad22c52ddb84b33b7fdd9afd03cab26"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_2])>0)"
+    - uuid: "d60a91d88174441cab936d1ecbc26d99"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3259a262844b4ed8a792a3c8ae2583ef"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8ad22c52ddb84b33b7fdd9afd03cab26"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
       name: "Compressor 2 pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "027df9b6c32a49c1801d37e4c8eda494"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[custom_alarm])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[custom_alarm])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[custom_alarm])>0)"
+    - uuid: "1f7fe210d7ac4a60b0ae1ebdcd2e7496"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[custom_alarm])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8fc53c4919d94077a11180ac6fa588c7"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
+      name: "Custom alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "027df9b6c32a49c1801d37e4c8eda494"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
       name: "Custom alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "05dd866b865e4ecf808ec82c5aac459b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[custom_alarm],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm custom_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm custom_alarm( |$)|^undecided( alarm( custom_alarm)?)?$")=0'
+      name: "Custom alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm"
         - tag: "scope"
           value: "alarm"
     - uuid: "e012f58eef64489eb70040edd3dcd6f0"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_overload])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[fan_overload])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[fan_overload])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm fan_overload( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_overload])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
       name: "Supply fan overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's overload relay, belt and bearings."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c1aeeb3e06314334ac9efd60d742de14"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Supply fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cb9c60e9ed8b4a10b420755ca1ed3c01"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_overload],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Supply fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_overload"
         - tag: "scope"
           value: "alarm"
     - uuid: "339fd477293a4207926d93ad2b391569"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[smoke])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[smoke])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Fire or smoke"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
-    - uuid: "70968f77a63d46499f640caff3e2b1c8"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_humidity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_humidity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_humidity])>0)"
+    - uuid: "0c82c40017e1407d940340e4caaaf759"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire or smoke"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e0d90e054de146d2bded5f9cc78b53f8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[smoke],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire or smoke"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bfb0158fed0e41c5bd18e82389f4d6eb"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "70968f77a63d46499f640caff3e2b1c8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "High room humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1e16f0c9ab2f42fe97fec913b217cb48"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
     - uuid: "dc71ddce5f4f413fb39ded4c8e7d72f4"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_temperature])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_temperature])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "High room temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "5df91bbb901c426595c5fb87cea56426"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[heater_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[heater_fault])>0)"
+    - uuid: "e4f17e4947c14a289f281b6d8438d123"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "69d5b4d2d4244c4caf879c365285be70"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b89ec05702f6487692c3e1c281dbc83b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater protection tripped"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5df91bbb901c426595c5fb87cea56426"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater protection tripped"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2588aa8621c245a3b7a9108572e48b0c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater protection tripped"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "cd5e26ded1c746e993c9dd7300a35807"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_1])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
       name: "Compressor 1 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b0e33f96c29b448c94231a12eebb8929"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9eba036f46274d80912632d713cb4cbb"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "a199115bc96d4c1697d5a2e3861b6b7f"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_2])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
       name: "Compressor 2 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "b974e91aa1024beba3b7a7bed0ed3a1b"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[compressor_maintenance_due_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[compressor_maintenance_due_1])>0)"
+    - uuid: "a6d70205adf14a8fb5437c9e44e0d0f8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "80dfa15fc4fb4ec8bb0e23c9419f5182"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c6405b63828a4bff95913586bad9857b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
+      name: "Compressor 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "597c66312c004d87bd6ca215de1436d3"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
+      name: "Compressor 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b974e91aa1024beba3b7a7bed0ed3a1b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_1( |$)|^undecided( alarm( compressor_maintenance_due_1)?)?$")=0'
       name: "Compressor 1 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the compressor, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_maintenance_due_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "51f9c2bb724f40eb99ecacf1823c7611"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[compressor_maintenance_due_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[compressor_maintenance_due_2])>0)"
+    - uuid: "06542afd47c84de3a803c92e16b8d82b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
+      name: "Compressor 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "50c1510a189142c2a6d38f5725eed4a5"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
+      name: "Compressor 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the compressor, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "51f9c2bb724f40eb99ecacf1823c7611"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[compressor_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm compressor_maintenance_due_2( |$)|^undecided( alarm( compressor_maintenance_due_2)?)?$")=0'
       name: "Compressor 2 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the compressor, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_maintenance_due_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e9b870e9710646b69e765f13b1f02169"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[fan_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[fan_maintenance_due])>0)"
+    - uuid: "1163a9cec85b4e8d9b22af076adbbd1b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm fan_maintenance_due( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
+      name: "Supply fan maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the indoor fan, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "df78cdcf2af94aff8a98572c8c1185c1"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm fan_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
+      name: "Supply fan maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the indoor fan, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e9b870e9710646b69e765f13b1f02169"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[fan_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm fan_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm fan_maintenance_due( |$)|^undecided( alarm( fan_maintenance_due)?)?$")=0'
       name: "Supply fan maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the indoor fan, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1862f0af394a42b99e17f5066f1f2cff"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[heater_maintenance_due_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[heater_maintenance_due_1])>0)"
+    - uuid: "798149797597482dbd1ac30bdb303e42"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
+      name: "Heater 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "550ae3c633244ff684ec7cb9427b6aef"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
+      name: "Heater 1 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1862f0af394a42b99e17f5066f1f2cff"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_maintenance_due_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_maintenance_due_1( |$)|^undecided( alarm( heater_maintenance_due_1)?)?$")=0'
       name: "Heater 1 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the heater, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_maintenance_due_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "87e8923dcc7140899e4e2743c14a673e"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[heater_maintenance_due_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[heater_maintenance_due_2])>0)"
+    - uuid: "f2981ef0507d4fe0a5c0b9583a6cc29f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
+      name: "Heater 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e424b5c3ddf849a6929dd87819069817"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
+      name: "Heater 2 maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the heater, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_maintenance_due_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "87e8923dcc7140899e4e2743c14a673e"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[heater_maintenance_due_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_maintenance_due_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm heater_maintenance_due_2( |$)|^undecided( alarm( heater_maintenance_due_2)?)?$")=0'
       name: "Heater 2 maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the heater, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_maintenance_due_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c86cbd5cfb684120ab41fa4aeca6490d"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[unit_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[unit_maintenance_due])>0)"
+    - uuid: "6f400001442e48fdbdbf0665e32b8cfd"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b71eba41983a4f8b8d5182e4470844ed"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c86cbd5cfb684120ab41fa4aeca6490d"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
       name: "Unit maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the unit, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "unit_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "7e5c78dee87143c2b1d86a131302d1ab"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_power_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_power_fault])>0)"
+    - uuid: "370841844ec841d6afff95947a3a122c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
+      name: "Humidifier power failure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidifier's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7e5c78dee87143c2b1d86a131302d1ab"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_power_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
       name: "Humidifier power failure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidifier's breaker."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_power_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "fb0be1b691124c5bbfc85633a8860254"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_humidity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_humidity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_humidity])>0)"
+    - uuid: "5c070ea8837e4dd296d0a8c64fc97b33"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_power_fault( |$)|^undecided( alarm( humidifier_power_fault)?)?$")=0'
+      name: "Humidifier power failure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidifier's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fe14cd87d55446e1bd6409e1f3897337"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fb0be1b691124c5bbfc85633a8860254"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Low room humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6893947bf82f4987839cb7d6ebeb826a"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_temperature])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_temperature])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_temperature])>0)"
+    - uuid: "942944443fcd4116974c31c091f0bc8f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_humidity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low room humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0b42f4ca5921441dbe551c3f29a136ea"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6893947bf82f4987839cb7d6ebeb826a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Low room temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "477a66b44f4c447eb952b26fada4b9a2"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_temperature],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low room temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "53de7b4d9ef24fe0a223875ad49e0841"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_overheat])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[unit_overheat])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[unit_overheat])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm unit_overheat( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_overheat])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
       name: "Unit overheated"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns and the heaters are off."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "unit_overheat"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c713ff7cf84441e98b05e8531af7bd14"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[group_network_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[group_network_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[group_network_fault])>0)"
+    - uuid: "122f5712ac664f959c57ee7590a97d11"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm unit_overheat( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[group_network_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
+      name: "Unit overheated"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns and the heaters are off."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_overheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7c1a11968b73436cb3ade13bc61b874c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[unit_overheat],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm unit_overheat( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm unit_overheat( |$)|^undecided( alarm( unit_overheat)?)?$")=0'
+      name: "Unit overheated"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns and the heaters are off."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_overheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6ab05f8b2e7042dabb342294add8ed39"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "pLAN disconnected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c713ff7cf84441e98b05e8531af7bd14"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
       name: "pLAN disconnected"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cable between the units, and that each has power and its own address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "29c5a98390a54fbcb792dfded6db5e1b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "pLAN disconnected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "group_network_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "bfbb2cec74f84b178c666b4bdf847701"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[power_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[power_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[power_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[power_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
       name: "Power failure (phase monitor)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that all three phases are present and in order."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "power_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "49293beb51c742c486902f3a211b246f"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_1])>0)"
+    - uuid: "14326f0f8be64e6d80fb948f5fc01439"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm power_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
+      name: "Power failure (phase monitor)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that all three phases are present and in order."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "43782ba466134976afc6acaf9b48ddbf"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[power_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm power_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm power_fault( |$)|^undecided( alarm( power_fault)?)?$")=0'
+      name: "Power failure (phase monitor)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that all three phases are present and in order."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9237a53ef8614392bafbcd9a69f04c09"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_warning_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
+      name: "Compressor 1 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "49293beb51c742c486902f3a211b246f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_warning_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
       name: "Compressor 1 high pressure pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and its fans before the compressor trips."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_warning_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a76c91a68f35433c9e5a44d1afe06a31"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_2])>0)"
+    - uuid: "e8b8de3b0ff64b74b5e08faf89a0f9f8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_warning_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_warning_1( |$)|^undecided( alarm( high_pressure_warning_1)?)?$")=0'
+      name: "Compressor 1 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a9938a6f488d4e45a0172abc0f754d2a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
+      name: "Compressor 2 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a76c91a68f35433c9e5a44d1afe06a31"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
       name: "Compressor 2 high pressure pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and its fans before the compressor trips."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_warning_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5fa154dd18284bf39068075594599aa9"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_warning_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm high_pressure_warning_2( |$)|^undecided( alarm( high_pressure_warning_2)?)?$")=0'
+      name: "Compressor 2 high pressure pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and its fans before the compressor trips."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_warning_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "e6e28bd7ffe24456b4c492f0c095f4db"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_airflow])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_airflow])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Low airflow (air pressure switch)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ec1b42f77257439fa16b6c3d027577eb"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow (air pressure switch)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fc6df85674f14f3fadff35edccf28182"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_airflow],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow (air pressure switch)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
     - uuid: "9a89228c3e294a4ca03ac449b52b6ff4"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_1])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
       name: "Compressor 1 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e203cb9c4e514c2086c66646e800511b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3b6e91c28fbb4f1181e507279c742e1a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "1f2b3f4565594012beaaa489ead0b707"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_2])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
       name: "Compressor 2 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a10105aae56648f6ae79c051f9483df9"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[return_air_humidity_sensor_fault])>0)"
+    - uuid: "f03f7dd3e145481fa7d39fc72b2a79e3"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fce52d49e876445f968d3cf09335273d"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "de82327362f7469ab844c0a26faa05fa"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Room humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a10105aae56648f6ae79c051f9483df9"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
       name: "Room humidity sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidity probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e6a36ea2e8e14500bbe09ce76982e9b1"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Room humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_humidity_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "38e192c316e246769b4e5b44cfcb555b"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[return_air_temperature_sensor_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
       name: "Room temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the probe's plug and cable, and watch the room by another sensor."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2259f5725002425d82439d844df3608f"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[supply_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[supply_air_temperature_sensor_fault])>0)"
+    - uuid: "73cae382f45f47c9ab2bd79ca9e1d11e"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Room temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "49a02428cf0f4eb7b29b3171f42bf19a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Room temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5857bc16d998404ab1fbfcd1c640a124"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2259f5725002425d82439d844df3608f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
       name: "Supply air temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the supply air probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bfb6c088b22d4d3bb9874200204e70e6"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "supply_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "bb884114b6b243cf882eab4e644aee97"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[water_leak])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[water_leak])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water on the floor"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "aecf39c190844224946b6e1a56406072"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity])>0)"
+    - uuid: "932c08559cb345a781a2c40fe17bc107"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9af9f72b819c4fbca859b63242ebbd0e"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[water_leak],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2421dfb4763944fc9691598badb724de"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
+      name: "Humidifier water conductivity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Test the feed water, and clean the conductivity probe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "aecf39c190844224946b6e1a56406072"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
       name: "Humidifier water conductivity high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Test the feed water, and clean the conductivity probe."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_conductivity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "fa860fb131eb4783acb3ce253a8afa8c"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_current])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_current])>0)"
+    - uuid: "bf56c2ec049b43bc928a25182f217b48"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity( |$)|^undecided( alarm( humidifier_high_conductivity)?)?$")=0'
+      name: "Humidifier water conductivity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Test the feed water, and clean the conductivity probe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fd3c43aecd2c4ecd9f3a1ca0921132c6"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fa860fb131eb4783acb3ce253a8afa8c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
       name: "Humidifier current high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the cylinder drains, and look for scale between its electrodes."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "870771e9ebd04ee9a607bd05aadb924b"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_due])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_maintenance_due])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_maintenance_due])>0)"
+    - uuid: "2d2bf503f7a34211941fb87c2d5c5def"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "02c0629cfc4546ff9e7cea1b692d4a96"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier cylinder maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f2f05297b06e4af4bf57d170647b2322"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier cylinder maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "870771e9ebd04ee9a607bd05aadb924b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
       name: "Humidifier cylinder maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the humidifier, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "edefd5208f424ee3a4c36df6a9dc61de"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_warning])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_maintenance_warning])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_maintenance_warning])>0)"
+    - uuid: "818148b8f2fc4270bdf7e6f0d76e241f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_warning( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
+      name: "Humidifier cylinder maintenance due soon"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Plan to clean or replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1e72d995536f422eae2255d47e25b76b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
+      name: "Humidifier cylinder maintenance due soon"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Plan to clean or replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "edefd5208f424ee3a4c36df6a9dc61de"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_maintenance_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_maintenance_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_maintenance_warning( |$)|^undecided( alarm( humidifier_maintenance_warning)?)?$")=0'
       name: "Humidifier cylinder maintenance due soon"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Plan to clean or replace the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_maintenance_warning"
         - tag: "scope"
           value: "alarm"
-    - uuid: "cdc09f6d0f6a41a4810109c2964c20e8"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_current])>0)"
+    - uuid: "2227940914ea4f05abbb942590e70f8a"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cdc09f6d0f6a41a4810109c2964c20e8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
       name: "Humidifier current low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the water supply and the electrodes' connections."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3b83d0bf583447c88f386d5f0e93205c"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_no_water])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_no_water])>0)"
+    - uuid: "f154b8c9e3b84c34bed80f223867282e"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "998e2e6748ff4ba2acbbdd1cf87da253"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_no_water( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
+      name: "Humidifier lacks water"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the supply valve is open and the inlet strainer is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_no_water"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3b83d0bf583447c88f386d5f0e93205c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_no_water( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
       name: "Humidifier lacks water"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the supply valve is open and the inlet strainer is clear."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_no_water"
         - tag: "scope"
           value: "alarm"
-    - uuid: "529bade8a04e486da7509422541c4392"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_steam])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_steam])>0)"
+    - uuid: "dbc5ea56df2f441ab40fe7d4159dabc3"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_no_water( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_no_water( |$)|^undecided( alarm( humidifier_no_water)?)?$")=0'
+      name: "Humidifier lacks water"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the supply valve is open and the inlet strainer is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_no_water"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "24afc272acdf46149587fb79bd6bcf9b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_low_steam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
+      name: "Low steam production"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cylinder for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_steam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "529bade8a04e486da7509422541c4392"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_low_steam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
       name: "Low steam production"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cylinder for scale."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_steam"
         - tag: "scope"
           value: "alarm"
-    - uuid: "339834dc3f7c4823839e41943c49a93c"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_drain_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_drain_fault])>0)"
+    - uuid: "6b36ad2a760d4996a57270973322d984"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_low_steam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_low_steam( |$)|^undecided( alarm( humidifier_low_steam)?)?$")=0'
+      name: "Low steam production"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cylinder for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_steam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "004150256c904d5aa3dc4799068cae86"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
+      name: "Humidifier drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the drain valve and its pipe for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "339834dc3f7c4823839e41943c49a93c"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
       name: "Humidifier drain fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the drain valve and its pipe for scale."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_drain_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "75f835aef1ec4a90b48898c95c998e90"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_full])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_full])>0)"
+    - uuid: "b994b02ebdfd4ab8a60a5442a4c106d0"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_drain_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_drain_fault( |$)|^undecided( alarm( humidifier_drain_fault)?)?$")=0'
+      name: "Humidifier drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the drain valve and its pipe for scale."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4061902e7c50466ab0fec33f98d2f034"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_full( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
+      name: "Humidifier cylinder full"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check whether the fill valve leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_full"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "75f835aef1ec4a90b48898c95c998e90"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_full( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
       name: "Humidifier cylinder full"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check whether the fill valve leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_full"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0d26a2938397418eb2474a69bd086d8b"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted_warning])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted_warning])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted_warning])>0)"
+    - uuid: "8d8f60adaed54db098f4ce366310acbf"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_full( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_full( |$)|^undecided( alarm( humidifier_cylinder_full)?)?$")=0'
+      name: "Humidifier cylinder full"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check whether the fill valve leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_full"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c2d070172a53441fa595242dd3dda1f8"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
+      name: "Humidifier cylinder nearly exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Have a new cylinder ready."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bb4a5192dffa4531835e70de7ef82e4f"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
+      name: "Humidifier cylinder nearly exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Have a new cylinder ready."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0d26a2938397418eb2474a69bd086d8b"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted_warning( |$)|^undecided( alarm( humidifier_cylinder_exhausted_warning)?)?$")=0'
       name: "Humidifier cylinder nearly exhausted"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Have a new cylinder ready."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_exhausted_warning"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a5baae80ad0243488cbd3b1e16f78a81"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_foam])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_foam])>0)"
+    - uuid: "31a33371d5b548368634eae1221957aa"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_foam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
+      name: "Foam in the humidifier"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Drain and flush the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_foam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a5baae80ad0243488cbd3b1e16f78a81"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_foam( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
       name: "Foam in the humidifier"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Drain and flush the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_foam"
         - tag: "scope"
           value: "alarm"
-    - uuid: "4a7e9d5e92bb4e4386f93e357bb883ea"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted])>0)"
+    - uuid: "a6cb3d0d5df3455082f657f92db6b268"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_foam( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_foam( |$)|^undecided( alarm( humidifier_foam)?)?$")=0'
+      name: "Foam in the humidifier"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Drain and flush the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_foam"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "769351166a034aa1b932930c2b500015"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4a7e9d5e92bb4e4386f93e357bb883ea"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
       name: "Humidifier cylinder exhausted"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Replace the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_exhausted"
         - tag: "scope"
           value: "alarm"
-    - uuid: "f66f89889b1c4317a00ea1308e3042f9"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity_warning])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity_warning])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity_warning])>0)"
+    - uuid: "71cc3a0e4dcc4e3fb3a09ea68e3ca493"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity_warning])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder exhausted"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fb3d24b229734523b2439d7b3ecbafe3"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
+      name: "Humidifier water conductivity pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Test the feed water at the next visit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "db0627616d3445b09504d281501d0ab0"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
+      name: "Humidifier water conductivity pre-alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Test the feed water at the next visit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_conductivity_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f66f89889b1c4317a00ea1308e3042f9"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity_warning],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm humidifier_high_conductivity_warning( |$)|^undecided( alarm( humidifier_high_conductivity_warning)?)?$")=0'
       name: "Humidifier water conductivity pre-alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Test the feed water at the next visit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_conductivity_warning"
         - tag: "scope"
           value: "alarm"
     - uuid: "bac51056acf647fe855caf793aa9abd3"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[stopped_by_fault])>0)"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
       name: "Stopped by an alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e8ae4b1fd3354266a3f53db94d359d04"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[remote_shutdown])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[remote_shutdown])>0)"
+    - uuid: "dfc785bd23d943859670226b7b1f14bc"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by an alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a52659df64de4c12ac860455547a8af1"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by an alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2a1ede4d37454118a921bb8a069a8414"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Stopped by the remote input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e8ae4b1fd3354266a3f53db94d359d04"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
       name: "Stopped by the remote input"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "remote_shutdown"
         - tag: "scope"
           value: "alarm"
-    - uuid: "21c510dcf32d40bba76af60c359d7a82"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[manual_operation])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[manual_operation])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[manual_operation])>0)"
+    - uuid: "8c77854cd93d4098a81c41367f1795e1"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[manual_operation])=0"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Stopped by the remote input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "836656104a084db7a4589a8afb777d51"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm manual_operation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^critical alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
+      name: "Left in the manual procedure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "manual_operation"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "21c510dcf32d40bba76af60c359d7a82"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm manual_operation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^warning alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
       name: "Left in the manual procedure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "manual_operation"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d79bd65509064934aca8073d4a6da9b2"
-      expression: "last(/Cooling unit airsys-cybercool/cooling.point[general_alarm])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[general_alarm])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[general_alarm])>0)"
+    - uuid: "1552cf86d709488e8f8fd5730c08a44d"
+      expression: 'count(/Cooling unit airsys-cybercool/cooling.point[manual_operation],#1)=1 and find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm manual_operation( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[general_alarm])=0"
-      name: "General alarm"
+      recovery_expression: 'find(/Cooling unit airsys-cybercool/cooling.findings,,"regexp","^info alarm manual_operation( |$)|^undecided( alarm( manual_operation)?)?$")=0'
+      name: "Left in the manual procedure"
       opdata: "Now: {ITEM.LASTVALUE1}"
-      priority: "WARNING"
-      description: "Look at the unit's other alarms, or at its panel if there are none."
+      priority: "INFO"
+      description: "Ask whether someone is working on the unit; if not, end the manual procedure on its panel."
       manual_close: "YES"
-      dependencies:
-        - name: "Clock fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[clock_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[clock_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[clock_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[clock_fault])=0"
-        - name: "Compressor 1 high pressure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_1])=0"
-        - name: "Compressor 1 high pressure pre-alarm"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_1])=0"
-        - name: "Compressor 1 low pressure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_1])=0"
-        - name: "Compressor 1 pressure sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_1])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_1])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_1])=0"
-        - name: "Compressor 2 high pressure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_2])=0"
-        - name: "Compressor 2 high pressure pre-alarm"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_pressure_warning_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_pressure_warning_2])=0"
-        - name: "Compressor 2 low pressure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_pressure_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_pressure_2])=0"
-        - name: "Compressor 2 pressure sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_2])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[discharge_pressure_sensor_fault_2])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[discharge_pressure_sensor_fault_2])=0"
-        - name: "Custom alarm"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[custom_alarm])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[custom_alarm])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[custom_alarm])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[custom_alarm])=0"
-        - name: "Filter clogged"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[filter_clogged])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[filter_clogged])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[filter_clogged])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[filter_clogged])=0"
-        - name: "Fire or smoke"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[smoke])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[smoke])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[smoke])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[smoke])=0"
-        - name: "Foam in the humidifier"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_foam])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_foam])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_foam])=0"
-        - name: "Heater protection tripped"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[heater_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[heater_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[heater_fault])=0"
-        - name: "High room humidity"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_humidity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_humidity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_humidity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_humidity])=0"
-        - name: "High room temperature"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_temperature])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[high_temperature])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[high_temperature])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[high_temperature])=0"
-        - name: "Humidifier current high"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_current])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_current])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_current])=0"
-        - name: "Humidifier current low"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_current])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_current])=0"
-        - name: "Humidifier cylinder exhausted"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_exhausted])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_exhausted])=0"
-        - name: "Humidifier cylinder full"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_full])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_cylinder_full])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_cylinder_full])=0"
-        - name: "Humidifier drain fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_drain_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_drain_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_drain_fault])=0"
-        - name: "Humidifier lacks water"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_no_water])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_no_water])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_no_water])=0"
-        - name: "Humidifier power failure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_power_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_power_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_power_fault])=0"
-        - name: "Humidifier water conductivity high"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_high_conductivity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_high_conductivity])=0"
-        - name: "Left in the manual procedure"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[manual_operation])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[manual_operation])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[manual_operation])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[manual_operation])=0"
-        - name: "Low airflow (air pressure switch)"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_airflow])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_airflow])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_airflow])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_airflow])=0"
-        - name: "Low room humidity"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_humidity])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_humidity])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_humidity])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_humidity])=0"
-        - name: "Low room temperature"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_temperature])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[low_temperature])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[low_temperature])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[low_temperature])=0"
-        - name: "Low steam production"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_steam])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[humidifier_low_steam])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[humidifier_low_steam])=0"
-        - name: "pLAN disconnected"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[group_network_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[group_network_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[group_network_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[group_network_fault])=0"
-        - name: "Power failure (phase monitor)"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[power_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[power_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[power_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[power_fault])=0"
-        - name: "Room humidity sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[return_air_humidity_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_humidity_sensor_fault])=0"
-        - name: "Room temperature sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[return_air_temperature_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[return_air_temperature_sensor_fault])=0"
-        - name: "Stopped by an alarm"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[stopped_by_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[stopped_by_fault])=0"
-        - name: "Stopped by the remote input"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[remote_shutdown])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[remote_shutdown])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[remote_shutdown])=0"
-        - name: "Supply air temperature sensor fault"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[supply_air_temperature_sensor_fault])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[supply_air_temperature_sensor_fault])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[supply_air_temperature_sensor_fault])=0"
-        - name: "Supply fan overload"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_overload])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[fan_overload])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[fan_overload])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[fan_overload])=0"
-        - name: "Unit overheated"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_overheat])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[unit_overheat])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[unit_overheat])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[unit_overheat])=0"
-        - name: "Water on the floor"
-          expression: "last(/Cooling unit airsys-cybercool/cooling.point[water_leak])=1 or (change(/Cooling unit airsys-cybercool/cooling.raised[water_leak])<>0 and last(/Cooling unit airsys-cybercool/cooling.raised[water_leak])>0)"
-          recovery_expression: "last(/Cooling unit airsys-cybercool/cooling.point[water_leak])=0"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
-          value: "general_alarm"
+          value: "manual_operation"
         - tag: "scope"
           value: "alarm"
   graphs:

@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "e5f36cfb835a4842aa28fa45ef75452f"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "5e0a8a052e0149a3b20003a27adac16e"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "594ee4b7a483419594a6f360e2c54e8b"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "78a998e96875471f9dcc77467fa1fdcd"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "eae519dbb13548a4a5c071ab60946162"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a161ee4eb017460487a3467fcea26f37"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b95a72c1052049c38557be0f2206bec5"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "dc9bc7ab7bf84906a8a4f045f5dbc889"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "d9f85cb7cb8f4ba8b4ebdc5aab3f41dc"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ef07a79fb5e943d4905921ce296b6843"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "af2fba06edf341a4862f31fe2843d5fe"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "381e0a4475444bec860747e0020c82e5"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e21865d8dd0d4a83b3975ea6949d3ecd"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "631ccc9f1fdc45e8aa717db884e5d283"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "170ea7d44e9148928fb41947832f066c"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8ca381e588a041e7bf45c78c54ab7dc7"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2610f78936504f1594f46e1afde27af0"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ed05c77713c64bdaa948565b3f4732de"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e39112f41e5e43508ef5e0125bdfe03b"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "26d79c05d9b7402b8174eae8588956b7"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5b78eeeef04241ffa12343518558f516"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "fd7a0329750a464bae29639a279ec469"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "42f9b3da6c674423a5d4809c141043bf"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a64974ba43c240dd818199f2cf01e6e4"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "3d598420f94246d48d3805b38e0c7222"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e813f53f69244589a6b139eeb62ca204"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "911b533c6c41452185cb29177bf3a8a5"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9f4a4b1147a54539a2a282d9fe0b0b88"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8a7861cfe27740968d4349af77716ee0"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "31f84d976a4246758b5a67e7e8d0f7a9"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "145bf4e5feb64503a2203635566c8007"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4f1f47881e85429c89508bf0bdcbdd6a"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "91e92f99d706443aa225b04465dd33b6"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "67bd4735633342e79c71366b790de54c"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "83b6162a71274a72a27f3bf145bbb9d7"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d2cfe920512e49e9afc6bc1b2e0b590d"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9536f8ebb0f54e378eca5fd00f5fce7d"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "46ab6bd1145f467dbcf4f5e0d60c9ac8"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "4312bd01a502490ea8166111ea86d054"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "53538b08862b4c88931e1e0f6d0b4dd3"
+              expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "9185b9bbf877404d9fffdd6060dcabfc"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "a64974ba43c240dd818199f2cf01e6e4"
-              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "8de250385a4a4a14958510941bc20cbe"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -333,6 +853,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5cb2e4cd985746a3b3fe5f728b213c58"
+          name: "Water leak: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6c51314ad2584a18b68ba224876472ff"
           name: "Main humidity high"
           key: "cooling.point[high_humidity]"
@@ -360,6 +896,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ad8b5646d5ba4e819e31e53180b139f7"
+          name: "Main humidity high: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "731ee14e80014d1a8fda275c3729be65"
           name: "Humidity high at the second probe"
           key: "cooling.point[high_auxiliary_humidity]"
@@ -387,6 +939,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0a4f0b7ebabc4f30adeacb9b3bdfd6cb"
+          name: "Humidity high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8e5e2b9d17f24f2493e37886f9712d1b"
           name: "Main temperature high"
           key: "cooling.point[high_temperature]"
@@ -414,6 +982,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a868014ca80c4063be96e33141948582"
+          name: "Main temperature high: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "286009c7e35047ff9229b9ecd79647e3"
           name: "Temperature high at the second probe"
           key: "cooling.point[high_auxiliary_temperature]"
@@ -441,6 +1025,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0ba84940c71c45fdb99a32aca75b438c"
+          name: "Temperature high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9c066387d5164be594992160f10e2567"
           name: "Supply overvoltage"
           key: "cooling.point[high_voltage]"
@@ -468,6 +1068,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0686c2b1a669456fb9f9f45ab5aefde7"
+          name: "Supply overvoltage: times raised"
+          key: "cooling.raised[high_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fe1f1b1b04274d85a0ddefbc97785784"
           name: "Main humidity low"
           key: "cooling.point[low_humidity]"
@@ -495,6 +1111,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5b70d5e3fb934e04875ff4f4760cf8cb"
+          name: "Main humidity low: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "27aa25e19b6848c3ae5123728fd4321d"
           name: "Humidity low at the second probe"
           key: "cooling.point[low_auxiliary_humidity]"
@@ -522,6 +1154,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "733661edb0e94168a79af11edbba2178"
+          name: "Humidity low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fb3b380205f743bb8319f4d5ec85cd98"
           name: "Main temperature low"
           key: "cooling.point[low_temperature]"
@@ -549,6 +1197,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "30f58dc15d0e4e8fbad08e0bfe5f8318"
+          name: "Main temperature low: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "2eed310227bb4ba295131d623efcbaf1"
           name: "Temperature low at the second probe"
           key: "cooling.point[low_auxiliary_temperature]"
@@ -576,6 +1240,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d7c8c45406db4fe0b4740c6fd6ea934b"
+          name: "Temperature low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7e7250d9bac64160b82d1db48d3f07c0"
           name: "Supply undervoltage"
           key: "cooling.point[low_voltage]"
@@ -603,6 +1283,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f3ce6cc1b2be47aaaf6d611831f351e1"
+          name: "Supply undervoltage: times raised"
+          key: "cooling.raised[low_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7ff9aec1571641cbb4ac444ac395e0e0"
           name: "Fan fault"
           key: "cooling.point[fan_fault]"
@@ -630,6 +1326,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6ad5cf9b6a414e929cfe5fb5d8736f4c"
+          name: "Fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "35d8c3e968ab42a79760a1a71a944780"
           name: "Low airflow"
           key: "cooling.point[low_airflow]"
@@ -657,6 +1369,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f1e52c35bbfd4508ab57ed68a296f7c5"
+          name: "Low airflow: times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1ca393c8cc6243b489e16c81f3e1212e"
           name: "Humidifier fault"
           key: "cooling.point[humidifier_fault]"
@@ -684,6 +1412,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6bb50e3226484127b5a926fe1c1792ab"
+          name: "Humidifier fault: times raised"
+          key: "cooling.raised[humidifier_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a539c0cc5c494e91895cd2cb8ac11db9"
           name: "Heater fault"
           key: "cooling.point[heater_fault]"
@@ -711,6 +1455,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "38b7c27a9d3e40aaafd868b83c1de931"
+          name: "Heater fault: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e2021ff130af4c2fb3fe7b8d9adb8554"
           name: "Filter clogged"
           key: "cooling.point[filter_clogged]"
@@ -738,6 +1498,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a4b364f694154ec8b096f413dd7e56aa"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1e4e1fedb5794e6fbdce050eb7baf94c"
           name: "Fire"
           key: "cooling.point[smoke]"
@@ -765,6 +1541,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2076586266d248448712d97d0bf21ae9"
+          name: "Fire: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a61afe65360a42f895b0a392fcf0ae1c"
           name: "Wrong variant? The unit may be a dual system"
           key: "cooling.point[wrong_variant]"
@@ -792,6 +1584,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "39f1d5550b274898ad18a6438fd58f24"
+          name: "Wrong variant? The unit may be a dual system: times raised"
+          key: "cooling.raised[wrong_variant]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="wrong_variant"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "047c17849cc040fd90cb61dc39c1297d"
           name: "Fan running"
           key: "cooling.point[fan_running]"
@@ -1569,6 +2377,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2c67eab1246f41339cd73312cb77b9d0"
+          name: "Chilled water A alarm: times raised"
+          key: "cooling.raised[chilled_water_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="chilled_water_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1bd2c731be3f455b9acee3f3fb0a02ca"
           name: "Chilled water B alarm"
           key: "cooling.point[chilled_water_fault_2]"
@@ -1596,6 +2420,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c9e58fb30b5e43448591be6f6bc0e711"
+          name: "Chilled water B alarm: times raised"
+          key: "cooling.raised[chilled_water_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="chilled_water_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a11c4f48b77b499fb05b99d094eb1fab"
           name: "Chilled water A running"
           key: "cooling.point[chilled_water_running_1]"
@@ -1813,326 +2653,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "measurement"
-        - uuid: "5cb2e4cd985746a3b3fe5f728b213c58"
-          name: "Water leak: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ad8b5646d5ba4e819e31e53180b139f7"
-          name: "Main humidity high: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0a4f0b7ebabc4f30adeacb9b3bdfd6cb"
-          name: "Humidity high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a868014ca80c4063be96e33141948582"
-          name: "Main temperature high: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0ba84940c71c45fdb99a32aca75b438c"
-          name: "Temperature high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0686c2b1a669456fb9f9f45ab5aefde7"
-          name: "Supply overvoltage: times raised"
-          key: "cooling.raised[high_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5b70d5e3fb934e04875ff4f4760cf8cb"
-          name: "Main humidity low: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "733661edb0e94168a79af11edbba2178"
-          name: "Humidity low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "30f58dc15d0e4e8fbad08e0bfe5f8318"
-          name: "Main temperature low: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d7c8c45406db4fe0b4740c6fd6ea934b"
-          name: "Temperature low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f3ce6cc1b2be47aaaf6d611831f351e1"
-          name: "Supply undervoltage: times raised"
-          key: "cooling.raised[low_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6ad5cf9b6a414e929cfe5fb5d8736f4c"
-          name: "Fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f1e52c35bbfd4508ab57ed68a296f7c5"
-          name: "Low airflow: times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6bb50e3226484127b5a926fe1c1792ab"
-          name: "Humidifier fault: times raised"
-          key: "cooling.raised[humidifier_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "38b7c27a9d3e40aaafd868b83c1de931"
-          name: "Heater fault: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a4b364f694154ec8b096f413dd7e56aa"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2076586266d248448712d97d0bf21ae9"
-          name: "Fire: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "39f1d5550b274898ad18a6438fd58f24"
-          name: "Wrong variant? The unit may be a dual system: times raised"
-          key: "cooling.raised[wrong_variant]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="wrong_variant"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2c67eab1246f41339cd73312cb77b9d0"
-          name: "Chilled water A alarm: times raised"
-          key: "cooling.raised[chilled_water_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="chilled_water_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c9e58fb30b5e43448591be6f6bc0e711"
-          name: "Chilled water B alarm: times raised"
-          key: "cooling.raised[chilled_water_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="chilled_water_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "6eb0d9560cd148a989fc1a81ba2894fa"
           name: "Condition"
@@ -2241,17 +2761,29 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Unit temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['return_air_humidity'] = {"title":"Unit humidity","unit":"%RH","scale":"100","main":false};
                   points['site_temperature'] = {"title":"Site temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['site_humidity'] = {"title":"Site humidity","unit":"%RH","scale":"100","main":false};
+                  points['duty_unit_count'] = {"title":"Number of duty units","unit":"","scale":"1","main":false};
+                  points['standby_unit_count'] = {"title":"Number of standby units","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['high_humidity_limit'] = {"title":"High humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low humidity alarm limit","unit":"%RH","scale":"100","main":false};
                   points['main_temperature'] = {"title":"Main temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['auxiliary_temperature'] = {"title":"Temperature at the second probe","unit":"\u00b0C","scale":"1","main":false};
                   points['main_humidity'] = {"title":"Main humidity","unit":"%RH","scale":"100","main":false};
@@ -2270,7 +2802,11 @@ zabbix_export:
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -2287,31 +2823,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "9a80daa62f6f4cfd85f8a04dcbac4b46"
-              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999'
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "64ed183430db48228efcce4fa335bba5"
-              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999)'
-                  recovery_expression: 'last(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2170d9721a8e4dd88b0ae54705101910"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -2413,6 +2964,139 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "a6a85a5476c74a76b6beb1c3c8f23862"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'water_leak',
+                  'high_humidity',
+                  'high_auxiliary_humidity',
+                  'high_temperature',
+                  'high_auxiliary_temperature',
+                  'high_voltage',
+                  'low_humidity',
+                  'low_auxiliary_humidity',
+                  'low_temperature',
+                  'low_auxiliary_temperature',
+                  'low_voltage',
+                  'fan_fault',
+                  'low_airflow',
+                  'humidifier_fault',
+                  'heater_fault',
+                  'filter_clogged',
+                  'smoke',
+                  'wrong_variant',
+                  'chilled_water_fault_1',
+                  'chilled_water_fault_2',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "f4c28a04dae541e7ae51f8100c7204d0"
+              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "d1a517f9d1c543a9bb262abae79b42b7"
+              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "859824bca7f44bcb8acff464f89b3f3d"
+              expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "74392cd41a4d455c9830e1377be1d7f0"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "0a02cb2f002d44beada9d35bc58fbdef"
           name: "Cooling unit"
@@ -2564,330 +3248,1000 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "96a36d0252b1466eb86de603e5f0e486"
-      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-chilled-water/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "5b78eeeef04241ffa12343518558f516"
-      expression: 'min(/Cooling unit crac-v2-chilled-water/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2'
+    - uuid: "98bff88ab2fe412e80d182e505fae346"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-chilled-water/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "d9f85cb7cb8f4ba8b4ebdc5aab3f41dc"
-      expression: "min(/Cooling unit crac-v2-chilled-water/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "43d635ac74d84c02b448ec6822a93508"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit crac-v2-chilled-water/cooling.stayed_off,#2)=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "ccd9723fd3604215b67b0adf21cc1c11"
-      expression: 'min(/Cooling unit crac-v2-chilled-water/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"crac-v2-chilled-water"}=999 and count(/Cooling unit crac-v2-chilled-water/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.condition,#2)=2 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-chilled-water/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[return_air_temperature])<=35-1"
-      name: "Unit temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "6637ff3b6e714a69a40c2baa748bb6c4"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[water_leak])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[water_leak])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water leak"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "b8230a0d4707435cb688b989a020ca07"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_humidity])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[high_humidity])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[high_humidity])>0)"
+    - uuid: "f141e32adad84c2ea2a785adc470111d"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "08f6bb8b1f8f4936ae15d1bf8c933792"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0dc7d97caf8a4520912a1839ddb6d381"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b8230a0d4707435cb688b989a020ca07"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "Main humidity high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6f69b2901d6c46fc9c703357bc43d23f"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[high_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[high_auxiliary_humidity])>0)"
+    - uuid: "951e6214fc9f4ccfa3d4b0e1df5656ec"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6c2e27e8bdcc4b72a1dd9d2095b091fd"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6f69b2901d6c46fc9c703357bc43d23f"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
       name: "Humidity high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for moisture near the probe, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4b7f8edbcd0947f38f350721172fa35a"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
     - uuid: "a1aa487321d749859e85cd3454a226af"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_temperature])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[high_temperature])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "Main temperature high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "f5b6417cc7614b40b9d58d3fab035a1b"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[high_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[high_auxiliary_temperature])>0)"
+    - uuid: "4075ca2d8a904df599d77452eb67d105"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "097434a0d6c2486f9079252b5ef8d0a1"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0f6c033b04be43ada27584e6ce298488"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f5b6417cc7614b40b9d58d3fab035a1b"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
       name: "Temperature high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find where the probe sits, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ea0854a2069d4b8490bdd8a89e9323fb"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_voltage])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[high_voltage])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[high_voltage])>0)"
+    - uuid: "c0a65147573c45d5b872878b75be7940"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[high_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d9c976ea2cfa4de1b9c6fef09bde0b9c"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ea0854a2069d4b8490bdd8a89e9323fb"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
       name: "Supply overvoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "fd3cd64a4e2f46f893c85a2122584669"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_humidity])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_humidity])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_humidity])>0)"
+    - uuid: "956c7b216a0c4e5a85c65e1880cccbca"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "158530ec9c1e42b59298fd41efd0a560"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fd3cd64a4e2f46f893c85a2122584669"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Main humidity low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1d824d36561e4a68b0cba779572b3f8d"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_auxiliary_humidity])>0)"
+    - uuid: "1bd1febb0d9649a9913c22ea4e0b7254"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9801982031144ed2bacd5a6055c17242"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1d824d36561e4a68b0cba779572b3f8d"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
       name: "Humidity low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0da7303ca3c146b48fad892fad8224f2"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_temperature])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_temperature])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_temperature])>0)"
+    - uuid: "9043a7d1f4854d1789a7ad6ce513c2b8"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "29fd9b4199c84f158086ba2c865a6519"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0da7303ca3c146b48fad892fad8224f2"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Main temperature low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "b3fa592acfa84ae49f19147b5ff6ec65"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_auxiliary_temperature])>0)"
+    - uuid: "d3004b42721a446886d4a8f25485471f"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "975ef11b95c3464f9b1c66cdd6303d13"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b3fa592acfa84ae49f19147b5ff6ec65"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
       name: "Temperature low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and whether it sits in the supply air."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "992b197728424bc3af05f165b5b020a6"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_voltage])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_voltage])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_voltage])>0)"
+    - uuid: "0dd5e1971c7a4ca4827aed60fad85fb1"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "62b0c9c13b0a4f9e8f043b74fda08baa"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "992b197728424bc3af05f165b5b020a6"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
       name: "Supply undervoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit, and look for loose terminals."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b6190eec18514ba1a3d8e58ad7ac642e"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_voltage"
         - tag: "scope"
           value: "alarm"
     - uuid: "e9eba99f0b0d4c4b8980ec51b5f11fdb"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[fan_fault])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[fan_fault])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3fa1b666236546c2be57986c2b042628"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8d7aec5f8820453f8837e8d6e4c29c44"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "b42e0775d723477da4c50ce9d9406e26"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_airflow])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[low_airflow])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Low airflow"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ea1698441eb04ec5b7d168ae8af20534"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[humidifier_fault])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[humidifier_fault])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[humidifier_fault])>0)"
+    - uuid: "0b92adfb02584ee9a2ca5917f6395d45"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[humidifier_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ee580d75215e4e0e84309cd3fb5487ed"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6c07f023049947dd9b3781963a1a748f"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ea1698441eb04ec5b7d168ae8af20534"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
       name: "Humidifier fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidifier's water supply, breaker and cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ea94535fb284435d89181463581bfe9b"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[heater_fault])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[heater_fault])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[heater_fault])>0)"
+    - uuid: "031018444a624a23978558e126a5aeb6"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0020fa3b729340bdbf542464629d8635"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ea94535fb284435d89181463581bfe9b"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a94205cf4620469594dde02b590a5786"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[filter_clogged])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[filter_clogged])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[filter_clogged])>0)"
+    - uuid: "51f533dbb5f2446b81cd87b318bb4b88"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a2e5ec88b1754d6c9f92a2df497ddeeb"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a94205cf4620469594dde02b590a5786"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "feba8aa9bc6245558e6214f1c3a5d6b5"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
     - uuid: "f8ff41d93a2f46eea271661826780c77"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[smoke])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[smoke])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Fire"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bdcc17b266a84c059deeabbac7fb6ac0"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "837831f6572a4d83a0036f44d26a0278"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
     - uuid: "482b9868f1354f979d6400b165cd6137"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[wrong_variant])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[wrong_variant])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[wrong_variant])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[wrong_variant])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
       name: "Wrong variant? The unit may be a dual system"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f1de155d2c0245e58d2e7127fbe627fd"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f3f1fa3506d84300b50d434ae737db6c"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "wrong_variant"
         - tag: "scope"
           value: "alarm"
     - uuid: "07cc287f630f424d985ab422f541cf14"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_1])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[chilled_water_fault_1])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[chilled_water_fault_1])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_1],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm chilled_water_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm chilled_water_fault_1( |$)|^undecided( alarm( chilled_water_fault_1)?)?$")=0'
       name: "Chilled water A alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the chilled water's flow and temperature, and that the valves are open."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "chilled_water_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cd4928d707b443b090a596a4efbb96ec"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_1],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm chilled_water_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm chilled_water_fault_1( |$)|^undecided( alarm( chilled_water_fault_1)?)?$")=0'
+      name: "Chilled water A alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the chilled water's flow and temperature, and that the valves are open."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "chilled_water_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7e178f3ce50d4d66a5c924514401cd4c"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_1],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm chilled_water_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm chilled_water_fault_1( |$)|^undecided( alarm( chilled_water_fault_1)?)?$")=0'
+      name: "Chilled water A alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the chilled water's flow and temperature, and that the valves are open."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "chilled_water_fault_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "216f38338d3842cfade85bfc48805b34"
-      expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_2])=1 or (change(/Cooling unit crac-v2-chilled-water/cooling.raised[chilled_water_fault_2])<>0 and last(/Cooling unit crac-v2-chilled-water/cooling.raised[chilled_water_fault_2])>0)"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_2],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm chilled_water_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^critical alarm chilled_water_fault_2( |$)|^undecided( alarm( chilled_water_fault_2)?)?$")=0'
       name: "Chilled water B alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the chilled water's flow and temperature, and that the valves are open."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "chilled_water_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1e7a4c637c344232af914ca25882ab66"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_2],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm chilled_water_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^warning alarm chilled_water_fault_2( |$)|^undecided( alarm( chilled_water_fault_2)?)?$")=0'
+      name: "Chilled water B alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the chilled water's flow and temperature, and that the valves are open."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "chilled_water_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ccf89e289edb4d69ac99b2cb2625e261"
+      expression: 'count(/Cooling unit crac-v2-chilled-water/cooling.point[chilled_water_fault_2],#1)=1 and find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm chilled_water_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-chilled-water/cooling.findings,,"regexp","^info alarm chilled_water_fault_2( |$)|^undecided( alarm( chilled_water_fault_2)?)?$")=0'
+      name: "Chilled water B alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the chilled water's flow and temperature, and that the valves are open."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "chilled_water_fault_2"
         - tag: "scope"

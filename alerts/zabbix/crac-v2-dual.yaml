@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "24d7aa4ef13347f2a6604d3cab0ada03"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "e52f6cb9e8f743989824dee5bc49764b"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "69281c961dec4c278bd0efc2c43b0a2c"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7f97763ba52f4ffa994ec94d0c67565c"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "381609b4d691446da7c4641173e86364"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "88f16468e626468b85de74e93ce2528f"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "57933a6f03c34eb0a777a4dc2d1350f0"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "594ee35fe1e5476abd193a58364dac75"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5add04871d424a9d9bae56dd970778c5"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ffd725f1259f4a90b38556d5c9d73c10"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f5774b4761354c89a84ab8300b1c2f23"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "00c17ce9f48f494fbd133ff876155ec4"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "056cc4021c704884b49acdf787a923d0"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4bdff15c3a9743f9944d252624807c07"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "39b5ad1b5cf240b78fbb17e110ced8a6"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "67b70f0aa66c4923981c61fe956bb68a"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3458578b1c774d5b8fc849237b0761aa"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "73b18948c4414704ade8cb4cdec83531"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "29a2cb42f18640bebdca5cd118a14220"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "67f0deac05014f9aa01afb35d58cd16c"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "2726a729ab42441b93db3e1775c07edc"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "9494c9818fde47fabd0a638ce6009c67"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "80d935f5cf9040cb98a48d54135a8390"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "511dfa4d23424effb881a35d87de4c0f"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "43c8747768d24efc843a68a1687ea459"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8e90de4dc8fc4a8d844a95b3aaec198f"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7060f90cb4cd45568ae61a75cd6f9dfb"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2028592c2d0846d29119a517bc00baf3"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c26dac0b9df54c9d81fa2f84ad542798"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0d240ea0079f4837b2d85ddfa960f564"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "83d89ad044ea427d9307996d9fd75aae"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b9837c4c75144ab2ae2ddbcae53a74e5"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6ae3ec9e767145f1b720c59fcdafa428"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ec432ec8175d40359d317f91e6f5fba6"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0c6dfb84c6cc4973b64273d6cf019770"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c63a8c6f3c274416bb1774947516ef09"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "550d8fe6baf34362b76fdaf4a41c2738"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "96ff0f08394b4d0282125a6fe85a77e6"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "19ce8046eddb4511a71a342a637c0d97"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "29e20b3b3be14bc29fa7576bb0c60b11"
+              expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "10380c0829654c9ebb48c846d3d51765"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "511dfa4d23424effb881a35d87de4c0f"
-              expression: 'count(/Cooling unit crac-v2-dual/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit crac-v2-dual/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "5a5e0c82815a436c9fbc88fb23faee11"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -333,6 +853,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "bb749a1461884e36ac5df88df949c4db"
+          name: "Water leak: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "58048196c067443b9078ceb3a69b5db3"
           name: "Main humidity high"
           key: "cooling.point[high_humidity]"
@@ -360,6 +896,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3d3e456a88214263b2665c0bcee82dc8"
+          name: "Main humidity high: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9550a51b086441869b7726970c0f90d6"
           name: "Humidity high at the second probe"
           key: "cooling.point[high_auxiliary_humidity]"
@@ -387,6 +939,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "40b49ceaf5c0448a8cc771ae1991975a"
+          name: "Humidity high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f7ecc23e2a664d4898e3d965694fcb61"
           name: "Main temperature high"
           key: "cooling.point[high_temperature]"
@@ -414,6 +982,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e89968dbbf3d4fc19b665d80b364dbfa"
+          name: "Main temperature high: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d1aab3b47e7b4c53ab60ced649a22262"
           name: "Temperature high at the second probe"
           key: "cooling.point[high_auxiliary_temperature]"
@@ -441,6 +1025,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5d77f90c2c2c4e36820d6e61e29f1196"
+          name: "Temperature high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f61730439ace48c9b920720ceccfad06"
           name: "Supply overvoltage"
           key: "cooling.point[high_voltage]"
@@ -468,6 +1068,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d4a30d69ba8c416383d4eaef79691a41"
+          name: "Supply overvoltage: times raised"
+          key: "cooling.raised[high_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "14e50d312662444ba9270ceaafa8d9c5"
           name: "Main humidity low"
           key: "cooling.point[low_humidity]"
@@ -495,6 +1111,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "59fbdf13b8f54dfb9b2625e9efe882ff"
+          name: "Main humidity low: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "be4ae8589bcc4903875305e10c59e2a0"
           name: "Humidity low at the second probe"
           key: "cooling.point[low_auxiliary_humidity]"
@@ -522,6 +1154,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b4c0f8469dfd44088d4c55d9fe48e15f"
+          name: "Humidity low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b5e126d24d67486f8eeb70dff6fc21db"
           name: "Main temperature low"
           key: "cooling.point[low_temperature]"
@@ -549,6 +1197,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8f599af78a9f4d5f9d1d2f63d0b53d51"
+          name: "Main temperature low: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "95be4722ed53450cb012101c34e6ad8b"
           name: "Temperature low at the second probe"
           key: "cooling.point[low_auxiliary_temperature]"
@@ -576,6 +1240,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3d5f173b673e4fb7a961ae6ca8089d14"
+          name: "Temperature low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "dc318a7a2af44a57b273eee6f69ff416"
           name: "Supply undervoltage"
           key: "cooling.point[low_voltage]"
@@ -603,6 +1283,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "50f6d3e3d45d498cae621d8e7300b502"
+          name: "Supply undervoltage: times raised"
+          key: "cooling.raised[low_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ad88eb9e90844c078585f0a650ea76e6"
           name: "Fan fault"
           key: "cooling.point[fan_fault]"
@@ -630,6 +1326,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d98a6095288f41b98a4fcbeeeea67980"
+          name: "Fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "692d7545c6514007b693e6ee44d518b1"
           name: "Low airflow"
           key: "cooling.point[low_airflow]"
@@ -657,6 +1369,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4b7b71628d324b76afc127afe9cc0168"
+          name: "Low airflow: times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "92bb749b8bcb47d091e82cceb426e041"
           name: "Humidifier fault"
           key: "cooling.point[humidifier_fault]"
@@ -684,6 +1412,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c115f8c1d60e458b919b52f2252fbbbc"
+          name: "Humidifier fault: times raised"
+          key: "cooling.raised[humidifier_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "762a49a29eb744ea81c201985630e6fb"
           name: "Heater fault"
           key: "cooling.point[heater_fault]"
@@ -711,6 +1455,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c659d81f49ed4bce88f6094aedf990f9"
+          name: "Heater fault: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a00f60ab32f440a18fa0c697c004a964"
           name: "Filter clogged"
           key: "cooling.point[filter_clogged]"
@@ -738,6 +1498,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "77a3e399db0b4617a20ceddf5141a123"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "524374b9191c48e5a6aec6468d9d623a"
           name: "Fire"
           key: "cooling.point[smoke]"
@@ -765,6 +1541,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "376454eacabf457c8ffaf7b3cb33f6dc"
+          name: "Fire: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a2375d140f5a4f85a49a7dadfea0fd01"
           name: "Fan running"
           key: "cooling.point[fan_running]"
@@ -1509,6 +2301,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "73a243ddc5834a179c2a2a56e6549a3b"
+          name: "Custom alarm 1, or a high-pressure trip if the unit has one compressor: times raised"
+          key: "cooling.raised[custom_alarm_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "54ea55a290ba4fdaa3e1c68feab0a8ce"
           name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor"
           key: "cooling.point[custom_alarm_2]"
@@ -1536,6 +2344,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "19f0aeb0b82f4457ac0c44d8042bcaaf"
+          name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor: times raised"
+          key: "cooling.raised[custom_alarm_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e75a08500a074a30ad57700118c4a4ba"
           name: "Compressor 1 high pressure"
           key: "cooling.point[high_pressure_1]"
@@ -1563,6 +2387,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2c7f32cc92164850807c954cff88f640"
+          name: "Compressor 1 high pressure: times raised"
+          key: "cooling.raised[high_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3739df72e3e34b6f9d67a68f2d2cbb52"
           name: "Compressor 1 low pressure"
           key: "cooling.point[low_pressure_1]"
@@ -1590,6 +2430,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "abb02a249f7c4f948a7034e235454061"
+          name: "Compressor 1 low pressure: times raised"
+          key: "cooling.raised[low_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "63c033aae6fd4088915c9b96c3571d1b"
           name: "Compressor 1 overload"
           key: "cooling.point[compressor_overload_1]"
@@ -1617,6 +2473,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3717797fa4254c8fb5aab159b44509be"
+          name: "Compressor 1 overload: times raised"
+          key: "cooling.raised[compressor_overload_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_overload_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0bd8bcbef069472fb349a65c8784c513"
           name: "Compressor 2 high pressure"
           key: "cooling.point[high_pressure_2]"
@@ -1644,6 +2516,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "beec5a522fd042249b7d39355a8e652b"
+          name: "Compressor 2 high pressure: times raised"
+          key: "cooling.raised[high_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fbfdbf7501b54eab9037c9cb21cfc703"
           name: "Compressor 2 low pressure"
           key: "cooling.point[low_pressure_2]"
@@ -1671,6 +2559,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ae7fc81b61134a73b2b0a89c8296ac62"
+          name: "Compressor 2 low pressure: times raised"
+          key: "cooling.raised[low_pressure_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "492e2a833d344678b29d88e1e4699850"
           name: "Compressor 2 overload"
           key: "cooling.point[compressor_overload_2]"
@@ -1698,6 +2602,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b0a2b47ee6554648b1f995940ba3d945"
+          name: "Compressor 2 overload: times raised"
+          key: "cooling.raised[compressor_overload_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_overload_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a2c215d52ab9409d98e77a0b3902d932"
           name: "Wrong variant? The unit may not be a dual system"
           key: "cooling.point[wrong_variant]"
@@ -1725,6 +2645,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1efd095d9de54430b6170ab83c797812"
+          name: "Wrong variant? The unit may not be a dual system: times raised"
+          key: "cooling.raised[wrong_variant]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="wrong_variant"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7be329403b974d5f8541937653358eaa"
           name: "Heater 1 running"
           key: "cooling.point[heater_running_1]"
@@ -2172,422 +3108,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "measurement"
-        - uuid: "bb749a1461884e36ac5df88df949c4db"
-          name: "Water leak: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3d3e456a88214263b2665c0bcee82dc8"
-          name: "Main humidity high: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "40b49ceaf5c0448a8cc771ae1991975a"
-          name: "Humidity high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e89968dbbf3d4fc19b665d80b364dbfa"
-          name: "Main temperature high: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5d77f90c2c2c4e36820d6e61e29f1196"
-          name: "Temperature high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d4a30d69ba8c416383d4eaef79691a41"
-          name: "Supply overvoltage: times raised"
-          key: "cooling.raised[high_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "59fbdf13b8f54dfb9b2625e9efe882ff"
-          name: "Main humidity low: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b4c0f8469dfd44088d4c55d9fe48e15f"
-          name: "Humidity low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8f599af78a9f4d5f9d1d2f63d0b53d51"
-          name: "Main temperature low: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3d5f173b673e4fb7a961ae6ca8089d14"
-          name: "Temperature low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "50f6d3e3d45d498cae621d8e7300b502"
-          name: "Supply undervoltage: times raised"
-          key: "cooling.raised[low_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d98a6095288f41b98a4fcbeeeea67980"
-          name: "Fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4b7b71628d324b76afc127afe9cc0168"
-          name: "Low airflow: times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c115f8c1d60e458b919b52f2252fbbbc"
-          name: "Humidifier fault: times raised"
-          key: "cooling.raised[humidifier_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c659d81f49ed4bce88f6094aedf990f9"
-          name: "Heater fault: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "77a3e399db0b4617a20ceddf5141a123"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "376454eacabf457c8ffaf7b3cb33f6dc"
-          name: "Fire: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "73a243ddc5834a179c2a2a56e6549a3b"
-          name: "Custom alarm 1, or a high-pressure trip if the unit has one compressor: times raised"
-          key: "cooling.raised[custom_alarm_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "19f0aeb0b82f4457ac0c44d8042bcaaf"
-          name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor: times raised"
-          key: "cooling.raised[custom_alarm_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2c7f32cc92164850807c954cff88f640"
-          name: "Compressor 1 high pressure: times raised"
-          key: "cooling.raised[high_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "abb02a249f7c4f948a7034e235454061"
-          name: "Compressor 1 low pressure: times raised"
-          key: "cooling.raised[low_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3717797fa4254c8fb5aab159b44509be"
-          name: "Compressor 1 overload: times raised"
-          key: "cooling.raised[compressor_overload_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_overload_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "beec5a522fd042249b7d39355a8e652b"
-          name: "Compressor 2 high pressure: times raised"
-          key: "cooling.raised[high_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ae7fc81b61134a73b2b0a89c8296ac62"
-          name: "Compressor 2 low pressure: times raised"
-          key: "cooling.raised[low_pressure_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b0a2b47ee6554648b1f995940ba3d945"
-          name: "Compressor 2 overload: times raised"
-          key: "cooling.raised[compressor_overload_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_overload_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1efd095d9de54430b6170ab83c797812"
-          name: "Wrong variant? The unit may not be a dual system: times raised"
-          key: "cooling.raised[wrong_variant]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="wrong_variant"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "85955d109635401aa1de98b8f1c30279"
           name: "Condition"
@@ -2696,17 +3216,29 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Unit temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['return_air_humidity'] = {"title":"Unit humidity","unit":"%RH","scale":"100","main":false};
                   points['site_temperature'] = {"title":"Site temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['site_humidity'] = {"title":"Site humidity","unit":"%RH","scale":"100","main":false};
+                  points['duty_unit_count'] = {"title":"Number of duty units","unit":"","scale":"1","main":false};
+                  points['standby_unit_count'] = {"title":"Number of standby units","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['high_humidity_limit'] = {"title":"High humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low humidity alarm limit","unit":"%RH","scale":"100","main":false};
                   points['main_temperature'] = {"title":"Main temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['auxiliary_temperature'] = {"title":"Temperature at the second probe","unit":"\u00b0C","scale":"1","main":false};
                   points['main_humidity'] = {"title":"Main humidity","unit":"%RH","scale":"100","main":false};
@@ -2725,7 +3257,11 @@ zabbix_export:
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -2742,31 +3278,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "16913e3c51504e2ebf6e177774ce5b55"
-              expression: 'count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999'
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "89705b7157e645578ee178ddafa98b88"
-              expression: 'count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999)'
-                  recovery_expression: 'last(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "138f0af62f574f6b9c440f95d110d71c"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -2868,6 +3419,145 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "b58b9a93dba249669f7563140e721635"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'water_leak',
+                  'high_humidity',
+                  'high_auxiliary_humidity',
+                  'high_temperature',
+                  'high_auxiliary_temperature',
+                  'high_voltage',
+                  'low_humidity',
+                  'low_auxiliary_humidity',
+                  'low_temperature',
+                  'low_auxiliary_temperature',
+                  'low_voltage',
+                  'fan_fault',
+                  'low_airflow',
+                  'humidifier_fault',
+                  'heater_fault',
+                  'filter_clogged',
+                  'smoke',
+                  'custom_alarm_1',
+                  'custom_alarm_2',
+                  'high_pressure_1',
+                  'low_pressure_1',
+                  'compressor_overload_1',
+                  'high_pressure_2',
+                  'low_pressure_2',
+                  'compressor_overload_2',
+                  'wrong_variant',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "9404ce96f3eb42c5b08d1d741e509869"
+              expression: 'count(/Cooling unit crac-v2-dual/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "68c12b3a07b0449cae731994b89efa97"
+              expression: 'count(/Cooling unit crac-v2-dual/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "b4f83727883b461e854c0e354f7c353b"
+              expression: 'count(/Cooling unit crac-v2-dual/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "e8c017c315cd41288919ed0d4684e8b0"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "e99ff726ccc348eb92fd8abba4acbde8"
           name: "Cooling unit"
@@ -3019,414 +3709,1288 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "ce84859768794eebad9e9a784c57b239"
-      expression: 'count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-dual/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "2726a729ab42441b93db3e1775c07edc"
-      expression: 'min(/Cooling unit crac-v2-dual/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2'
+    - uuid: "7ac8dc096001437fb410eeb6505736f2"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-dual/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "5add04871d424a9d9bae56dd970778c5"
-      expression: "min(/Cooling unit crac-v2-dual/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "488a59b04f8f4837873a98b4c102b71c"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit crac-v2-dual/cooling.stayed_off,#2)=0 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "b56b189d17044756883c1e77c6f5b71f"
-      expression: 'min(/Cooling unit crac-v2-dual/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"crac-v2-dual"}=999 and count(/Cooling unit crac-v2-dual/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-dual/cooling.condition,#2)=2 and count(/Cooling unit crac-v2-dual/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-dual/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[return_air_temperature])<=35-1"
-      name: "Unit temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "bd0185b8d4ea42ab9af4e04ea04b99a7"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[water_leak])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[water_leak])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water leak"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1e41a9a1d96c41d19b4c11739caee357"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_humidity])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_humidity])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_humidity])>0)"
+    - uuid: "3c5f8154326e4b7abce7dda34d8e9c67"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "650f7404b8a440899a7c1dbfc2d4c3e3"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "78b396156ecb43b5b1b69fe53e444c23"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1e41a9a1d96c41d19b4c11739caee357"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "Main humidity high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0ef2b977dcc049d89b2f9870bb7d4484"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_auxiliary_humidity])>0)"
+    - uuid: "afa589c2d689444bb9b4ef128ec5ed81"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e338e3708aac4f9ea801f163e5522f5f"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0ef2b977dcc049d89b2f9870bb7d4484"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
       name: "Humidity high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for moisture near the probe, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "aab8294b3c984a8ba558e77e53a945f4"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
     - uuid: "1da90a994cc84b2d9351f15102f9a59c"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_temperature])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_temperature])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "Main temperature high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3d798d90f3ae47838f6dfb6ae1bc89cc"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_auxiliary_temperature])>0)"
+    - uuid: "3e4d01c7c8324ed591db54aa119ba12a"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "85ce6caba725401ea330f65ec796d99f"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ca4ed669c0d442b5b63afb773dc07a74"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3d798d90f3ae47838f6dfb6ae1bc89cc"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
       name: "Temperature high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find where the probe sits, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "b4cbafd2daf14d6c9d746d560c1984b3"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_voltage])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_voltage])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_voltage])>0)"
+    - uuid: "61e8f1defeb04b36982ed297ef6806a9"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "85919148ef7348afa4c3998d9cd587de"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b4cbafd2daf14d6c9d746d560c1984b3"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
       name: "Supply overvoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a1c526d9ef984b11a329e938a0652961"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_humidity])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_humidity])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_humidity])>0)"
+    - uuid: "a4b9f70ddaac4aebbb0e2cb49c315c03"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "535746f6a0ca4c01b2cca3f252df5301"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a1c526d9ef984b11a329e938a0652961"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Main humidity low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "f2c6aec6ab2240af849533a2d64292e9"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_auxiliary_humidity])>0)"
+    - uuid: "3d27ad227164479dad834ae1330190f5"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "996920a39bb44643a93bcb16f6bd2cec"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f2c6aec6ab2240af849533a2d64292e9"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
       name: "Humidity low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "629bf1a0c99d40a0b383e28d3a286036"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_temperature])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_temperature])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_temperature])>0)"
+    - uuid: "e0c642cc517f44f79c33276ae8ef3aa8"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8eea2cc1ebb945848dbcbc4e557eb6be"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "629bf1a0c99d40a0b383e28d3a286036"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Main temperature low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "5ed36721bc4f44699cf4eb38512c18ef"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_auxiliary_temperature])>0)"
+    - uuid: "80f8e425d2e048fa984931b3f0854bc5"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b3b96ef6298443df85d8282c76d9da0d"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5ed36721bc4f44699cf4eb38512c18ef"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
       name: "Temperature low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and whether it sits in the supply air."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "427fef23adc54e2c82a0bff6329c54e0"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_voltage])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_voltage])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_voltage])>0)"
+    - uuid: "53a23212b4ec45cea428c529f38d9a96"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "685bed2350094ae0a36bfb0f22d6aabc"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "427fef23adc54e2c82a0bff6329c54e0"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
       name: "Supply undervoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit, and look for loose terminals."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1af8367925d843a6b137c0c00386b0b6"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_voltage"
         - tag: "scope"
           value: "alarm"
     - uuid: "c0a1af67274d4fd5b2cfda012bfb7d86"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[fan_fault])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[fan_fault])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d11706ed64f34003a29921a8932b640e"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9a9cad402651461e8a2e67c06da51829"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "5bf157e0faef4f5aa53e018a1a37fbe9"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_airflow])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_airflow])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Low airflow"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
-    - uuid: "55e2a6fda72b40d3813d7b04b256b9e9"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[humidifier_fault])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[humidifier_fault])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[humidifier_fault])>0)"
+    - uuid: "b2cb6fcb05b8452395b00120975bf242"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[humidifier_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7f0f1a8607024e9c9f26736a1ff4cfc6"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6382479422f54e34a733ab78fa4abe0f"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "55e2a6fda72b40d3813d7b04b256b9e9"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
       name: "Humidifier fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidifier's water supply, breaker and cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "20b47a545c004ca3b5bf720fd8efd3c5"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[heater_fault])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[heater_fault])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[heater_fault])>0)"
+    - uuid: "14a6650c717f4b82ace09bb33592848e"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ffd41e5581f643629d918679730a1dac"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "20b47a545c004ca3b5bf720fd8efd3c5"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "32c2200a12f34612b43b58cce6c15248"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[filter_clogged])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[filter_clogged])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[filter_clogged])>0)"
+    - uuid: "cac47ff090bd4551a2138fca0f8e62f9"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ab27e5d835464e09b763273065972f1b"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "32c2200a12f34612b43b58cce6c15248"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f6fbaeea754b42e28c783d542f7ad9d1"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
     - uuid: "b02edfb65acd45beac53279c8e178718"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[smoke])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[smoke])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Fire"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f5f4db1d55b841a8acaa8ca22960a2a8"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "df87de2db3d54a8894d979d8e9f0ea20"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
     - uuid: "04841b9e311b42dc87afc56ef89bc234"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_1])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[custom_alarm_1])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[custom_alarm_1])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm custom_alarm_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_1])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
       name: "Custom alarm 1, or a high-pressure trip if the unit has one compressor"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5a459e79d2e348cdbd58cbd2e44e795a"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm custom_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
+      name: "Custom alarm 1, or a high-pressure trip if the unit has one compressor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "eba0d214b47742dcbb317f4f0e98ac58"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm custom_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
+      name: "Custom alarm 1, or a high-pressure trip if the unit has one compressor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "827b6e205463489aaa09ad7678ccf3ed"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_2])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[custom_alarm_2])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[custom_alarm_2])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm custom_alarm_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_2])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
       name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fd91959fc848489ca258246c3b7bd382"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm custom_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
+      name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f65879f253ee4f08a35328a5c5566e47"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm custom_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
+      name: "Custom alarm 2, or a low-pressure trip if the unit has one compressor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarm on the panel. Unless the unit has two compressors, its cooling has tripped and this map is the wrong variant."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "419849e24db144a79f9b06845044540c"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_pressure_1])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_pressure_1])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
       name: "Compressor 1 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b631eb5161694450ab91642cafaa1a8c"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1795dcdf3524494d9529f7804e5b21b1"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "014e1697acaf4ceaa96559ce08d93b7f"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_pressure_1])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_pressure_1])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
       name: "Compressor 1 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "466cd8d17f0144e39ce7b662dbfddb34"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f0e3e2c6fdd94a528344c06111a5ece3"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "d277f5b32edb4099a62128778c281b9e"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_1])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[compressor_overload_1])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[compressor_overload_1])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm compressor_overload_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_1])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
       name: "Compressor 1 overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the compressor's breaker and all three phases before you reset it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "caed92677dff454b88852c31fa827dc0"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm compressor_overload_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
+      name: "Compressor 1 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bf2161029b5443e1816b8bd748fc75dc"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm compressor_overload_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
+      name: "Compressor 1 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_overload_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "15a7a198706d4156bbe9474776276de4"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_pressure_2])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[high_pressure_2])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[high_pressure_2])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[high_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
       name: "Compressor 2 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "421b60b54b684b45a36bb883328390fb"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1ce960f7534849feb4cd4848aa84dc44"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[high_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm high_pressure_2( |$)|^undecided( alarm( high_pressure_2)?)?$")=0'
+      name: "Compressor 2 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "d12cba2de51d4c299ae6479eae06f7d8"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_pressure_2])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[low_pressure_2])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[low_pressure_2])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[low_pressure_2])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
       name: "Compressor 2 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b77690e60dd54ebb95e1dba1de0b413e"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "53a20ce6107f40dfb1de7199afcbb136"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[low_pressure_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm low_pressure_2( |$)|^undecided( alarm( low_pressure_2)?)?$")=0'
+      name: "Compressor 2 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "35b1c7a11b6343b99876e04abf43389c"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_2])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[compressor_overload_2])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[compressor_overload_2])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm compressor_overload_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_2])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm compressor_overload_2( |$)|^undecided( alarm( compressor_overload_2)?)?$")=0'
       name: "Compressor 2 overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the compressor's breaker and all three phases before you reset it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "74e9b6cd078e4a8ba7483e69540f3bb9"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm compressor_overload_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm compressor_overload_2( |$)|^undecided( alarm( compressor_overload_2)?)?$")=0'
+      name: "Compressor 2 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0358cbd69b5546a4887ccb69670fcad7"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[compressor_overload_2],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm compressor_overload_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm compressor_overload_2( |$)|^undecided( alarm( compressor_overload_2)?)?$")=0'
+      name: "Compressor 2 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_overload_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "11fa87f89df146bf95c45f87e9fb9251"
-      expression: "last(/Cooling unit crac-v2-dual/cooling.point[wrong_variant])=1 or (change(/Cooling unit crac-v2-dual/cooling.raised[wrong_variant])<>0 and last(/Cooling unit crac-v2-dual/cooling.raised[wrong_variant])>0)"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-dual/cooling.point[wrong_variant])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
       name: "Wrong variant? The unit may not be a dual system"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ef98dc1578824639a081d7aff269468d"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may not be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a1a6efc1c741454ab608ddcc6a0d1b8d"
+      expression: 'count(/Cooling unit crac-v2-dual/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-dual/cooling.findings,,"regexp","^info alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may not be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "wrong_variant"
         - tag: "scope"

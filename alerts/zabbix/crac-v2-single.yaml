@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "9a6326ec90a4428886beeee8b4e9f492"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "bc02ba07aa5642eab970abe2d6a292cc"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e1a7ffee430443439edb842a6361a7f8"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9312548fb67e4087ab168e6798c27834"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "102880cf70c64c7da621e429b57cfa24"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0aa98f9c850743898e10c7ec042418ad"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d3d06c10f0874c348a8d8e0bd1ab36f8"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c9f7705deef3408893ca35c4b5367b7f"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "1156dbb637fe4ac58a494e35c0288739"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8d42ae76f94043e1935d16477515cea1"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "dda09b18e25d4b75bbbbdcfea136f4e9"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0baf810447834d15bfdd823591a6d0b5"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b4da60f781134d45a5c893b28e92b065"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8e471f3ede7744bdb4133d60a8004030"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "77c54e3a2c5f42f1a80c8ba55118c40c"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6a0c3e3515f54b0bb8b3c8005021ef54"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d674f6a14bf74797a7578e00c59e4788"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "73538972b9ec46ecb92d6a09cbcc386c"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "cd8b29ac4e6e44588f2877cd950ccd9b"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0372e28746584be382b44365e70506d3"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "582902bad8e64fbba8c135b39f5d7e50"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "9190db70225148cb8e214f7586ca2da1"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5866787144f8406d83a6a635c626e075"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "3020b5f7b58f4d3cabf8a7b7c4f20c66"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "9b22a81b8e474ef78103203e5df34822"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5f9188a0f4c04e6fbaac42d4c4599f9f"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "eba4ca7a0c2c404abddc81f4af534b7b"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "53cc0ea1f0a243c1a003d76f47c65c7f"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2c4cac2e8ed24d1ba889fa6de6e8a271"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "652d02def1dd46b6ab17b3eb738f1ade"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1b860d7556c6401ebd3a3307fc54ff31"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4385bf985e8246ad822af7015a1b658b"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "74c0e6047db44f778006986757446efc"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "83a01c909c4a401e95f22fab73f4ed45"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fe6f7192f3ed46c698c9a775b4281725"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5c360ec08bb94465ab2e4050e900cd9e"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "eb6d7ac6ef1e438ea85470c6762a7e23"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "930ef3c6fad74a0cb41dd190fc4192b4"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a4e0a2ecc0e9484db6359ab9992e5fa0"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "2a55b09038ba4042a509653ac65daa79"
+              expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "f78deea85e644a54bf42c48a1e654ba4"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "3020b5f7b58f4d3cabf8a7b7c4f20c66"
-              expression: 'count(/Cooling unit crac-v2-single/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit crac-v2-single/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "d0affcf21fb44a3590da8739f0f0f002"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -333,6 +853,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "cb140590aead4483a7eeb72091704422"
+          name: "Water leak: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6208d642e1ef48dcaed541092551054e"
           name: "Main humidity high"
           key: "cooling.point[high_humidity]"
@@ -360,6 +896,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4793f1114dcd4ecc900493ce9d018f56"
+          name: "Main humidity high: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c54b87403dbc4fe5a1efba960bd7e053"
           name: "Humidity high at the second probe"
           key: "cooling.point[high_auxiliary_humidity]"
@@ -387,6 +939,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "59074dc662934b09a29d9e2a187f5a84"
+          name: "Humidity high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "40a76164230a43fbb918d0435a4665f4"
           name: "Main temperature high"
           key: "cooling.point[high_temperature]"
@@ -414,6 +982,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "047ed045bc4349e5a164903076e2cda6"
+          name: "Main temperature high: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "12a1c7fe7d2d4a0db4784ba3979f806f"
           name: "Temperature high at the second probe"
           key: "cooling.point[high_auxiliary_temperature]"
@@ -441,6 +1025,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "af26cdefefe84623a1d481c8c7793b70"
+          name: "Temperature high at the second probe: times raised"
+          key: "cooling.raised[high_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "99b0c934bebf4e88b5d1b00946772ba9"
           name: "Supply overvoltage"
           key: "cooling.point[high_voltage]"
@@ -468,6 +1068,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6ff6911c395346d19786d78a5dacd9b5"
+          name: "Supply overvoltage: times raised"
+          key: "cooling.raised[high_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "be367e70ffe94bb4a531101c8027ecf6"
           name: "Main humidity low"
           key: "cooling.point[low_humidity]"
@@ -495,6 +1111,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1631ea00fed7449b98510c08dc8450b4"
+          name: "Main humidity low: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1d4608d09a504d0ebfd2b0c99196be09"
           name: "Humidity low at the second probe"
           key: "cooling.point[low_auxiliary_humidity]"
@@ -522,6 +1154,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8083c729e1b2462cbf0242399ba96c99"
+          name: "Humidity low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9b302e15fffd4416a4a356129f4b7284"
           name: "Main temperature low"
           key: "cooling.point[low_temperature]"
@@ -549,6 +1197,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "74d994de00a34e6fbe54240aebadabf5"
+          name: "Main temperature low: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e650b7dd5e9247dfb9c2b0e846694fd6"
           name: "Temperature low at the second probe"
           key: "cooling.point[low_auxiliary_temperature]"
@@ -576,6 +1240,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "74a5b5fb33664fffad7f0345e77660c5"
+          name: "Temperature low at the second probe: times raised"
+          key: "cooling.raised[low_auxiliary_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3f07dbfeef3a44d48da711f19e554747"
           name: "Supply undervoltage"
           key: "cooling.point[low_voltage]"
@@ -603,6 +1283,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2e3c73e24fc3471e8d5c80f32b685213"
+          name: "Supply undervoltage: times raised"
+          key: "cooling.raised[low_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f18e0043350a4314aa527ebd0c439f9d"
           name: "Fan fault"
           key: "cooling.point[fan_fault]"
@@ -630,6 +1326,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "decce4da13b84894b8343c7a2fa48b79"
+          name: "Fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bdfb5a7064ae4d7c8daa433fe1644fdc"
           name: "Low airflow"
           key: "cooling.point[low_airflow]"
@@ -657,6 +1369,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4547d42a20154b7d813415ab770559b9"
+          name: "Low airflow: times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9bd007074e1340c2a2a3350268371b45"
           name: "Compressor high pressure"
           key: "cooling.point[high_pressure]"
@@ -684,6 +1412,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a84d2c43fdc245748658429b2e0d64e8"
+          name: "Compressor high pressure: times raised"
+          key: "cooling.raised[high_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "21fe1566009149798dc10e659e13d2ed"
           name: "Compressor low pressure"
           key: "cooling.point[low_pressure]"
@@ -711,6 +1455,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7ac557ac479143cf90fe36fd5c97a383"
+          name: "Compressor low pressure: times raised"
+          key: "cooling.raised[low_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4a6598fd834a49a7b4322710eedb34a2"
           name: "Humidifier fault"
           key: "cooling.point[humidifier_fault]"
@@ -738,6 +1498,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "50f62c3da5f54f7fb6c1619e7ac9a993"
+          name: "Humidifier fault: times raised"
+          key: "cooling.raised[humidifier_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f4507e76ea45463eb197fe468026f857"
           name: "Heater fault"
           key: "cooling.point[heater_fault]"
@@ -765,6 +1541,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c96b59f787084edbbc41d9fa56931aba"
+          name: "Heater fault: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b3f5761d6f3e45a59fdfe81d304f5871"
           name: "Filter clogged"
           key: "cooling.point[filter_clogged]"
@@ -792,6 +1584,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "29f4e23cd1174bcbad6e9a57fe2a604a"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bac371c4fb034aaaad077b02242d7f2d"
           name: "Fire"
           key: "cooling.point[smoke]"
@@ -819,6 +1627,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e3b8c587e068441cbda3269e00584634"
+          name: "Fire: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "420e95a03c464656b2f18eb26a1363ab"
           name: "Wrong variant? The unit may be a dual system"
           key: "cooling.point[wrong_variant]"
@@ -846,6 +1670,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d516a0b6f8c146a79853f35b56168637"
+          name: "Wrong variant? The unit may be a dual system: times raised"
+          key: "cooling.raised[wrong_variant]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="wrong_variant"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8b963dc4cc7e4f01879f9a0acc49af55"
           name: "Fan running"
           key: "cooling.point[fan_running]"
@@ -1773,326 +2613,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "measurement"
-        - uuid: "cb140590aead4483a7eeb72091704422"
-          name: "Water leak: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4793f1114dcd4ecc900493ce9d018f56"
-          name: "Main humidity high: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "59074dc662934b09a29d9e2a187f5a84"
-          name: "Humidity high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "047ed045bc4349e5a164903076e2cda6"
-          name: "Main temperature high: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "af26cdefefe84623a1d481c8c7793b70"
-          name: "Temperature high at the second probe: times raised"
-          key: "cooling.raised[high_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6ff6911c395346d19786d78a5dacd9b5"
-          name: "Supply overvoltage: times raised"
-          key: "cooling.raised[high_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1631ea00fed7449b98510c08dc8450b4"
-          name: "Main humidity low: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8083c729e1b2462cbf0242399ba96c99"
-          name: "Humidity low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "74d994de00a34e6fbe54240aebadabf5"
-          name: "Main temperature low: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "74a5b5fb33664fffad7f0345e77660c5"
-          name: "Temperature low at the second probe: times raised"
-          key: "cooling.raised[low_auxiliary_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_auxiliary_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2e3c73e24fc3471e8d5c80f32b685213"
-          name: "Supply undervoltage: times raised"
-          key: "cooling.raised[low_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "decce4da13b84894b8343c7a2fa48b79"
-          name: "Fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4547d42a20154b7d813415ab770559b9"
-          name: "Low airflow: times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a84d2c43fdc245748658429b2e0d64e8"
-          name: "Compressor high pressure: times raised"
-          key: "cooling.raised[high_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7ac557ac479143cf90fe36fd5c97a383"
-          name: "Compressor low pressure: times raised"
-          key: "cooling.raised[low_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "50f62c3da5f54f7fb6c1619e7ac9a993"
-          name: "Humidifier fault: times raised"
-          key: "cooling.raised[humidifier_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c96b59f787084edbbc41d9fa56931aba"
-          name: "Heater fault: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "29f4e23cd1174bcbad6e9a57fe2a604a"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e3b8c587e068441cbda3269e00584634"
-          name: "Fire: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d516a0b6f8c146a79853f35b56168637"
-          name: "Wrong variant? The unit may be a dual system: times raised"
-          key: "cooling.raised[wrong_variant]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="wrong_variant"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "0f867dd591b240529301d1f68ae44abb"
           name: "Condition"
@@ -2201,17 +2721,29 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Unit temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['return_air_humidity'] = {"title":"Unit humidity","unit":"%RH","scale":"100","main":false};
                   points['site_temperature'] = {"title":"Site temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['site_humidity'] = {"title":"Site humidity","unit":"%RH","scale":"100","main":false};
+                  points['duty_unit_count'] = {"title":"Number of duty units","unit":"","scale":"1","main":false};
+                  points['standby_unit_count'] = {"title":"Number of standby units","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['high_humidity_limit'] = {"title":"High humidity alarm limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low humidity alarm limit","unit":"%RH","scale":"100","main":false};
                   points['main_temperature'] = {"title":"Main temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['auxiliary_temperature'] = {"title":"Temperature at the second probe","unit":"\u00b0C","scale":"1","main":false};
                   points['main_humidity'] = {"title":"Main humidity","unit":"%RH","scale":"100","main":false};
@@ -2228,7 +2760,11 @@ zabbix_export:
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -2245,31 +2781,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "07d4f78596324c4cadffabf7fa68020c"
-              expression: 'count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999'
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "117ccb1a3e804cfeb2113fef6af1e098"
-              expression: 'count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999)'
-                  recovery_expression: 'last(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "845bebc1dc804e5384b9b3fc1945a449"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -2371,6 +2922,139 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "e674469d3cdd460d99b226252db55c9a"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'water_leak',
+                  'high_humidity',
+                  'high_auxiliary_humidity',
+                  'high_temperature',
+                  'high_auxiliary_temperature',
+                  'high_voltage',
+                  'low_humidity',
+                  'low_auxiliary_humidity',
+                  'low_temperature',
+                  'low_auxiliary_temperature',
+                  'low_voltage',
+                  'fan_fault',
+                  'low_airflow',
+                  'high_pressure',
+                  'low_pressure',
+                  'humidifier_fault',
+                  'heater_fault',
+                  'filter_clogged',
+                  'smoke',
+                  'wrong_variant',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "72e0c778712248c99b87c1aa39795ed7"
+              expression: 'count(/Cooling unit crac-v2-single/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "7eaa72a762d14e7dac8c2b6de2e34657"
+              expression: 'count(/Cooling unit crac-v2-single/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "a8dfa720bb68490b9c02c1a055d4e7ff"
+              expression: 'count(/Cooling unit crac-v2-single/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "b8f0cfc788b44ec5937d850a6d01b1c6"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "1a91991c14154025839939ca0bf86a28"
           name: "Cooling unit"
@@ -2522,330 +3206,1000 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "a3ac53680d344bde845eb642154bebe7"
-      expression: 'count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-single/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "582902bad8e64fbba8c135b39f5d7e50"
-      expression: 'min(/Cooling unit crac-v2-single/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2'
+    - uuid: "3d8d3ecda85c45b0804edbee8a5dd532"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2 and max(/Cooling unit crac-v2-single/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "1156dbb637fe4ac58a494e35c0288739"
-      expression: "min(/Cooling unit crac-v2-single/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "6f9163a98b8245a4a0d4050bb3c6c51e"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2) and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit crac-v2-single/cooling.stayed_off,#2)=0 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "5f8540647c9b45508214ddf7ef5d5312"
-      expression: 'min(/Cooling unit crac-v2-single/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"crac-v2-single"}=999 and count(/Cooling unit crac-v2-single/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit crac-v2-single/cooling.condition,#2)=2 and count(/Cooling unit crac-v2-single/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit crac-v2-single/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[return_air_temperature])<=35-1"
-      name: "Unit temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "717b46e86d7d40b4909ccae2a7deaac5"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[water_leak])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[water_leak])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water leak"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1bc1ceb45d84483d8dc90f16aa99e598"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_humidity])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_humidity])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_humidity])>0)"
+    - uuid: "0c7619c33702417592bcb8bddbb6c99d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0f8b90981f9b40abb94d0308e8666a71"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[water_leak],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9d518335911449e28b88ec8d8d9da5b8"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1bc1ceb45d84483d8dc90f16aa99e598"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "Main humidity high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2cd69dc310a74040a71665a48399140d"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_auxiliary_humidity])>0)"
+    - uuid: "bb23263f236d411080bdd7495aa5b719"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "Main humidity high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "779e18152607461a95bf70b3ea8bbf9e"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2cd69dc310a74040a71665a48399140d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
       name: "Humidity high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for moisture near the probe, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a99d0d5c49a44d95a387740bafb7e1a1"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_auxiliary_humidity( |$)|^undecided( alarm( high_auxiliary_humidity)?)?$")=0'
+      name: "Humidity high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for moisture near the probe, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
     - uuid: "78feedae4ac84d71ad44272cbff8b590"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_temperature])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_temperature])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "Main temperature high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "69f2d3d38a494c22a9c3cf29f685e190"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_auxiliary_temperature])>0)"
+    - uuid: "186ee4373f5b4e8cb999398eca7faa9f"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d9c648e3081b4ee6b2935a264c822a13"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "Main temperature high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a3d6e12961b2417399cde4f277281249"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "69f2d3d38a494c22a9c3cf29f685e190"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
       name: "Temperature high at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find where the probe sits, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "55eb157a3e7d447d89314beb788b99ad"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_voltage])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_voltage])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_voltage])>0)"
+    - uuid: "8effb7fca7bd4ceba177440f08bbabf0"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_auxiliary_temperature( |$)|^undecided( alarm( high_auxiliary_temperature)?)?$")=0'
+      name: "Temperature high at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find where the probe sits, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "441eca7a9b5f410e8807f60a6d96f69d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "55eb157a3e7d447d89314beb788b99ad"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
       name: "Supply overvoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ff852353b97249bcb430fed18c0536a8"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_humidity])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_humidity])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_humidity])>0)"
+    - uuid: "3a1c92524a2f4946a83413e819747c4d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ebecd589052e4b09a7b8ac695302ec25"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ff852353b97249bcb430fed18c0536a8"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Main humidity low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c6d70d06916b48e783fc68f522b42b2b"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_humidity])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_auxiliary_humidity])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_auxiliary_humidity])>0)"
+    - uuid: "5f1d74ef7bf04259b0e6533b3c419fa1"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_humidity])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Main humidity low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c692a7b6978f49febc8f3cf19486a29a"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c6d70d06916b48e783fc68f522b42b2b"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
       name: "Humidity low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and compare it with the main one."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1f318cd7ac7e4d74a05001f09f7c8d67"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_temperature])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_temperature])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_temperature])>0)"
+    - uuid: "c0c1bfc202124e1c8bd9ae12cbb9db86"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_humidity],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_auxiliary_humidity( |$)|^undecided( alarm( low_auxiliary_humidity)?)?$")=0'
+      name: "Humidity low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and compare it with the main one."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e82702e8f18947a1bcc0c26896aa436e"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1f318cd7ac7e4d74a05001f09f7c8d67"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Main temperature low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e36f6ce99932428c876d4dab43505629"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_temperature])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_auxiliary_temperature])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_auxiliary_temperature])>0)"
+    - uuid: "25c7dcf5bb034637891619a2f8724dfa"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_temperature])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Main temperature low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4362a2581d17474c96384e66e492c3fb"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e36f6ce99932428c876d4dab43505629"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
       name: "Temperature low at the second probe"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the probe is fitted, and whether it sits in the supply air."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_auxiliary_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a209ad406d4c430ebafdea71ee816031"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_voltage])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_voltage])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_voltage])>0)"
+    - uuid: "e1148b48815d425a8c68ff0265d72fc8"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_auxiliary_temperature],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_voltage])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_auxiliary_temperature( |$)|^undecided( alarm( low_auxiliary_temperature)?)?$")=0'
+      name: "Temperature low at the second probe"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the probe is fitted, and whether it sits in the supply air."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_auxiliary_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b1fedc8978ab4fea8c18ae7bec42a16b"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a209ad406d4c430ebafdea71ee816031"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
       name: "Supply undervoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit, and look for loose terminals."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f3cda869fe8c4612a7bd64a41c1c3704"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_voltage],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_voltage"
         - tag: "scope"
           value: "alarm"
     - uuid: "f55aeb266e8b46f9b681d7316968053b"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[fan_fault])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[fan_fault])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f9c02899d8e549c9a66e3171d974f587"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3351fa8a6cbe46698f9bd51e7781d1f4"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[fan_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "4cb09fc43df34f238b63a81b9fa0db35"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_airflow])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_airflow])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Low airflow"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1fe2e61b85df4c899ddd7e3cca3f678d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4a846cb9e84b4f99b25ec10c577f6fa0"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_airflow],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Low airflow"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
     - uuid: "0c71f93af956446bbd9bcf09ad7d1d21"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[high_pressure])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[high_pressure])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[high_pressure])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[high_pressure])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
       name: "Compressor high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a54a7e6485fa4b018f3acfdf4da8de60"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "Compressor high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ac9e297f23af46d3bc4fa44ba995e0f0"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[high_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "Compressor high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure"
         - tag: "scope"
           value: "alarm"
     - uuid: "41a17331eaed42658ff5850d96289baa"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[low_pressure])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[low_pressure])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[low_pressure])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[low_pressure])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
       name: "Compressor low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0007bf908b8646dbaf30722065f3fe63"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[humidifier_fault])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[humidifier_fault])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[humidifier_fault])>0)"
+    - uuid: "fc61d6c6975e42a5b5505c387044e458"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[humidifier_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
+      name: "Compressor low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5b3aefe31cda4ebabd380adbac3de7cf"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[low_pressure],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
+      name: "Compressor low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9762456934664b339d5ebc78c4578f75"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0007bf908b8646dbaf30722065f3fe63"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
       name: "Humidifier fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidifier's water supply, breaker and cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "340d7567657345cba6eb991d9744403d"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[heater_fault])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[heater_fault])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[heater_fault])>0)"
+    - uuid: "d2f36fb67ef94378a21cf44cf01c1e5d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[humidifier_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm humidifier_fault( |$)|^undecided( alarm( humidifier_fault)?)?$")=0'
+      name: "Humidifier fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidifier's water supply, breaker and cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0ea9dd8312f74a218fb3642a1a1b71f8"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "340d7567657345cba6eb991d9744403d"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "62fc3a73622044079b7ce6d1e6faeb3e"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[filter_clogged])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[filter_clogged])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[filter_clogged])>0)"
+    - uuid: "6682f7493f7a45669ca9ccaa2573a8bd"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[heater_fault],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6de44983c5324cec9d69b6dac99579d0"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "62fc3a73622044079b7ce6d1e6faeb3e"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b3a4c860c83a4c9ea789469b90ea9e61"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
     - uuid: "bdc496f5654645d69db326370e2f9cc6"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[smoke])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[smoke])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Fire"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3c9a650adb544743a66f3a2380727a8b"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7752f115aaf34097a19ded7c738f75e7"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[smoke],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Fire"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
     - uuid: "a5a0f02f08194b08a62b6ac11ff5de74"
-      expression: "last(/Cooling unit crac-v2-single/cooling.point[wrong_variant])=1 or (change(/Cooling unit crac-v2-single/cooling.raised[wrong_variant])<>0 and last(/Cooling unit crac-v2-single/cooling.raised[wrong_variant])>0)"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit crac-v2-single/cooling.point[wrong_variant])=0"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^critical alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
       name: "Wrong variant? The unit may be a dual system"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5b52ceb4416540f08f53fb072670bae8"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^warning alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "wrong_variant"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0278127a0e8740fca7a204f4ce145052"
+      expression: 'count(/Cooling unit crac-v2-single/cooling.point[wrong_variant],#1)=1 and find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm wrong_variant( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit crac-v2-single/cooling.findings,,"regexp","^info alarm wrong_variant( |$)|^undecided( alarm( wrong_variant)?)?$")=0'
+      name: "Wrong variant? The unit may be a dual system"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarms on the panel, and choose the map by the number of compressors on the nameplate."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "wrong_variant"
         - tag: "scope"

@@ -56,6 +56,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "a42f239dd9c24ce6a6b8d670a05030db"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "02ab179dccc0459f8c462a2a3cd5a09f"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3c513de710b04c8ba5cedf61b448c669"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3e70910f10184062a9ebc77a2aed3025"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "37977339c75a499fb4dbb7a0baaeaa80"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "36becb4430d6493b9c9ed24964874255"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a29b459b04b6477da1f7f3045dae97fb"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "113e120869bd45b381b2a7c1162c0162"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "1d194784dbe54a3d8e03ea7d319a1e4d"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e9cbd45e504f4e988cfc5597de4562ba"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "1adc122d221749c29a8a5ea9141598c9"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2de8ee7f97374d3e8cd86d13f1a191ab"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c2529e5197394fcb8f2ab116b8c8ffbd"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "295901f65eac4a378a82ee5b50eed760"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "af9919dd4b1c4536898742a89cba4c19"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "09c0ef31bce844f283d0ab1a990c67fd"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "11060e33e6b144eb8f343617658742ce"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f1a4a4cc44784c1887791319929ecc4c"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3a078869085948229d2cfaaaf2d49dfd"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "45a75f553009449c936854c32852fcb2"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "46f8e392a9e54140a53ea12fee684c45"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "200b1fdc895241b6bbe81d8c835b6bff"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "eab3e827604a4f82af97c512be52a550"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "350a961c7c464515a7652f98c0f38b29"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "99fcd5d9cb284e8299189daaf94d6d65"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f58946aec11542e7b2d906c038f413e8"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "836f798276794c24aed0b3667931e205"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "32b15935e0ff4df9a9a41335d0266e4d"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f324716761674b148a98c8929930aae1"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "24c3ab0aef604b6696a1472d499f43fb"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b94975ac048148b7bda1f7c330e00a3b"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2a2c88ea947e474b9d7513f3cd7d7e0f"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f502ed1c29f84391ac503c6a33c5bcdc"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "cff2a66cd91a43f7a331459d2e0f65db"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "97ff216953354d3c9b122cbeaddcb061"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "bd1796882e9045d99554f24b358a4ffe"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "42203dbe152f405aadc034786ed3129c"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b3dd230a4c5b44c7a8ea4783a2a26e07"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "2ba7e2a8afa34b5c8726b97a66bad332"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "25c27e82c2ad4a41ba1c5894d94a4944"
+              expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "fec17e515b554d3888c22f37d4ec4d88"
           name: "Condition"
           key: "cooling.condition"
@@ -79,16 +609,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "350a961c7c464515a7652f98c0f38b29"
-              expression: 'count(/Cooling unit eastron-sdm120/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit eastron-sdm120/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "0583658115384ea488d501a91c47d389"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -509,13 +1029,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['voltage'] = {"title":"Voltage","unit":"V","scale":"1","main":false};
                   points['current'] = {"title":"Current","unit":"A","scale":"1","main":false};
                   points['active_power'] = {"title":"Active power","unit":"W","scale":"1","main":false};
@@ -524,10 +1048,16 @@ zabbix_export:
                   points['imported_energy'] = {"title":"Imported energy","unit":"kWh","scale":"1","main":false};
                   points['exported_energy'] = {"title":"Exported energy","unit":"kWh","scale":"1","main":false};
                   points['total_energy'] = {"title":"Total energy","unit":"kWh","scale":"1","main":false};
+                  points['modbus_address'] = {"title":"Modbus address","unit":"","scale":"1","main":false};
+                  points['baud_rate_code'] = {"title":"Baud rate code","unit":"","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -544,31 +1074,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "030f20daf2e64ab4b1277aa3bbfaa4c9"
-              expression: 'count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "652ca128c6f241acb0bded4618a60b87"
-              expression: 'count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2'
-                  recovery_expression: 'last(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fcf6c1736a9349d79c531465440c643e"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -670,6 +1215,119 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "4da1e97227b34b7dbf5c8fdf8205a14b"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "8ac7b02d491d46999d8ccfe55b3d019a"
+              expression: 'count(/Cooling unit eastron-sdm120/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "020d14c836b34824808e88986f2bcf4f"
+              expression: 'count(/Cooling unit eastron-sdm120/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "ee177636bc18457aaea54052c95e1d53"
+              expression: 'count(/Cooling unit eastron-sdm120/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "3b24160d3383470eab1add2d3a27129a"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "e7c31b38f5574e4ea23672318a9ce790"
           name: "Cooling unit"
@@ -777,38 +1435,42 @@ zabbix_export:
                   height: "5"
   triggers:
     - uuid: "8fe1b9c23ec14dfe85acafeae9084060"
-      expression: 'count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2 and max(/Cooling unit eastron-sdm120/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "46f8e392a9e54140a53ea12fee684c45"
-      expression: 'min(/Cooling unit eastron-sdm120/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2'
+    - uuid: "0488e73d58544f13b5d3f34c6f1a29d8"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit eastron-sdm120/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2 and max(/Cooling unit eastron-sdm120/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "1d194784dbe54a3d8e03ea7d319a1e4d"
-      expression: "min(/Cooling unit eastron-sdm120/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "bf0eb01a1acc4b328541f8ca30df3e83"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2) and find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit eastron-sdm120/cooling.stayed_off,#2)=0 and count(/Cooling unit eastron-sdm120/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit eastron-sdm120/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit eastron-sdm120/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
   graphs:

@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "97a51c68948d4f278d838e0649802b7f"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "cae1a9e08eb6459e926ca630176b9ced"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fa556d2798074945bbc5085b4dbad69f"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f25aeaf7322045f79eb847ffdcef2a9c"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "567e7b6ebe624b7a8489f26805145fb7"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a367a303b60c4b408f74f05267d30d8c"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ab5d0b12225548b3b0c74b5ec84c299b"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "22ffd4242255417cb6c90736a1d449c9"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "dd1201b3644c4d48ada41073ca0a1610"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "392b7519b1eb4982aec2e34b5388fb48"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a1ab4bcce496476bb872362a6ae003f4"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b8801abbc62643b0a60ccdcd85993e3d"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "456f37b5632349e28c7ca4ccb6963af0"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c269601da14f4893a255e9bdde1ffbc5"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "16b84c0b08c941aca9bc358c2c4af2c3"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "bd4c87ed489b4c00b6b44d51b9b72915"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "774616a3269a492db1b69fb002b24c8c"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d32efc07e8884a71a56ad53680b2642f"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "334ec7d1697d458d9d6b45764ec2ce57"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "625a49a1782440b7b3e5d94445e94128"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "19be32e419364fa291623f52b9a717ab"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "23a49dde82b14521950fbab1fdc794a0"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "99ff0126232a4897aab47947194a9d02"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "289a0b7c9f204ff086f906088634ced9"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e590b83550a344acb382107b1229cfc0"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "74ff616a9d9d46b0ad6ece7c189d7917"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "13561bc13bda464bbc1a007a51058470"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4afe1a8ab7454f399efae00e19327e00"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "96348d35835b4fd7adf1acdf5f51720a"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "66e11c22801742e998b15fc2a7d3cb04"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3e8e74da2d6e47519e983a696b9040eb"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3b43fff128c7487a890a0b032cf5d580"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d79a283829e8421b832525d1756ee212"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ef4d3a97f44544948085682a391b2b18"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "33a2014e1e9545898dfea0c5bb59c660"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "63fd6df77d2743b892a33282d0cf3b6b"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "72a222855eee4a4dab11134f0a662294"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "80bc18670ef14214a3b52167693979bf"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "160d1a9e52734b31968f2632d6de1cb2"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "564e9c8ae9be4d1aaf384b3e0d8b9f1e"
+              expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "604937a1cc6148b1afde6007cb2cf059"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "289a0b7c9f204ff086f906088634ced9"
-              expression: 'count(/Cooling unit envicool-cabinet/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit envicool-cabinet/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "b92c3da8ee9c4a3b8563378643c099f6"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -309,6 +829,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "48522e44e0334801b627cb3ecf36fff9"
+          name: "Unit in its fault state: times raised"
+          key: "cooling.raised[stopped_by_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cf742243d6e241e3b079dc73fb5af579"
           name: "Indoor fan state"
           key: "cooling.point[fan_state]"
@@ -363,6 +899,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b1b0acdcb4ca4ee3b5c40ec1d2da5481"
+          name: "Indoor fan in its fault state: times raised"
+          key: "cooling.raised[fan_state_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_state_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "64fe8f0402464e439b1c09e9bec7e2f9"
           name: "Outdoor fan state"
           key: "cooling.point[condenser_fan_state]"
@@ -417,6 +969,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6a4fe4690ec7484eb8d3849bc0ea0cb0"
+          name: "Outdoor fan in its fault state: times raised"
+          key: "cooling.raised[condenser_fan_state_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="condenser_fan_state_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9fa7be2343c24ea38e14251ad1af80be"
           name: "Compressor state"
           key: "cooling.point[compressor_state]"
@@ -471,6 +1039,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6d7172acf93c41629f20fd0619ecc084"
+          name: "Compressor in its fault state: times raised"
+          key: "cooling.raised[compressor_state_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_state_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1f16b5917756459190811b0bbbd1d035"
           name: "Compressor running"
           key: "cooling.point[compressor_running]"
@@ -664,6 +1248,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a8182de8e4d0434abb5c2429ae5db62d"
+          name: "High temperature: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5b088af2af1f40ae935e131cf483bed1"
           name: "Indoor fan fault"
           key: "cooling.point[fan_fault]"
@@ -691,6 +1291,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "57f49af7ee164a6095043340d926bc97"
+          name: "Indoor fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "575cd02a611a4ec8a47746477cda86d6"
           name: "Outdoor fan fault"
           key: "cooling.point[condenser_fan_fault]"
@@ -718,6 +1334,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a570386576754818bee6fe1110def995"
+          name: "Outdoor fan fault: times raised"
+          key: "cooling.raised[condenser_fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="condenser_fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "22ff461ae738469a89eac5d55b640b17"
           name: "Compressor fault"
           key: "cooling.point[compressor_fault]"
@@ -745,6 +1377,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c71652fd489748f8861a0e7c0a9ae167"
+          name: "Compressor fault: times raised"
+          key: "cooling.raised[compressor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7564721deef34685a22b0f8bedf093ea"
           name: "Return air probe fault"
           key: "cooling.point[return_air_temperature_sensor_fault]"
@@ -772,6 +1420,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e0bd1a7d04d54467a8d05c0e31aa7e5a"
+          name: "Return air probe fault: times raised"
+          key: "cooling.raised[return_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fd99a081e721442d96ca95c5e8cac4ca"
           name: "High pressure"
           key: "cooling.point[high_pressure]"
@@ -799,6 +1463,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "180f0deae5734d73b500683db1fd1fea"
+          name: "High pressure: times raised"
+          key: "cooling.raised[high_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cab9b10aa56b41d794d69b9037238000"
           name: "Low temperature"
           key: "cooling.point[low_temperature]"
@@ -826,6 +1506,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "42edb912940a4f6cbbe4fd0aff2a57a1"
+          name: "Low temperature: times raised"
+          key: "cooling.raised[low_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fa3a2935bf0a495eae062abc190656ce"
           name: "DC voltage high"
           key: "cooling.point[high_voltage]"
@@ -853,6 +1549,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1ca2c51de4cc42a298e1ee25027a84ca"
+          name: "DC voltage high: times raised"
+          key: "cooling.raised[high_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f4dbfb84027e43dcb6cf2378c7247978"
           name: "DC voltage low"
           key: "cooling.point[low_voltage]"
@@ -880,6 +1592,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f93256c2f24c4c3884d7fa3525b5e1c5"
+          name: "DC voltage low: times raised"
+          key: "cooling.raised[low_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3f26c39d00c04b6db31837481010a94b"
           name: "Evaporator probe fault"
           key: "cooling.point[indoor_coil_temperature_sensor_fault]"
@@ -907,6 +1635,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f7dec1b815ef423ca6f3ff7ef26f55b8"
+          name: "Evaporator probe fault: times raised"
+          key: "cooling.raised[indoor_coil_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="indoor_coil_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0fa65280d6ce4e0b81eda7fc55bfec4b"
           name: "Condenser probe fault"
           key: "cooling.point[outdoor_coil_temperature_sensor_fault]"
@@ -934,6 +1678,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1f4854525fdf4a89b07d8f5ffb6ca235"
+          name: "Condenser probe fault: times raised"
+          key: "cooling.raised[outdoor_coil_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="outdoor_coil_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "58aced7f856f4d2397ec1b14758bff23"
           name: "Ambient probe fault"
           key: "cooling.point[outdoor_temperature_sensor_fault]"
@@ -961,6 +1721,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7c6a63a2dd954dcaa9a06d92928886d8"
+          name: "Ambient probe fault: times raised"
+          key: "cooling.raised[outdoor_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="outdoor_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7609d6bc88ad4afb98c95f1e097b9c33"
           name: "Evaporator frozen"
           key: "cooling.point[evaporator_frozen]"
@@ -988,6 +1764,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6b4e4b7eb56842348c9adf6bb611b279"
+          name: "Evaporator frozen: times raised"
+          key: "cooling.raised[evaporator_frozen]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="evaporator_frozen"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "412544baa78b4cd393dad2c975ff855c"
           name: "Modbus address"
           key: "cooling.point[modbus_address]"
@@ -1226,278 +2018,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "setting"
-        - uuid: "48522e44e0334801b627cb3ecf36fff9"
-          name: "Unit in its fault state: times raised"
-          key: "cooling.raised[stopped_by_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b1b0acdcb4ca4ee3b5c40ec1d2da5481"
-          name: "Indoor fan in its fault state: times raised"
-          key: "cooling.raised[fan_state_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_state_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6a4fe4690ec7484eb8d3849bc0ea0cb0"
-          name: "Outdoor fan in its fault state: times raised"
-          key: "cooling.raised[condenser_fan_state_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="condenser_fan_state_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6d7172acf93c41629f20fd0619ecc084"
-          name: "Compressor in its fault state: times raised"
-          key: "cooling.raised[compressor_state_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_state_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a8182de8e4d0434abb5c2429ae5db62d"
-          name: "High temperature: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "57f49af7ee164a6095043340d926bc97"
-          name: "Indoor fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "a570386576754818bee6fe1110def995"
-          name: "Outdoor fan fault: times raised"
-          key: "cooling.raised[condenser_fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="condenser_fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c71652fd489748f8861a0e7c0a9ae167"
-          name: "Compressor fault: times raised"
-          key: "cooling.raised[compressor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e0bd1a7d04d54467a8d05c0e31aa7e5a"
-          name: "Return air probe fault: times raised"
-          key: "cooling.raised[return_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "180f0deae5734d73b500683db1fd1fea"
-          name: "High pressure: times raised"
-          key: "cooling.raised[high_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "42edb912940a4f6cbbe4fd0aff2a57a1"
-          name: "Low temperature: times raised"
-          key: "cooling.raised[low_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1ca2c51de4cc42a298e1ee25027a84ca"
-          name: "DC voltage high: times raised"
-          key: "cooling.raised[high_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f93256c2f24c4c3884d7fa3525b5e1c5"
-          name: "DC voltage low: times raised"
-          key: "cooling.raised[low_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f7dec1b815ef423ca6f3ff7ef26f55b8"
-          name: "Evaporator probe fault: times raised"
-          key: "cooling.raised[indoor_coil_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="indoor_coil_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1f4854525fdf4a89b07d8f5ffb6ca235"
-          name: "Condenser probe fault: times raised"
-          key: "cooling.raised[outdoor_coil_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="outdoor_coil_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7c6a63a2dd954dcaa9a06d92928886d8"
-          name: "Ambient probe fault: times raised"
-          key: "cooling.raised[outdoor_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="outdoor_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6b4e4b7eb56842348c9adf6bb611b279"
-          name: "Evaporator frozen: times raised"
-          key: "cooling.raised[evaporator_frozen]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="evaporator_frozen"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "b7b95ceba7014d319f75b1db254685d6"
           name: "Condition"
@@ -1621,23 +2141,41 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Return air temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['outdoor_coil_temperature'] = {"title":"Condenser temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['auxiliary_temperature'] = {"title":"Unnamed temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['fan_speed'] = {"title":"Indoor fan speed","unit":"","scale":"1","main":false};
                   points['condenser_fan_speed'] = {"title":"Outdoor fan speed","unit":"","scale":"1","main":false};
                   points['voltage'] = {"title":"DC input voltage","unit":"V","scale":"1","main":false};
+                  points['modbus_address'] = {"title":"Modbus address","unit":"","scale":"1","main":false};
+                  points['baud_rate_code'] = {"title":"Baud rate code","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['cooling_differential'] = {"title":"Cooling differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_voltage_limit'] = {"title":"High DC voltage limit","unit":"V","scale":"1","main":false};
+                  points['low_voltage_limit'] = {"title":"Low DC voltage limit","unit":"V","scale":"1","main":false};
+                  points['heating_setpoint'] = {"title":"Heater start temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['heating_differential'] = {"title":"Heater differential","unit":"\u00b0C","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -1654,31 +2192,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "05131c3f2584457980428b577057591e"
-              expression: 'count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999'
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "7ac0a5779d8d4666b7aa8f6276b3eafc"
-              expression: 'count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999)'
-                  recovery_expression: 'last(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4b07877cca4c43869095aacf54692f04"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -1780,6 +2333,136 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "46ae5b4e4aa8419da0af7deee45fbf60"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'stopped_by_fault',
+                  'fan_state_fault',
+                  'condenser_fan_state_fault',
+                  'compressor_state_fault',
+                  'high_temperature',
+                  'fan_fault',
+                  'condenser_fan_fault',
+                  'compressor_fault',
+                  'return_air_temperature_sensor_fault',
+                  'high_pressure',
+                  'low_temperature',
+                  'high_voltage',
+                  'low_voltage',
+                  'indoor_coil_temperature_sensor_fault',
+                  'outdoor_coil_temperature_sensor_fault',
+                  'outdoor_temperature_sensor_fault',
+                  'evaporator_frozen',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "900ac32aaa96482e9981ced88cd5e697"
+              expression: 'count(/Cooling unit envicool-cabinet/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "fe797e7b55d548bf852c6b6063a3b45c"
+              expression: 'count(/Cooling unit envicool-cabinet/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "29f208be55964bbbba9ffcf425c65941"
+              expression: 'count(/Cooling unit envicool-cabinet/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "f2995d821a6544efae0197d2f8c1d8e4"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "3907b5e2978e49e2870a72ceff5b0085"
           name: "Cooling unit"
@@ -1908,288 +2591,856 @@ zabbix_export:
                   height: "5"
   triggers:
     - uuid: "013f536b1ccc43db907a434776322405"
-      expression: 'count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2 and max(/Cooling unit envicool-cabinet/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "19be32e419364fa291623f52b9a717ab"
-      expression: 'min(/Cooling unit envicool-cabinet/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2'
+    - uuid: "fa0fd75751144573ab81192af3e6e121"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2 and max(/Cooling unit envicool-cabinet/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "dd1201b3644c4d48ada41073ca0a1610"
-      expression: "min(/Cooling unit envicool-cabinet/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "21cb78b3ed6b47c9b43a00c5fd292cbb"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2) and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit envicool-cabinet/cooling.stayed_off,#2)=0 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "00b2afa57bac4d6797b482ba8b095896"
-      expression: 'min(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature],{$COOLING.POLLS})>45 and {$COOLING.TOO_HOT.CABINET:"envicool-cabinet"}=999 and count(/Cooling unit envicool-cabinet/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit envicool-cabinet/cooling.condition,#2)=2 and count(/Cooling unit envicool-cabinet/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit envicool-cabinet/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature])<=45-1"
-      name: "Return air temperature is above 45 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "c102bbc33f79449f86ae04d7fcddbfda"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[stopped_by_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[stopped_by_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
       name: "Unit in its fault state"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "59a389a37d824e09a9a48c2155a48717"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Unit in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "07a7292058584feeb036c2f894b39fe9"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Unit in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "c372d5ff043349bba27c1e275ec3e03a"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[fan_state_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[fan_state_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[fan_state_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm fan_state_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[fan_state_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm fan_state_fault( |$)|^undecided( alarm( fan_state_fault)?)?$")=0'
       name: "Indoor fan in its fault state"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b2c4db9751aa4377aafdaef5629868c3"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm fan_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm fan_state_fault( |$)|^undecided( alarm( fan_state_fault)?)?$")=0'
+      name: "Indoor fan in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ba47f6db1253407e87928072bd4c0ee7"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm fan_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm fan_state_fault( |$)|^undecided( alarm( fan_state_fault)?)?$")=0'
+      name: "Indoor fan in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_state_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "8c7468a853cf43ce996208af0b8b2e70"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_state_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[condenser_fan_state_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[condenser_fan_state_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm condenser_fan_state_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_state_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm condenser_fan_state_fault( |$)|^undecided( alarm( condenser_fan_state_fault)?)?$")=0'
       name: "Outdoor fan in its fault state"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the outdoor fan's supply, and that it turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "condenser_fan_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "05d817887ccb4c3081bda31f59a26bf1"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm condenser_fan_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm condenser_fan_state_fault( |$)|^undecided( alarm( condenser_fan_state_fault)?)?$")=0'
+      name: "Outdoor fan in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the outdoor fan's supply, and that it turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "condenser_fan_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "baafcf43feb24a18a1cd2cc643e19e08"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm condenser_fan_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm condenser_fan_state_fault( |$)|^undecided( alarm( condenser_fan_state_fault)?)?$")=0'
+      name: "Outdoor fan in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the outdoor fan's supply, and that it turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "condenser_fan_state_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "8debabe28d9541558dd00119854826ab"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[compressor_state_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[compressor_state_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[compressor_state_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm compressor_state_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[compressor_state_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm compressor_state_fault( |$)|^undecided( alarm( compressor_state_fault)?)?$")=0'
       name: "Compressor in its fault state"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the compressor's supply and its drive."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e29df36c856447e69af1a54e0cf7a312"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm compressor_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm compressor_state_fault( |$)|^undecided( alarm( compressor_state_fault)?)?$")=0'
+      name: "Compressor in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the compressor's supply and its drive."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_state_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a0b98eb5db214b07a41477cf1f5ebcf2"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_state_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm compressor_state_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm compressor_state_fault( |$)|^undecided( alarm( compressor_state_fault)?)?$")=0'
+      name: "Compressor in its fault state"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the compressor's supply and its drive."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_state_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "3b8c8dea98954658a7135126b4b6d456"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_temperature])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[high_temperature])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "High temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "330dc3d9a3104fe3a01a30e3d5e88571"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e16ae4dce28a46eca96b4b12ff1308ea"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "2a4929b8142f4243afd1e2a9a9bfce11"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[fan_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[fan_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Indoor fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a538c904e34b451599e5939293087413"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Indoor fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0ea18a4fbd4b41db9859c431f8bf3228"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Indoor fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "e3eab4b6bf1c4daeadcee2516f0b7d17"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[condenser_fan_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[condenser_fan_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm condenser_fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm condenser_fan_fault( |$)|^undecided( alarm( condenser_fan_fault)?)?$")=0'
       name: "Outdoor fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the outdoor fan's supply, and that it turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "condenser_fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0fc006bf7bd34b789e50f12edc5ee977"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm condenser_fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm condenser_fan_fault( |$)|^undecided( alarm( condenser_fan_fault)?)?$")=0'
+      name: "Outdoor fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the outdoor fan's supply, and that it turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "condenser_fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "77abbf3558474438a88de6d013c65186"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[condenser_fan_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm condenser_fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm condenser_fan_fault( |$)|^undecided( alarm( condenser_fan_fault)?)?$")=0'
+      name: "Outdoor fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the outdoor fan's supply, and that it turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "condenser_fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "ded5b039955047f7ab306236d592d676"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[compressor_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[compressor_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[compressor_fault])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm compressor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[compressor_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm compressor_fault( |$)|^undecided( alarm( compressor_fault)?)?$")=0'
       name: "Compressor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the compressor's supply and its drive."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3640e58db5e54fcabc98274caf16fb71"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[return_air_temperature_sensor_fault])>0)"
+    - uuid: "9062e61649e1445b922b2678b73a2fff"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm compressor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm compressor_fault( |$)|^undecided( alarm( compressor_fault)?)?$")=0'
+      name: "Compressor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the compressor's supply and its drive."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "23462382b59a4fe3a8eaaaee8e4a037b"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[compressor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm compressor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm compressor_fault( |$)|^undecided( alarm( compressor_fault)?)?$")=0'
+      name: "Compressor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the compressor's supply and its drive."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ca74a13321464517bdb931283b6d725e"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Return air probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3640e58db5e54fcabc98274caf16fb71"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
       name: "Return air probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the probe's plug and cable, and watch the room by another sensor."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "17b17cd903c3493aa8713a63b0fde1d6"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Return air probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "9185cf3be4584e59a5d2d8588f51d7eb"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_pressure])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[high_pressure])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[high_pressure])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_pressure],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_pressure])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
       name: "High pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure"
         - tag: "scope"
           value: "alarm"
-    - uuid: "71301da6727f4e00bf7fdd75582469cc"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[low_temperature])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[low_temperature])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[low_temperature])>0)"
+    - uuid: "ed68283d2d8b47f5aa9e4d483cbf6dbc"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_pressure],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[low_temperature])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "High pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "44793210f78c47b1a0b1f6d4879e2500"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_pressure],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "High pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2eb1d74821d14fc987285c1622d6e959"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "71301da6727f4e00bf7fdd75582469cc"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm low_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
       name: "Low temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the setpoint, and whether cooling is stuck on."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "fc283340c2074c748a5f1a35eb7846c5"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_voltage])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[high_voltage])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[high_voltage])>0)"
+    - uuid: "b9ce644c804543e7b4e0af1dcbf41353"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_temperature],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm low_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[high_voltage])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm low_temperature( |$)|^undecided( alarm( low_temperature)?)?$")=0'
+      name: "Low temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the setpoint, and whether cooling is stuck on."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9e7b6ce9c22f4d1f8c7c8cc6c30cee73"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "DC voltage high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fc283340c2074c748a5f1a35eb7846c5"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
       name: "DC voltage high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "f3f7a4e77ad24d97a35813cd9fc6a228"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[low_voltage])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[low_voltage])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[low_voltage])>0)"
+    - uuid: "58e71bd99af144079f551d31f0da8c71"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[high_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[low_voltage])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "DC voltage high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "571023bc4b1345dcb9744ab8ae898af5"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "DC voltage low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f3f7a4e77ad24d97a35813cd9fc6a228"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
       name: "DC voltage low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit, and look for loose terminals."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2cc69fceaa8648dd9bd29f742786e818"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[indoor_coil_temperature_sensor_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[indoor_coil_temperature_sensor_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[indoor_coil_temperature_sensor_fault])>0)"
+    - uuid: "1eb06d6478f7422eb9742f4fa1f496e2"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[low_voltage],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm low_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[indoor_coil_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "DC voltage low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a7224c8987f44758ac82483831978219"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[indoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm indoor_coil_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm indoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( indoor_coil_temperature_sensor_fault)?)?$")=0'
+      name: "Evaporator probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the evaporator probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "indoor_coil_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2cc69fceaa8648dd9bd29f742786e818"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[indoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm indoor_coil_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm indoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( indoor_coil_temperature_sensor_fault)?)?$")=0'
       name: "Evaporator probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the evaporator probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "indoor_coil_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "9b968edca75b47d0bf7f6599540a04d2"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[outdoor_coil_temperature_sensor_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[outdoor_coil_temperature_sensor_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[outdoor_coil_temperature_sensor_fault])>0)"
+    - uuid: "054a8bdef36c4c4a9c66c6e349ed46d4"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[indoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm indoor_coil_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[outdoor_coil_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm indoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( indoor_coil_temperature_sensor_fault)?)?$")=0'
+      name: "Evaporator probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the evaporator probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "indoor_coil_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7b52eeef90434fd780f4f474cde71e34"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm outdoor_coil_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm outdoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_coil_temperature_sensor_fault)?)?$")=0'
+      name: "Condenser probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "outdoor_coil_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9b968edca75b47d0bf7f6599540a04d2"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm outdoor_coil_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm outdoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_coil_temperature_sensor_fault)?)?$")=0'
       name: "Condenser probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "outdoor_coil_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "10e0fcf22a744decb67ce277dbe1cf62"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[outdoor_temperature_sensor_fault])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[outdoor_temperature_sensor_fault])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[outdoor_temperature_sensor_fault])>0)"
+    - uuid: "0448c55c2475447bb9a15b07405f08ce"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_coil_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm outdoor_coil_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[outdoor_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm outdoor_coil_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_coil_temperature_sensor_fault)?)?$")=0'
+      name: "Condenser probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "outdoor_coil_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0b64ea608fb245f39f75fa96ef13a321"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm outdoor_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm outdoor_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_temperature_sensor_fault)?)?$")=0'
+      name: "Ambient probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the outdoor probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "outdoor_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "10e0fcf22a744decb67ce277dbe1cf62"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm outdoor_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm outdoor_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_temperature_sensor_fault)?)?$")=0'
       name: "Ambient probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the outdoor probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "outdoor_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7d0479fb77f0413a99623ed35a4b6de9"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[outdoor_temperature_sensor_fault],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm outdoor_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm outdoor_temperature_sensor_fault( |$)|^undecided( alarm( outdoor_temperature_sensor_fault)?)?$")=0'
+      name: "Ambient probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the outdoor probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "outdoor_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "205b225ef14b4ff8b4d5fbcf9b983963"
-      expression: "last(/Cooling unit envicool-cabinet/cooling.point[evaporator_frozen])=1 or (change(/Cooling unit envicool-cabinet/cooling.raised[evaporator_frozen])<>0 and last(/Cooling unit envicool-cabinet/cooling.raised[evaporator_frozen])>0)"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[evaporator_frozen],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm evaporator_frozen( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit envicool-cabinet/cooling.point[evaporator_frozen])=0"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^critical alarm evaporator_frozen( |$)|^undecided( alarm( evaporator_frozen)?)?$")=0'
       name: "Evaporator frozen"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the indoor fan and the airflow, and let the coil thaw."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "evaporator_frozen"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "45451b5cfdb440399a15af3e5e7d1284"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[evaporator_frozen],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm evaporator_frozen( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^warning alarm evaporator_frozen( |$)|^undecided( alarm( evaporator_frozen)?)?$")=0'
+      name: "Evaporator frozen"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the indoor fan and the airflow, and let the coil thaw."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "evaporator_frozen"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "64db9199fb8746a3ae7356786c1aa22e"
+      expression: 'count(/Cooling unit envicool-cabinet/cooling.point[evaporator_frozen],#1)=1 and find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm evaporator_frozen( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit envicool-cabinet/cooling.findings,,"regexp","^info alarm evaporator_frozen( |$)|^undecided( alarm( evaporator_frozen)?)?$")=0'
+      name: "Evaporator frozen"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the indoor fan and the airflow, and let the coil thaw."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "evaporator_frozen"
         - tag: "scope"

@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "f7d53e1bdbc84072b00ba580623e1a9a"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "bda5753fc9014f04836b712a24de367c"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "cfb7b8dd01cf4fb887f3e304c279fc75"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7e34c3877f2f420398807020580a7672"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9866e7cc07f348be991975d397c3cd28"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "66eee4445bf1431da6d40f703a996a51"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3dd4ecb24c924371ac87766e0cdad0f9"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5e279584055843eb8dd033fa157474a0"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "46f485c0650a431a964e51443fab0543"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5b6758bc58f742b78507670f7606cbac"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "53c63793dc974c30852acdf867edf6e9"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9804f3fe36b149ddb110e647c1c2ef70"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0580938acb8a4a0e9eb165ee600a93b7"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a199d0517efb4f7d84c0f74a7e1d338f"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b15d4da260414e0685106d64087ecacd"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e6e0668388694705a750a9a08a2ab5ec"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "120b6c317dda4a7d99631184e5c2776b"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "250047708bb44ac5b842b9c33efb84e4"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "abfcabe2ae024032b410b67823d76428"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "97d89f79eb8d454f99223359182e28b5"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "66737fb7e1e64b22bd4f4f793773440a"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8e88b6efc7054aba9d4eec17dc1f965d"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "20573463cef2404981a5c44e2288e2fa"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "3256a4d72853498493350300f246b3cc"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f48eccf2139546338afb64d7e21be044"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "b74629ab11fb454e9e4305cbf3da2088"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fdee9400e7a94c2089180e809d9714cf"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3bf4db9841584d9db96bb2a4762b0256"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8aba23737c634c78af5ebefe638719a6"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "57723f32a8574cbe95843f1a2c1250df"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5d06a61e2264441e91d7e0fcb716f1f9"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "878fbb7b9a324e0c9ab63537d18dc064"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c751e91d43f04b1b8a5cab32e3b7cc50"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a448accf414a4bcf9f47d21cc693482b"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b5370b21b8434643bd72fcef0cabf228"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8530802ad2c743a1950f690cea2a9e00"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3b216f46ac3c4cdd85ddc24dcf519f8f"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "554332d3c5c9415aa4d64642ac3227a4"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8f344a1d09884d108f0cf8f49afbe100"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "85d0f82db2d54125b2c156a27a559dd9"
+              expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "b361b7cf1d354a279ece7292543887f3"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "3256a4d72853498493350300f246b3cc"
-              expression: 'count(/Cooling unit et2017/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit et2017/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "ffeab4a67d7947b9b8593d5df3dbf7d5"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -393,6 +913,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "a25946256aa246d1acf158201eb7cd55"
+          name: "Temperature alarm: times raised"
+          key: "cooling.raised[temperature_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="temperature_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "68d4f8f4f9c041f293c41b2e453ceeba"
           name: "Temperature alarm word"
           key: "cooling.point[temperature_alarm_word]"
@@ -440,6 +976,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "263ef315df29494e885e7170509b404e"
+          name: "System alarm: times raised"
+          key: "cooling.raised[system_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="system_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0f1c2603c9b74662aef10aa39aa1eb85"
           name: "System alarm word"
           key: "cooling.point[system_alarm_word]"
@@ -968,38 +1520,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "state"
-        - uuid: "a25946256aa246d1acf158201eb7cd55"
-          name: "Temperature alarm: times raised"
-          key: "cooling.raised[temperature_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="temperature_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "263ef315df29494e885e7170509b404e"
-          name: "System alarm: times raised"
-          key: "cooling.raised[system_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="system_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "91112e18747042938b19fa6999dc7a74"
           name: "Condition"
@@ -1110,13 +1630,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Cabinet temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['indoor_coil_temperature'] = {"title":"Indoor coil temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['outdoor_coil_temperature'] = {"title":"Outdoor coil temperature","unit":"\u00b0C","scale":"1","main":false};
@@ -1127,10 +1651,27 @@ zabbix_export:
                   points['system_alarm_word'] = {"title":"System alarm word","unit":"","scale":"1","main":false};
                   points['compressor_current'] = {"title":"Compressor current","unit":"","scale":"1","main":false};
                   points['compressor_voltage'] = {"title":"Compressor voltage","unit":"","scale":"1","main":false};
+                  points['temperature_setpoint'] = {"title":"Cooling setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['cooling_differential'] = {"title":"Cooling differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['heating_setpoint'] = {"title":"Heating setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['heating_differential'] = {"title":"Heating differential","unit":"\u00b0C","scale":"1","main":false};
+                  points['ventilation_setpoint'] = {"title":"Direct ventilation setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['low_temperature_limit'] = {"title":"Low temperature alarm limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['hydrogen_purge_interval'] = {"title":"Hydrogen purge interval","unit":"","scale":"1","main":false};
+                  points['hydrogen_purge_duration'] = {"title":"Hydrogen purge duration","unit":"","scale":"1","main":false};
+                  points['compressor_speed_limit'] = {"title":"Compressor speed limit","unit":"","scale":"1","main":false};
+                  points['fan_speed_limit'] = {"title":"Indoor fan speed limit","unit":"","scale":"1","main":false};
+                  points['condenser_fan_speed_limit'] = {"title":"Outdoor fan speed limit","unit":"","scale":"1","main":false};
+                  points['modbus_address'] = {"title":"Modbus address","unit":"","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -1147,31 +1688,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "e298d110f59c47cf920af764a3d197fe"
-              expression: 'count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999'
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "60084f63b93e4f36a57cddab64a0fc17"
-              expression: 'count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999)'
-                  recovery_expression: 'last(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit et2017/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.CABINET:"et2017"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f1bf3eedb2824b59ae99af0676649ad3"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -1273,6 +1829,121 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "37a0658c3a024e36b0fb6ce4ae6b2033"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'temperature_alarm',
+                  'system_alarm',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "fd0505378f7542d7a09fdc8259d8ecf9"
+              expression: 'count(/Cooling unit et2017/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "b2142eff59a24723bb8e0b29b9b5a3f9"
+              expression: 'count(/Cooling unit et2017/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "8d2f13b022214d8694f385c36bbf98c5"
+              expression: 'count(/Cooling unit et2017/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "cec8d1ba06f04ea294551d693aa7a78e"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "676ca71cd0724fad9fee805196626a74"
           name: "Cooling unit"
@@ -1390,78 +2061,136 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "0c81d754eacc445e86977e37f834e90a"
-      expression: 'count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2 and max(/Cooling unit et2017/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "66737fb7e1e64b22bd4f4f793773440a"
-      expression: 'min(/Cooling unit et2017/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2'
+    - uuid: "0d55fa121fb14864870389e8986ab333"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit et2017/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2 and max(/Cooling unit et2017/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "46f485c0650a431a964e51443fab0543"
-      expression: "min(/Cooling unit et2017/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "26ea691168144de3bfb0c9a05b3e51be"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2) and find(/Cooling unit et2017/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit et2017/cooling.stayed_off,#2)=0 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "c996cf17faac4076a1b40a24c317250d"
-      expression: 'min(/Cooling unit et2017/cooling.point[return_air_temperature],{$COOLING.POLLS})>45 and {$COOLING.TOO_HOT.CABINET:"et2017"}=999 and count(/Cooling unit et2017/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit et2017/cooling.condition,#2)=2 and count(/Cooling unit et2017/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit et2017/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit et2017/cooling.point[return_air_temperature])<=45-1"
-      name: "Cabinet temperature is above 45 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "03d0aa8c2b684bd18796c1cf8c478dbe"
-      expression: "last(/Cooling unit et2017/cooling.point[temperature_alarm])=1 or (change(/Cooling unit et2017/cooling.raised[temperature_alarm])<>0 and last(/Cooling unit et2017/cooling.raised[temperature_alarm])>0)"
+      expression: 'count(/Cooling unit et2017/cooling.point[temperature_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm temperature_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit et2017/cooling.point[temperature_alarm])=0"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm temperature_alarm( |$)|^undecided( alarm( temperature_alarm)?)?$")=0'
       name: "Temperature alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Compare the cabinet's temperature with its alarm limits, and look at the coil probes."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "temperature_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "655bd06b4b3942a793ec37bca5c24651"
+      expression: 'count(/Cooling unit et2017/cooling.point[temperature_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm temperature_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm temperature_alarm( |$)|^undecided( alarm( temperature_alarm)?)?$")=0'
+      name: "Temperature alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Compare the cabinet's temperature with its alarm limits, and look at the coil probes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "temperature_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "abd0dd404bca40cca8f2ef6aed66847b"
+      expression: 'count(/Cooling unit et2017/cooling.point[temperature_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm temperature_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm temperature_alarm( |$)|^undecided( alarm( temperature_alarm)?)?$")=0'
+      name: "Temperature alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Compare the cabinet's temperature with its alarm limits, and look at the coil probes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "temperature_alarm"
         - tag: "scope"
           value: "alarm"
     - uuid: "a72a77a3a2aa4ec0af25c4bfe5fe8c28"
-      expression: "last(/Cooling unit et2017/cooling.point[system_alarm])=1 or (change(/Cooling unit et2017/cooling.raised[system_alarm])<>0 and last(/Cooling unit et2017/cooling.raised[system_alarm])>0)"
+      expression: 'count(/Cooling unit et2017/cooling.point[system_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm system_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit et2017/cooling.point[system_alarm])=0"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^critical alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
       name: "System alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the compressor and both fans run, and quote the alarm word to the vendor."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3c7d35cb34c144fa825f10a4362fd8da"
+      expression: 'count(/Cooling unit et2017/cooling.point[system_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm system_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^warning alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
+      name: "System alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the compressor and both fans run, and quote the alarm word to the vendor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0b193ac3241b4e32b966a7e0b79b3744"
+      expression: 'count(/Cooling unit et2017/cooling.point[system_alarm],#1)=1 and find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm system_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit et2017/cooling.findings,,"regexp","^info alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
+      name: "System alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the compressor and both fans run, and quote the alarm word to the vendor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "system_alarm"
         - tag: "scope"

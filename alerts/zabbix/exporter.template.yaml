@@ -16,16 +16,16 @@ zabbix_export:
       macros:
         - macro: "{$COOLING.BUS.DAMAGED.MAX}"
           value: "5"
-          description: "The most damaged replies, in % of requests."
+          description: "At 5 the exporter judges noise. Otherwise, the most damaged replies in % of requests."
         - macro: "{$COOLING.BUS.PERIOD}"
           value: "15m"
-          description: "The time over which a bus is judged."
+          description: "At 15m the exporter judges the buses. Otherwise Zabbix does, over this time."
         - macro: "{$COOLING.DISCOVERY.INTERVAL}"
           value: "1m"
           description: "How soon new units, and changed macros of this host, reach the units' hosts."
         - macro: "{$COOLING.GROUP.POLLS}"
           value: "#5"
-          description: "Polls in a row for which a group must be short; longer than a duty rotation."
+          description: "At #5 the exporter's delay applies. Otherwise a group's problem also waits for so many polls."
         - macro: "{$COOLING.INTERVAL}"
           value: "30s"
           description: "The time between polls."
@@ -99,7 +99,7 @@ zabbix_export:
               error_handler_params: "# no answer"
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(bus_.*|group_.*|audit_log_up|device_up|requests_total|request_errors_total|exporter_.*)$"}'
+                - '{__name__=~"^(process_start_time_seconds|cooling_(bus_.*|group_.*|finding.*|audit_log_up|device_up|requests_total|request_errors_total|exporter_.*))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
@@ -122,14 +122,66 @@ zabbix_export:
                   'vertiv-icom',
                   'xy-md02',
                   ];
+                  var ofUnit = false, kinds = [
+                  'alarm',
+                  'threshold',
+                  'air_warming_fast',
+                  'air_warming',
+                  'group_short',
+                  'bus_down',
+                  'master_stopped',
+                  'bus_silent',
+                  'unit_down',
+                  'group_no_spare',
+                  'stopped_after_silence',
+                  'unit_not_cooling',
+                  'weak_unit',
+                  'readings_frozen',
+                  'alarms_unreadable',
+                  'no_reading',
+                  'compressor_short_cycling',
+                  'units_fighting',
+                  'setting_changed',
+                  'bus_noisy',
+                  'bus_overloaded',
+                  'second_master',
+                  'write_unconfirmed',
+                  'audit_log_failing',
+                  'storage_failing',
+                  'reload_failed',
+                  ];
+                  function idOf(name) {
+                    return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);
+                  }
+                  function findings(series) {
+                    var judged = false, lines = {}, suppressed = {};
+                    series.forEach(function (one) {
+                      var labels = one.labels || {}, owner = labels.bus || labels.group;
+                      if (one.name === 'cooling_findings') judged = true;
+                      if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;
+                      var about = ofUnit ? labels.point : owner && idOf(owner);
+                      var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');
+                      var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';
+                      if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;
+                      if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;
+                      if (one.name !== 'cooling_finding_info') return;
+                      suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';
+                    });
+                    for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];
+                    return judged ? Object.keys(lines).sort().join('\n') || 'none' : 'undecided';
+                  }
                   function entry(list, name) {
-                    var id = /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);
+                    var id = idOf(name);
                     if (!Object.prototype.hasOwnProperty.call(list, id)) list[id] = {name: name};
                     return list[id];
                   }
-                  var page = {up: 1, audit: 1, units: 0, silent: 0, unlinked: 0, buses: {}, groups: {}};
-                  JSON.parse(value).forEach(function (one) {
+                  var series = JSON.parse(value);
+                  var page = {up: 1, audit: 1, units: 0, silent: 0, unlinked: 0, buses: {}, groups: {}, findings: findings(series)};
+                  page.outdated = Number(page.findings === 'undecided');
+                  series.forEach(function (one) {
                     var number = Number(one.value), field = one.name.replace(/^cooling_(bus_|group_)?/, '');
+                    if (/^cooling_finding/.test(one.name)) return;
+                    if (one.name === 'process_start_time_seconds') page.started = Math.round(number);
                     if (one.name === 'cooling_exporter_build_info') page.version = one.labels.version;
                     if (one.name === 'cooling_exporter_config_last_reload_successful') page.reloaded = number;
                     if (one.name === 'cooling_audit_log_up') page.audit = number;
@@ -140,7 +192,6 @@ zabbix_export:
                     }
                     if (/^cooling_group_/.test(one.name)) {
                       var group = entry(page.groups, one.labels.group);
-                      if (one.labels.severity) group.severity = one.labels.severity;
                       if (field !== 'condition' || number) group[field] = one.labels.state || number;
                     } else if (one.labels && one.labels.bus !== undefined) {
                       var bus = entry(page.buses, one.labels.bus);
@@ -194,6 +245,237 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "exporter"
+        - uuid: "7a05012d364c4dc6aac6773de4f841af"
+          name: "Exporter's start"
+          key: "cooling.exporter.started"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.exporter.page"
+          history: "31d"
+          units: "unixtime"
+          preprocessing:
+            - type: "JSONPATH"
+              parameters:
+                - "$.started"
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "exporter"
+          triggers:
+            - uuid: "747cac92dde34737bdf10772e79c1bbf"
+              expression: "changecount(/Cooling exporter/cooling.exporter.started,30m)>=3"
+              name: "The exporter keeps restarting, so it may miss trouble"
+              priority: "HIGH"
+              description: "Read the service's log for the cause."
+              manual_close: "YES"
+              tags:
+                - tag: "scope"
+                  value: "availability"
+        - uuid: "32c6804f8ac642ec9f4d7849b049bce8"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.exporter.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "JSONPATH"
+              parameters:
+                - "$.findings"
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "undecided"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "ef9ab9cc9dee45a7946c1cc6db3c5bf5"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical audit_log_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical audit_log_failing( |$)|^undecided( audit_log_failing( .*)?)?$")=0'
+              name: "The audit log could not be written, and writes are refused while that lasts"
+              priority: "HIGH"
+              description: "Check the free space and the permissions of the log's folder."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "audit_log_failing"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "5277855e3e454b05941d7be76bae4144"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning audit_log_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning audit_log_failing( |$)|^undecided( audit_log_failing( .*)?)?$")=0'
+              name: "The audit log could not be written, and writes are refused while that lasts"
+              priority: "WARNING"
+              description: "Check the free space and the permissions of the log's folder."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "audit_log_failing"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "2e504f91213a409586d11ce2e65c362c"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info audit_log_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info audit_log_failing( |$)|^undecided( audit_log_failing( .*)?)?$")=0'
+              name: "The audit log could not be written, and writes are refused while that lasts"
+              priority: "INFO"
+              description: "Check the free space and the permissions of the log's folder."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "audit_log_failing"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "ea5b8c08d6484f07b164b6237f0d4a7f"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical storage_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical storage_failing( |$)|^undecided( storage_failing( .*)?)?$")=0'
+              name: "Events and trends cannot be stored"
+              priority: "HIGH"
+              description: "Check the free space and the permissions of the storage folder. The watch goes on meanwhile."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "storage_failing"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "180e70ac10a747ada4367c76c0f114b2"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning storage_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning storage_failing( |$)|^undecided( storage_failing( .*)?)?$")=0'
+              name: "Events and trends cannot be stored"
+              priority: "WARNING"
+              description: "Check the free space and the permissions of the storage folder. The watch goes on meanwhile."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "storage_failing"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "997d293e1e244a67a358384c5db7adc0"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info storage_failing( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info storage_failing( |$)|^undecided( storage_failing( .*)?)?$")=0'
+              name: "Events and trends cannot be stored"
+              priority: "INFO"
+              description: "Check the free space and the permissions of the storage folder. The watch goes on meanwhile."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "storage_failing"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d6f72c86516540b7b3f9b4c582c9ec0f"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical reload_failed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical reload_failed( |$)|^undecided( reload_failed( .*)?)?$")=0'
+              name: "The new configuration was refused, and a restart would fail"
+              priority: "HIGH"
+              description: "Run cooling_exporter check on the configuration, mend it and reload."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "reload_failed"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "42bf02fb7f0c47e3a3a8e7adcaba63ab"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning reload_failed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning reload_failed( |$)|^undecided( reload_failed( .*)?)?$")=0'
+              name: "The new configuration was refused, and a restart would fail"
+              priority: "WARNING"
+              description: "Run cooling_exporter check on the configuration, mend it and reload."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "reload_failed"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "d32bfeeac29b494b802acb54b7dd7691"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info reload_failed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info reload_failed( |$)|^undecided( reload_failed( .*)?)?$")=0'
+              name: "The new configuration was refused, and a restart would fail"
+              priority: "INFO"
+              description: "Run cooling_exporter check on the configuration, mend it and reload."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "reload_failed"
+                - tag: "scope"
+                  value: "notice"
+            - uuid: "d15171e8feb442b98cd6a55b60ba7abc"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "43f56d32e7c641e58780194ab6ef30ff"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "afac7a76c3784b75bdab329c26b202b5"
+              expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+        - uuid: "7909380202434d7da4829c828a60a892"
+          name: "Exporter is older than the templates"
+          key: "cooling.exporter.outdated"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.exporter.page"
+          history: "31d"
+          valuemap:
+            name: "Yes or no"
+          preprocessing:
+            - type: "JSONPATH"
+              parameters:
+                - "$.outdated"
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "exporter"
+          triggers:
+            - uuid: "a3db195c8dbc4d4cbe893fc20deae077"
+              expression: "last(/Cooling exporter/cooling.exporter.outdated)=1"
+              name: "The exporter is too old for these templates, so its units are not watched"
+              priority: "HIGH"
+              description: "Upgrade the exporter to 0.3.0 or later."
+              manual_close: "YES"
+              tags:
+                - tag: "scope"
+                  value: "availability"
         - uuid: "1b9bb1d6554f49b9af3a3516c2d15eba"
           name: "Exporter answers"
           key: "cooling.exporter.up"
@@ -240,19 +522,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "exporter"
-          triggers:
-            - uuid: "42bf02fb7f0c47e3a3a8e7adcaba63ab"
-              expression: "last(/Cooling exporter/cooling.exporter.reloaded)=0"
-              name: "The new configuration was refused, and a restart would fail"
-              priority: "WARNING"
-              description: "Run cooling_exporter check on the configuration, mend it and reload."
-              manual_close: "YES"
-              dependencies:
-                - name: "The exporter does not answer, so its units are not watched"
-                  expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-              tags:
-                - tag: "scope"
-                  value: "notice"
         - uuid: "8ce0671cc04046928b7e03d9fae3057d"
           name: "The audit log can be written"
           key: "cooling.exporter.audit"
@@ -271,19 +540,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "exporter"
-          triggers:
-            - uuid: "5277855e3e454b05941d7be76bae4144"
-              expression: "last(/Cooling exporter/cooling.exporter.audit)=0"
-              name: "The audit log cannot be written"
-              priority: "WARNING"
-              description: "Check the space on its disk, and the exporter's log."
-              manual_close: "YES"
-              dependencies:
-                - name: "The exporter does not answer, so its units are not watched"
-                  expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-              tags:
-                - tag: "scope"
-                  value: "notice"
         - uuid: "e0365a2ca43f457e8333f9309b5644de"
           name: "Units configured"
           key: "cooling.exporter.units"
@@ -319,14 +575,11 @@ zabbix_export:
           triggers:
             - uuid: "12dda516b5b94a069b7538e7c7504dc8"
               expression: "last(/Cooling exporter/cooling.exporter.unlinked)>0"
-              name: "Some units are not watched: their map has no template"
+              name: "Some units' readings are not stored: their map has no template"
               opdata: "Units: {ITEM.LASTVALUE1}"
-              priority: "HIGH"
+              priority: "WARNING"
               description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
               manual_close: "YES"
-              dependencies:
-                - name: "The exporter does not answer, so its units are not watched"
-                  expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
               tags:
                 - tag: "scope"
                   value: "availability"
@@ -346,7 +599,7 @@ zabbix_export:
                   if (!list) return null;
                   var taken = [];
                   return JSON.stringify(Object.keys(list).map(function (id) {
-                    var name = literal(list[id].name, 64), row = {'{#SEVERITY}': list[id].severity};
+                    var name = literal(list[id].name, 64), row = {};
                     if (taken.indexOf(name) >= 0) name += ' ' + id;
                     taken.push(name);
                     row['{#' + macro + '}'] = name;
@@ -361,24 +614,282 @@ zabbix_export:
           master_item:
             key: "cooling.exporter.page"
           trigger_prototypes:
+            - uuid: "c3e3855119104b5083f4591dd02be88e"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_down {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_down {#BUS.ID}( |$)|^undecided( bus_down( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The port or gateway cannot be opened"
+              priority: "HIGH"
+              description: "Check that the adapter is plugged in, or that the gateway has power and network."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_down"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ed2623b6f76e42a68d44d1821de3b8ca"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_down {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_down {#BUS.ID}( |$)|^undecided( bus_down( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The port or gateway cannot be opened"
+              priority: "WARNING"
+              description: "Check that the adapter is plugged in, or that the gateway has power and network."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_down"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "4e06ab8dcff448d5b5d6d3feba28dda2"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^info bus_down {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info bus_down {#BUS.ID}( |$)|^undecided( bus_down( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The port or gateway cannot be opened"
+              priority: "INFO"
+              description: "Check that the adapter is plugged in, or that the gateway has power and network."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_down"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "464fd562a0154caf8c1da37251edb41f"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^critical master_stopped {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical master_stopped {#BUS.ID}( |$)|^undecided( master_stopped( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The master that we listen to has stopped asking, so its units are not watched"
+              priority: "HIGH"
+              description: "Check the building system that polls this bus, then our adapter's wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "master_stopped"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e63a708149674fe4a4f5f4b03d6f1a2d"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^warning master_stopped {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning master_stopped {#BUS.ID}( |$)|^undecided( master_stopped( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The master that we listen to has stopped asking, so its units are not watched"
+              priority: "WARNING"
+              description: "Check the building system that polls this bus, then our adapter's wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "master_stopped"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "89e09e7b3a134683943e5ff9675be6ee"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^info master_stopped {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info master_stopped {#BUS.ID}( |$)|^undecided( master_stopped( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: The master that we listen to has stopped asking, so its units are not watched"
+              priority: "INFO"
+              description: "Check the building system that polls this bus, then our adapter's wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "master_stopped"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "45e0abdc01234c92954080606c6d4a1c"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_silent {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_silent {#BUS.ID}( |$)|^undecided( bus_silent( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: Every unit is silent"
+              priority: "HIGH"
+              description: "Check that the units have power, then look for a cut or loose wire, starting at the adapter."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_silent"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "fbbef665aeca4f83a4a8aba0e3e12933"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_silent {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_silent {#BUS.ID}( |$)|^undecided( bus_silent( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: Every unit is silent"
+              priority: "WARNING"
+              description: "Check that the units have power, then look for a cut or loose wire, starting at the adapter."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_silent"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "885658c1a3e7495ca71de83f360d66ca"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2) and find(/Cooling exporter/cooling.findings,,"regexp","^info bus_silent {#BUS.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info bus_silent {#BUS.ID}( |$)|^undecided( bus_silent( {#BUS.ID})?)?$")=0'
+              name: "Bus {#BUS}: Every unit is silent"
+              priority: "INFO"
+              description: "Check that the units have power, then look for a cut or loose wire, starting at the adapter."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_silent"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "b7f6f0ffdc3d4c2f98274d803d5e4855"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_noisy {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5)'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_noisy {#BUS.ID}( |$)|^undecided( bus_noisy( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5'
+              name: "Bus {#BUS}: Replies are damaged or lost, or the idle line carries noise"
+              priority: "HIGH"
+              description: "Check termination, bias and the shield, and that no two units share an address."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_noisy"
+                - tag: "scope"
+                  value: "performance"
             - uuid: "0fa6a7360d3c4013a29b509db71c1706"
-              expression: "100*sum(/Cooling exporter/cooling.bus.damaged[{#BUS.ID}],{$COOLING.BUS.PERIOD})>{$COOLING.BUS.DAMAGED.MAX}*sum(/Cooling exporter/cooling.bus.requests[{#BUS.ID}],{$COOLING.BUS.PERIOD})"
-              name: "Bus {#BUS}: replies are damaged"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_noisy {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5)'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_noisy {#BUS.ID}( |$)|^undecided( bus_noisy( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5'
+              name: "Bus {#BUS}: Replies are damaged or lost, or the idle line carries noise"
               priority: "WARNING"
               description: "Check termination, bias and the shield, and that no two units share an address."
               manual_close: "YES"
-              dependencies:
-                - name: "Bus {#BUS}: no unit answers"
-                  expression: 'count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2'
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.silent[{#BUS.ID}])=0"
-                - name: "Bus {#BUS}: the master that we listen to has stopped asking"
-                  expression: 'count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2'
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}])=0"
-                - name: "Bus {#BUS}: the port or gateway cannot be opened"
-                  expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                - name: "The exporter does not answer, so its units are not watched"
-                  expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_noisy"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "418215f8758f49109a92718cd437fda9"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^info bus_noisy {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5)'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info bus_noisy {#BUS.ID}( |$)|^undecided( bus_noisy( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5'
+              name: "Bus {#BUS}: Replies are damaged or lost, or the idle line carries noise"
+              priority: "INFO"
+              description: "Check termination, bias and the shield, and that no two units share an address."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_noisy"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1168d270d18c45f59987e86712b43017"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_overloaded {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical bus_overloaded {#BUS.ID}( |$)|^undecided( bus_overloaded( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Too slow for its polling interval, so alarms arrive late"
+              priority: "HIGH"
+              description: "Lengthen the interval, raise the baud rate or split the bus."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_overloaded"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "509ad5036945434b94b8d164d1c6eccb"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_overloaded {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning bus_overloaded {#BUS.ID}( |$)|^undecided( bus_overloaded( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Too slow for its polling interval, so alarms arrive late"
+              priority: "WARNING"
+              description: "Lengthen the interval, raise the baud rate or split the bus."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_overloaded"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "466174ccfe2d42a487c4128862adaf58"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^info bus_overloaded {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info bus_overloaded {#BUS.ID}( |$)|^undecided( bus_overloaded( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Too slow for its polling interval, so alarms arrive late"
+              priority: "INFO"
+              description: "Lengthen the interval, raise the baud rate or split the bus."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "bus_overloaded"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "458ec45270784509ab46dd009bb1fe52"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^critical second_master {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical second_master {#BUS.ID}( |$)|^undecided( second_master( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Another master is sending requests"
+              priority: "HIGH"
+              description: "Look for a building system, a laptop or a second exporter on the same wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "second_master"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "4d30240b3c284bf1b0f1e514fae7c14c"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^warning second_master {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning second_master {#BUS.ID}( |$)|^undecided( second_master( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Another master is sending requests"
+              priority: "WARNING"
+              description: "Look for a building system, a laptop or a second exporter on the same wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "second_master"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0c4cebee68a4490ba5db6bfb9b9af7bb"
+              expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#1)=1 and find(/Cooling exporter/cooling.findings,,"regexp","^info second_master {#BUS.ID}( |$)")=1 and not ("{$COOLING.BUS.PERIOD}"<>"15m")'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info second_master {#BUS.ID}( |$)|^undecided( second_master( {#BUS.ID})?)?$")=0 or "{$COOLING.BUS.PERIOD}"<>"15m"'
+              name: "Bus {#BUS}: Another master is sending requests"
+              priority: "INFO"
+              description: "Look for a building system, a laptop or a second exporter on the same wires."
+              manual_close: "YES"
+              tags:
+                - tag: "bus"
+                  value: "{#BUS}"
+                - tag: "finding"
+                  value: "second_master"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "45bb1bda6abb43578e87ea34fbf72b92"
+              expression: '("{$COOLING.BUS.PERIOD}"<>"15m" or {$COOLING.BUS.DAMAGED.MAX}<>5) and 100*sum(/Cooling exporter/cooling.bus.damaged[{#BUS.ID}],{$COOLING.BUS.PERIOD})>{$COOLING.BUS.DAMAGED.MAX}*sum(/Cooling exporter/cooling.bus.requests[{#BUS.ID}],{$COOLING.BUS.PERIOD})'
+              name: "Bus {#BUS}: Replies are damaged or lost, or the idle line carries noise"
+              priority: "WARNING"
+              description: "Check termination, bias and the shield, and that no two units share an address."
+              manual_close: "YES"
               tags:
                 - tag: "scope"
                   value: "performance"
@@ -432,21 +943,6 @@ zabbix_export:
                   value: "{#BUS}"
                 - tag: "component"
                   value: "bus"
-              trigger_prototypes:
-                - uuid: "c3e3855119104b5083f4591dd02be88e"
-                  expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                  name: "Bus {#BUS}: the port or gateway cannot be opened"
-                  priority: "HIGH"
-                  description: "Check that the adapter is plugged in, or that the gateway has power and network."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "availability"
             - uuid: "f033654089e74ed59cf1373b399454fc"
               name: "Bus {#BUS}: the master that we listen to has stopped"
               key: "cooling.bus.master_stopped[{#BUS.ID}]"
@@ -469,24 +965,6 @@ zabbix_export:
                   value: "{#BUS}"
                 - tag: "component"
                   value: "bus"
-              trigger_prototypes:
-                - uuid: "464fd562a0154caf8c1da37251edb41f"
-                  expression: 'count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}])=0"
-                  name: "Bus {#BUS}: the master that we listen to has stopped asking"
-                  priority: "HIGH"
-                  description: "Check the building system that polls this bus, then our adapter's wires."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "Bus {#BUS}: the port or gateway cannot be opened"
-                      expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "availability"
             - uuid: "0645ed6139524c5e932518b6e06e5ce2"
               name: "Bus {#BUS}: no unit answers"
               key: "cooling.bus.silent[{#BUS.ID}]"
@@ -509,27 +987,6 @@ zabbix_export:
                   value: "{#BUS}"
                 - tag: "component"
                   value: "bus"
-              trigger_prototypes:
-                - uuid: "45e0abdc01234c92954080606c6d4a1c"
-                  expression: 'count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: "last(/Cooling exporter/cooling.bus.silent[{#BUS.ID}])=0"
-                  name: "Bus {#BUS}: no unit answers"
-                  priority: "HIGH"
-                  description: "Check that the units have power, then look for a cut wire, starting at the adapter."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "Bus {#BUS}: the master that we listen to has stopped asking"
-                      expression: 'count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}])=0"
-                    - name: "Bus {#BUS}: the port or gateway cannot be opened"
-                      expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "availability"
             - uuid: "783501d2498b4d02ac9e14cd0853b2bc"
               name: "Bus {#BUS}: overloaded"
               key: "cooling.bus.overloaded[{#BUS.ID}]"
@@ -553,24 +1010,12 @@ zabbix_export:
                 - tag: "component"
                   value: "bus"
               trigger_prototypes:
-                - uuid: "509ad5036945434b94b8d164d1c6eccb"
-                  expression: "avg(/Cooling exporter/cooling.bus.overloaded[{#BUS.ID}],{$COOLING.BUS.PERIOD})>0.5"
-                  name: "Bus {#BUS}: too slow for its polling interval, so alarms arrive late"
+                - uuid: "8e40332a164f44939cbf291968ffacd6"
+                  expression: '("{$COOLING.BUS.PERIOD}"<>"15m") and avg(/Cooling exporter/cooling.bus.overloaded[{#BUS.ID}],{$COOLING.BUS.PERIOD})>0.5'
+                  name: "Bus {#BUS}: Too slow for its polling interval, so alarms arrive late"
                   priority: "WARNING"
                   description: "Lengthen the interval, raise the baud rate or split the bus."
                   manual_close: "YES"
-                  dependencies:
-                    - name: "Bus {#BUS}: no unit answers"
-                      expression: 'count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.silent[{#BUS.ID}])=0"
-                    - name: "Bus {#BUS}: the master that we listen to has stopped asking"
-                      expression: 'count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}])=0"
-                    - name: "Bus {#BUS}: the port or gateway cannot be opened"
-                      expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
                   tags:
                     - tag: "scope"
                       value: "performance"
@@ -671,24 +1116,12 @@ zabbix_export:
                 - tag: "component"
                   value: "bus"
               trigger_prototypes:
-                - uuid: "4d30240b3c284bf1b0f1e514fae7c14c"
-                  expression: "max(/Cooling exporter/cooling.bus.foreign[{#BUS.ID}],{$COOLING.BUS.PERIOD})>0"
-                  name: "Bus {#BUS}: another master is sending requests"
+                - uuid: "c6bbba5deb5e4fd487db515dede99fa1"
+                  expression: '("{$COOLING.BUS.PERIOD}"<>"15m") and max(/Cooling exporter/cooling.bus.foreign[{#BUS.ID}],{$COOLING.BUS.PERIOD})>0'
+                  name: "Bus {#BUS}: Another master is sending requests"
                   priority: "WARNING"
                   description: "Look for a building system, a laptop or a second exporter on the same wires."
                   manual_close: "YES"
-                  dependencies:
-                    - name: "Bus {#BUS}: no unit answers"
-                      expression: 'count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.silent[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.silent[{#BUS.ID}])=0"
-                    - name: "Bus {#BUS}: the master that we listen to has stopped asking"
-                      expression: 'count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.master_stopped[{#BUS.ID}])=0"
-                    - name: "Bus {#BUS}: the port or gateway cannot be opened"
-                      expression: 'count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.bus.up[{#BUS.ID}],#2)=2'
-                      recovery_expression: "last(/Cooling exporter/cooling.bus.up[{#BUS.ID}])=1"
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
                   tags:
                     - tag: "scope"
                       value: "performance"
@@ -734,7 +1167,7 @@ zabbix_export:
                   if (!list) return null;
                   var taken = [];
                   return JSON.stringify(Object.keys(list).map(function (id) {
-                    var name = literal(list[id].name, 64), row = {'{#SEVERITY}': list[id].severity};
+                    var name = literal(list[id].name, 64), row = {};
                     if (taken.indexOf(name) >= 0) name += ' ' + id;
                     taken.push(name);
                     row['{#' + macro + '}'] = name;
@@ -748,6 +1181,97 @@ zabbix_export:
           delay: "0"
           master_item:
             key: "cooling.exporter.page"
+          trigger_prototypes:
+            - uuid: "55ddc763faa245c29eee0888008e3faf"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^(ok|no_spare)$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^critical group_short {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical group_short {#GROUP.ID}( |$)|^undecided( group_short( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: Fewer units are running than it needs"
+              priority: "HIGH"
+              description: "Start a standby unit, then see on the status page why the others have stopped."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_short"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
+            - uuid: "92eb5e7bfdb14df799ebffba447f2701"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^(ok|no_spare)$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^warning group_short {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning group_short {#GROUP.ID}( |$)|^undecided( group_short( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: Fewer units are running than it needs"
+              priority: "WARNING"
+              description: "Start a standby unit, then see on the status page why the others have stopped."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_short"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
+            - uuid: "0ab5c086534b42bc84566754d9676379"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^(ok|no_spare)$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^info group_short {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info group_short {#GROUP.ID}( |$)|^undecided( group_short( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: Fewer units are running than it needs"
+              priority: "INFO"
+              description: "Start a standby unit, then see on the status page why the others have stopped."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_short"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
+            - uuid: "ba514b9caa1d4cef9c3eb0432b7d8a1a"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^ok$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^critical group_no_spare {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^critical group_no_spare {#GROUP.ID}( |$)|^undecided( group_no_spare( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: No spare unit is left"
+              priority: "HIGH"
+              description: "Repair the units that have a critical alarm or do not answer, before another fails."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_no_spare"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
+            - uuid: "e6f91f8d72a645e09e3e2c8e4b4c2fff"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^ok$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^warning group_no_spare {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^warning group_no_spare {#GROUP.ID}( |$)|^undecided( group_no_spare( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: No spare unit is left"
+              priority: "WARNING"
+              description: "Repair the units that have a critical alarm or do not answer, before another fails."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_no_spare"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
+            - uuid: "c17aaa56429a4b1e946907ee96ab827c"
+              expression: '("{$COOLING.GROUP.POLLS}"="#5" or count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"regexp","^ok$")=0) and find(/Cooling exporter/cooling.findings,,"regexp","^info group_no_spare {#GROUP.ID}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling exporter/cooling.findings,,"regexp","^info group_no_spare {#GROUP.ID}( |$)|^undecided( group_no_spare( {#GROUP.ID})?)?$")=0'
+              name: "Group {#GROUP}: No spare unit is left"
+              priority: "INFO"
+              description: "Repair the units that have a critical alarm or do not answer, before another fails."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "group_no_spare"
+                - tag: "group"
+                  value: "{#GROUP}"
+                - tag: "scope"
+                  value: "capacity"
           item_prototypes:
             - uuid: "e2b9f43ec25e4184b391f4370e9f2c2b"
               name: "Group {#GROUP}: condition"
@@ -772,55 +1296,6 @@ zabbix_export:
                   value: "group"
                 - tag: "group"
                   value: "{#GROUP}"
-              trigger_prototypes:
-                - uuid: "55ddc763faa245c29eee0888008e3faf"
-                  expression: 'count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"ne","too_few")=0 and count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],#2)=2 and "{#SEVERITY}"="critical"'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: 'last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="ok" or last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="no_spare"'
-                  name: "Group {#GROUP}: fewer units run than it needs"
-                  priority: "HIGH"
-                  description: "Start any unit that can run, then find out why the others cannot."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "capacity"
-                - uuid: "92eb5e7bfdb14df799ebffba447f2701"
-                  expression: 'count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"ne","too_few")=0 and count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],#2)=2 and "{#SEVERITY}"="warning"'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: 'last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="ok" or last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="no_spare"'
-                  name: "Group {#GROUP}: fewer units run than it needs"
-                  priority: "WARNING"
-                  description: "Start any unit that can run, then find out why the others cannot."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "capacity"
-                - uuid: "e6f91f8d72a645e09e3e2c8e4b4c2fff"
-                  expression: 'count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"ne","no_spare")=0 and count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],#2)=2'
-                  recovery_mode: "RECOVERY_EXPRESSION"
-                  recovery_expression: 'last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="ok"'
-                  name: "Group {#GROUP}: no spare unit is left"
-                  priority: "WARNING"
-                  description: "Start any unit that can run, then find out why the others cannot."
-                  manual_close: "YES"
-                  dependencies:
-                    - name: "Group {#GROUP}: fewer units run than it needs"
-                      expression: 'count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"ne","too_few")=0 and count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],#2)=2 and "{#SEVERITY}"="critical"'
-                      recovery_expression: 'last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="ok" or last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="no_spare"'
-                    - name: "Group {#GROUP}: fewer units run than it needs"
-                      expression: 'count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],{$COOLING.GROUP.POLLS},"ne","too_few")=0 and count(/Cooling exporter/cooling.group.condition[{#GROUP.ID}],#2)=2 and "{#SEVERITY}"="warning"'
-                      recovery_expression: 'last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="ok" or last(/Cooling exporter/cooling.group.condition[{#GROUP.ID}])="no_spare"'
-                    - name: "The exporter does not answer, so its units are not watched"
-                      expression: 'count(/Cooling exporter/cooling.exporter.up,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling exporter/cooling.exporter.up,#2)=2'
-                  tags:
-                    - tag: "scope"
-                      value: "capacity"
             - uuid: "6bdbbc20ee8946efad1906a4428de87d"
               name: "Group {#GROUP}: units running"
               key: "cooling.group.running_units[{#GROUP.ID}]"
@@ -959,188 +1434,8 @@ zabbix_export:
                   value: "{#MAP}"
               custom_interfaces: "YES"
           overrides:
-            - name: "Map airsys-chiller"
-              step: "1"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^airsys-chiller$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit airsys-chiller"
-            - name: "Map airsys-cybercool"
-              step: "2"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^airsys-cybercool$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit airsys-cybercool"
-            - name: "Map airsys-cybercool-water"
-              step: "3"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^airsys-cybercool-water$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit airsys-cybercool-water"
-            - name: "Map crac-v2-chilled-water"
-              step: "4"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^crac-v2-chilled-water$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit crac-v2-chilled-water"
-            - name: "Map crac-v2-dual"
-              step: "5"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^crac-v2-dual$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit crac-v2-dual"
-            - name: "Map crac-v2-single"
-              step: "6"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^crac-v2-single$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit crac-v2-single"
-            - name: "Map eastron-sdm120"
-              step: "7"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^eastron-sdm120$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit eastron-sdm120"
-            - name: "Map eastron-sdm630"
-              step: "8"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^eastron-sdm630$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit eastron-sdm630"
-            - name: "Map envicool-cabinet"
-              step: "9"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^envicool-cabinet$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit envicool-cabinet"
-            - name: "Map et2017"
-              step: "10"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^et2017$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit et2017"
-            - name: "Map iteaq-coolrow5000"
-              step: "11"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^iteaq-coolrow5000$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit iteaq-coolrow5000"
-            - name: "Map renke-rs-ws"
-              step: "12"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^renke-rs-ws$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit renke-rs-ws"
-            - name: "Map rle-seahawk-10k"
-              step: "13"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^rle-seahawk-10k$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit rle-seahawk-10k"
-            - name: "Map vertiv-icom"
-              step: "14"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^vertiv-icom$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit vertiv-icom"
-            - name: "Map xy-md02"
-              step: "15"
-              filter:
-                conditions:
-                  - macro: "{#MAP}"
-                    value: "^xy-md02$"
-                    formulaid: "A"
-              operations:
-                - operationobject: "HOST_PROTOTYPE"
-                  operator: "REGEXP"
-                  templates:
-                    - name: "Cooling unit xy-md02"
             - name: "Label 1"
-              step: "16"
+              step: "1"
               filter:
                 conditions:
                   - macro: "{#LABEL.1}"
@@ -1153,7 +1448,7 @@ zabbix_export:
                     - tag: "{#LABEL.1}"
                       value: "{#VALUE.1}"
             - name: "Label 2"
-              step: "17"
+              step: "2"
               filter:
                 conditions:
                   - macro: "{#LABEL.2}"
@@ -1166,7 +1461,7 @@ zabbix_export:
                     - tag: "{#LABEL.2}"
                       value: "{#VALUE.2}"
             - name: "Label 3"
-              step: "18"
+              step: "3"
               filter:
                 conditions:
                   - macro: "{#LABEL.3}"
@@ -1179,7 +1474,7 @@ zabbix_export:
                     - tag: "{#LABEL.3}"
                       value: "{#VALUE.3}"
             - name: "Label 4"
-              step: "19"
+              step: "4"
               filter:
                 conditions:
                   - macro: "{#LABEL.4}"
@@ -1192,7 +1487,7 @@ zabbix_export:
                     - tag: "{#LABEL.4}"
                       value: "{#VALUE.4}"
             - name: "Label 5"
-              step: "20"
+              step: "5"
               filter:
                 conditions:
                   - macro: "{#LABEL.5}"
@@ -1205,7 +1500,7 @@ zabbix_export:
                     - tag: "{#LABEL.5}"
                       value: "{#VALUE.5}"
             - name: "Label 6"
-              step: "21"
+              step: "6"
               filter:
                 conditions:
                   - macro: "{#LABEL.6}"
@@ -1218,7 +1513,7 @@ zabbix_export:
                     - tag: "{#LABEL.6}"
                       value: "{#VALUE.6}"
             - name: "Label 7"
-              step: "22"
+              step: "7"
               filter:
                 conditions:
                   - macro: "{#LABEL.7}"
@@ -1231,7 +1526,7 @@ zabbix_export:
                     - tag: "{#LABEL.7}"
                       value: "{#VALUE.7}"
             - name: "Label 8"
-              step: "23"
+              step: "8"
               filter:
                 conditions:
                   - macro: "{#LABEL.8}"
@@ -1244,7 +1539,7 @@ zabbix_export:
                     - tag: "{#LABEL.8}"
                       value: "{#VALUE.8}"
             - name: "Label 9"
-              step: "24"
+              step: "9"
               filter:
                 conditions:
                   - macro: "{#LABEL.9}"
@@ -1257,7 +1552,7 @@ zabbix_export:
                     - tag: "{#LABEL.9}"
                       value: "{#VALUE.9}"
             - name: "Label 10"
-              step: "25"
+              step: "10"
               filter:
                 conditions:
                   - macro: "{#LABEL.10}"
@@ -1270,7 +1565,7 @@ zabbix_export:
                     - tag: "{#LABEL.10}"
                       value: "{#VALUE.10}"
             - name: "Label 11"
-              step: "26"
+              step: "11"
               filter:
                 conditions:
                   - macro: "{#LABEL.11}"
@@ -1283,7 +1578,7 @@ zabbix_export:
                     - tag: "{#LABEL.11}"
                       value: "{#VALUE.11}"
             - name: "Label 12"
-              step: "27"
+              step: "12"
               filter:
                 conditions:
                   - macro: "{#LABEL.12}"
@@ -1296,7 +1591,7 @@ zabbix_export:
                     - tag: "{#LABEL.12}"
                       value: "{#VALUE.12}"
             - name: "Label 13"
-              step: "28"
+              step: "13"
               filter:
                 conditions:
                   - macro: "{#LABEL.13}"
@@ -1309,7 +1604,7 @@ zabbix_export:
                     - tag: "{#LABEL.13}"
                       value: "{#VALUE.13}"
             - name: "Label 14"
-              step: "29"
+              step: "14"
               filter:
                 conditions:
                   - macro: "{#LABEL.14}"
@@ -1322,7 +1617,7 @@ zabbix_export:
                     - tag: "{#LABEL.14}"
                       value: "{#VALUE.14}"
             - name: "Label 15"
-              step: "30"
+              step: "15"
               filter:
                 conditions:
                   - macro: "{#LABEL.15}"
@@ -1335,7 +1630,7 @@ zabbix_export:
                     - tag: "{#LABEL.15}"
                       value: "{#VALUE.15}"
             - name: "Label 16"
-              step: "31"
+              step: "16"
               filter:
                 conditions:
                   - macro: "{#LABEL.16}"
@@ -1348,7 +1643,7 @@ zabbix_export:
                     - tag: "{#LABEL.16}"
                       value: "{#VALUE.16}"
             - name: "Label 17"
-              step: "32"
+              step: "17"
               filter:
                 conditions:
                   - macro: "{#LABEL.17}"
@@ -1361,7 +1656,7 @@ zabbix_export:
                     - tag: "{#LABEL.17}"
                       value: "{#VALUE.17}"
             - name: "Label 18"
-              step: "33"
+              step: "18"
               filter:
                 conditions:
                   - macro: "{#LABEL.18}"
@@ -1374,7 +1669,7 @@ zabbix_export:
                     - tag: "{#LABEL.18}"
                       value: "{#VALUE.18}"
             - name: "Label 19"
-              step: "34"
+              step: "19"
               filter:
                 conditions:
                   - macro: "{#LABEL.19}"
@@ -1387,7 +1682,7 @@ zabbix_export:
                     - tag: "{#LABEL.19}"
                       value: "{#VALUE.19}"
             - name: "Label 20"
-              step: "35"
+              step: "20"
               filter:
                 conditions:
                   - macro: "{#LABEL.20}"
@@ -1400,7 +1695,7 @@ zabbix_export:
                     - tag: "{#LABEL.20}"
                       value: "{#VALUE.20}"
             - name: "Label 21"
-              step: "36"
+              step: "21"
               filter:
                 conditions:
                   - macro: "{#LABEL.21}"
@@ -1413,7 +1708,7 @@ zabbix_export:
                     - tag: "{#LABEL.21}"
                       value: "{#VALUE.21}"
             - name: "Label 22"
-              step: "37"
+              step: "22"
               filter:
                 conditions:
                   - macro: "{#LABEL.22}"
@@ -1426,7 +1721,7 @@ zabbix_export:
                     - tag: "{#LABEL.22}"
                       value: "{#VALUE.22}"
             - name: "Label 23"
-              step: "38"
+              step: "23"
               filter:
                 conditions:
                   - macro: "{#LABEL.23}"
@@ -1439,7 +1734,7 @@ zabbix_export:
                     - tag: "{#LABEL.23}"
                       value: "{#VALUE.23}"
             - name: "Label 24"
-              step: "39"
+              step: "24"
               filter:
                 conditions:
                   - macro: "{#LABEL.24}"
@@ -1452,7 +1747,7 @@ zabbix_export:
                     - tag: "{#LABEL.24}"
                       value: "{#VALUE.24}"
             - name: "Label 25"
-              step: "40"
+              step: "25"
               filter:
                 conditions:
                   - macro: "{#LABEL.25}"
@@ -1465,7 +1760,7 @@ zabbix_export:
                     - tag: "{#LABEL.25}"
                       value: "{#VALUE.25}"
             - name: "Label 26"
-              step: "41"
+              step: "26"
               filter:
                 conditions:
                   - macro: "{#LABEL.26}"
@@ -1478,7 +1773,7 @@ zabbix_export:
                     - tag: "{#LABEL.26}"
                       value: "{#VALUE.26}"
             - name: "Label 27"
-              step: "42"
+              step: "27"
               filter:
                 conditions:
                   - macro: "{#LABEL.27}"
@@ -1491,7 +1786,7 @@ zabbix_export:
                     - tag: "{#LABEL.27}"
                       value: "{#VALUE.27}"
             - name: "Label 28"
-              step: "43"
+              step: "28"
               filter:
                 conditions:
                   - macro: "{#LABEL.28}"
@@ -1504,7 +1799,7 @@ zabbix_export:
                     - tag: "{#LABEL.28}"
                       value: "{#VALUE.28}"
             - name: "Label 29"
-              step: "44"
+              step: "29"
               filter:
                 conditions:
                   - macro: "{#LABEL.29}"
@@ -1517,7 +1812,7 @@ zabbix_export:
                     - tag: "{#LABEL.29}"
                       value: "{#VALUE.29}"
             - name: "Label 30"
-              step: "45"
+              step: "30"
               filter:
                 conditions:
                   - macro: "{#LABEL.30}"
@@ -1530,7 +1825,7 @@ zabbix_export:
                     - tag: "{#LABEL.30}"
                       value: "{#VALUE.30}"
             - name: "Label 31"
-              step: "46"
+              step: "31"
               filter:
                 conditions:
                   - macro: "{#LABEL.31}"
@@ -1543,7 +1838,7 @@ zabbix_export:
                     - tag: "{#LABEL.31}"
                       value: "{#VALUE.31}"
             - name: "Label 32"
-              step: "47"
+              step: "32"
               filter:
                 conditions:
                   - macro: "{#LABEL.32}"
@@ -1555,6 +1850,214 @@ zabbix_export:
                   tags:
                     - tag: "{#LABEL.32}"
                       value: "{#VALUE.32}"
+            - name: "Map airsys-chiller"
+              step: "33"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^airsys-chiller$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit airsys-chiller"
+              stop: "STOP"
+            - name: "Map airsys-cybercool"
+              step: "34"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^airsys-cybercool$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit airsys-cybercool"
+              stop: "STOP"
+            - name: "Map airsys-cybercool-water"
+              step: "35"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^airsys-cybercool-water$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit airsys-cybercool-water"
+              stop: "STOP"
+            - name: "Map crac-v2-chilled-water"
+              step: "36"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^crac-v2-chilled-water$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit crac-v2-chilled-water"
+              stop: "STOP"
+            - name: "Map crac-v2-dual"
+              step: "37"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^crac-v2-dual$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit crac-v2-dual"
+              stop: "STOP"
+            - name: "Map crac-v2-single"
+              step: "38"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^crac-v2-single$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit crac-v2-single"
+              stop: "STOP"
+            - name: "Map eastron-sdm120"
+              step: "39"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^eastron-sdm120$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit eastron-sdm120"
+              stop: "STOP"
+            - name: "Map eastron-sdm630"
+              step: "40"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^eastron-sdm630$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit eastron-sdm630"
+              stop: "STOP"
+            - name: "Map envicool-cabinet"
+              step: "41"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^envicool-cabinet$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit envicool-cabinet"
+              stop: "STOP"
+            - name: "Map et2017"
+              step: "42"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^et2017$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit et2017"
+              stop: "STOP"
+            - name: "Map iteaq-coolrow5000"
+              step: "43"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^iteaq-coolrow5000$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit iteaq-coolrow5000"
+              stop: "STOP"
+            - name: "Map renke-rs-ws"
+              step: "44"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^renke-rs-ws$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit renke-rs-ws"
+              stop: "STOP"
+            - name: "Map rle-seahawk-10k"
+              step: "45"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^rle-seahawk-10k$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit rle-seahawk-10k"
+              stop: "STOP"
+            - name: "Map vertiv-icom"
+              step: "46"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^vertiv-icom$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit vertiv-icom"
+              stop: "STOP"
+            - name: "Map xy-md02"
+              step: "47"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^xy-md02$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit xy-md02"
+              stop: "STOP"
+            - name: "Any other map"
+              step: "48"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "."
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit"
+              stop: "STOP"
       dashboards:
         - uuid: "dbbbdae531c74e0fbf92cf06bcb30be4"
           name: "Cooling exporter"
@@ -1636,3 +2139,1181 @@ zabbix_export:
                         host: "Cooling exporter"
                   name: "Units that do not answer"
                   x: "12"
+    - uuid: "8ab00bd6b2644097a91df756f1733c4a"
+      template: "Cooling unit"
+      name: "Cooling unit"
+      description: "Any map that has no template of its own: findings, and no readings.\n\nThe template Cooling exporter links this one to the units that it discovers."
+      groups:
+        - name: "Templates/Cooling"
+      macros:
+        - macro: "{$COOLING.DEVICE}"
+          description: "The device's name, percent-encoded. Discovery sets it."
+        - macro: "{$COOLING.INTERVAL}"
+          value: "30s"
+          description: "The time between polls."
+        - macro: "{$COOLING.PASSWORD}"
+          type: "SECRET_TEXT"
+          description: "That user's password."
+        - macro: "{$COOLING.POLLS}"
+          value: "#2"
+          description: "Bad polls in a row that make an outage; #2 or more."
+        - macro: "{$COOLING.TIMEOUT}"
+          value: "10s"
+          description: "The longest wait for the exporter."
+        - macro: "{$COOLING.URL}"
+          description: "Such as http://hall-a.example.net:10160, without a slash at the end."
+        - macro: "{$COOLING.USER}"
+          description: "A name in basic_auth_users."
+      items:
+        - uuid: "2938802574104b3088fb43ae6cad909e"
+          name: "The unit's metrics page"
+          key: "cooling.page"
+          type: "HTTP_AGENT"
+          delay: "{$COOLING.INTERVAL}"
+          url: "{$COOLING.URL}/metrics?device={$COOLING.DEVICE}"
+          timeout: "{$COOLING.TIMEOUT}"
+          authtype: "BASIC"
+          username: "{$COOLING.USER}"
+          password: "{$COOLING.PASSWORD}"
+          follow_redirects: "NO"
+          verify_peer: "YES"
+          verify_host: "YES"
+          history: "0"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "CHECK_NOT_SUPPORTED"
+              parameters:
+                - ""
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "# no answer"
+          tags:
+            - tag: "component"
+              value: "raw"
+        - uuid: "ef5335fc52e549a597305392727ff86f"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "3e0aaa38625448a3a799262dd9b60977"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "911614e00bca43a0b33ba2a57325c4eb"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "423222ab02ce4bb291aa9dcf966f8a6a"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1589a7a15a324ab18ec2ee65fc69751c"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "80220c81e70543ea979d9367589a2297"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8e7b3b9ec9164027a3e75de31285a29e"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f0c0a9a33f564fbf8ebfd24473f3d64f"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "dac2bc3c8a194a9fa75c10745e3932f9"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "22743756b2a543baa15ee5b9cc9bbbaa"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "b12f72f6f7e949deab2042ecbe973b27"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0fd1cb8f887047acbb895de18e24624f"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "339f2a014440448dba80800a3f5e525a"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "da1436dd300d4df0be554fc00607e5bc"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1c4012b33b474166be3a1206a7bf7ccf"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a3f758382a544039bfd25f41a80a2cd4"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "577a4c373b0b4d528e985345954a918e"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "141c6525fce943a0a3d11671f43b709c"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "20242659b4714fb5b84b8588c0925b4f"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2c3e337693034d3d846380e1d72634c1"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "35bb928ea315444fa156c1b8471c31f6"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "22a1dd9e41294ca69d5f6f5005eab58b"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "73992e0e8e8747008de079ba4468daa5"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "d017bc0b7c7e457585781756a46b1e52"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "e887c9e3fcd44acd99fb13cc236e159c"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a803dcfb11774667b76575ed121b42c8"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5cf3152960a4492686b96b51a35039cb"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f2b039b506b84797859f4b622f682a2c"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5736c71624b74f99af1a978fa8f4cb9e"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "217bee8d3ae34b63b478077fb2682cfc"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "dac74582613944e4a53926c2afe5a183"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a17fa6bed9e64a5a939c61ce5949c5cf"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "de469f225e9141e29a56353f9d75dadf"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7420b87eca514657aad6244a57667ea2"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "71cfd8fc0cfc40efbfdeec98cdb2f9d7"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5d8daf09506c43dc8159d731940593bb"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "dfe5dfb6061c4880a6c2ee744d99f0e3"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ab4d573c666343589919ee66aae93eef"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "51d3ec2442a444ec8499c7bdfbccfd12"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "4fc4cd7785f64368a60d39ec92cf240c"
+              expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+        - uuid: "066bcd4d5519496c8cab697922dde269"
+          name: "Condition"
+          key: "cooling.condition"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "CHAR"
+          valuemap:
+            name: "Condition"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - "cooling_device_condition == 1"
+                - "label"
+                - "state"
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "-1"
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "9c0cd49d62d941d199956665c68c7052"
+          name: "Contact with the unit"
+          key: "cooling.contact"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          valuemap:
+            name: "Contact"
+          preprocessing:
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function gauge(name) {
+                    var found = value.match(new RegExp('(?:^|\\n)' + name + '\\{[^\\n]*\\} ([01])(?:\\n|$)'));
+                    return found && found[1];
+                  }
+                  var unit = gauge('cooling_device_up');
+                  if (unit === null) return 3;
+                  if (unit === '1') return 1;
+                  return gauge('cooling_bus_up') === '1' && gauge('cooling_bus_master_stopped') !== '1' ? 0 : 2;
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "a4f2c89a6cf444649d5a09feac8789d7"
+          name: "Its whole bus is silent"
+          key: "cooling.bus_silent"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - "cooling_bus_silent"
+                - "value"
+                - ""
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "0"
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "e8b18175e5724694a848c85ee4fa3bc2"
+          name: "Stopped since a silence"
+          key: "cooling.stayed_off"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - "cooling_device_stopped_after_silence"
+                - "function"
+                - "count"
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "19f1dd51c7d84f32b80913feea28bddf"
+          name: "Active alarms"
+          key: "cooling.alarms.active"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          value_type: "FLOAT"
+          valuemap:
+            name: "Alarm count"
+          preprocessing:
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  var raised = (value.match(/\ncooling_alarm\{[^\n]*\} 1(?=\n|$)/g) || []).length;
+                  var all_read = /\ncooling_device_unread_points\{(?:[^\n]*,)?kind="alarm"(?:,[^\n]*)?\} 0(?:\n|$)/.test(value);
+                  return raised || (all_read ? 0 : -1);
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "cd0316361c52450ab4510969f57f5176"
+          name: "Alarms that cannot be read"
+          key: "cooling.alarms.unread"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_device_unread_points{kind="alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "health"
+        - uuid: "1cceda42eed842ecb25f889928277440"
+          name: "Alarms in the exporter's map"
+          key: "cooling.alarms.mapped"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - "cooling_alarm_raised_total"
+                - "function"
+                - "count"
+              error_handler: "DISCARD_VALUE"
+            - type: "NOT_MATCHES_REGEX"
+              parameters:
+                - "^0$"
+              error_handler: "DISCARD_VALUE"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          tags:
+            - tag: "component"
+              value: "health"
+      valuemaps:
+        - uuid: "5173e5b2c3ea4c6091fa3cc6bb378055"
+          name: "Condition"
+          mappings:
+            - value: "-1"
+              newvalue: "No data from the exporter"
+            - value: "critical"
+              newvalue: "Critical"
+            - value: "stalled"
+              newvalue: "Polling stalled"
+            - value: "bus_down"
+              newvalue: "Bus down"
+            - value: "no_reply"
+              newvalue: "No reply"
+            - value: "blind"
+              newvalue: "Alarms unread"
+            - value: "warning"
+              newvalue: "Warning"
+            - value: "no_reading"
+              newvalue: "No reading"
+            - value: "starting"
+              newvalue: "Not read yet"
+            - value: "stopped"
+              newvalue: "Stopped"
+            - value: "running"
+              newvalue: "Running"
+            - value: "answering"
+              newvalue: "Answering"
+        - uuid: "40dbba4806aa406e85255ede5fc7717d"
+          name: "Contact"
+          mappings:
+            - value: "0"
+              newvalue: "Silent"
+            - value: "1"
+              newvalue: "Answers"
+            - value: "2"
+              newvalue: "Bus down"
+            - value: "3"
+              newvalue: "No data from the exporter"
+        - uuid: "244db03a4d6243e7a208fae65ad9cf62"
+          name: "Alarm count"
+          mappings:
+            - value: "-1"
+              newvalue: "Unknown"
+            - value: "0"
+              newvalue: "None"
+        - uuid: "9ab2590ccd734df786ed0b063b850b4c"
+          name: "Alarm"
+          mappings:
+            - value: "0"
+              newvalue: "Clear"
+            - value: "1"
+              newvalue: "Raised"
+            - value: "-1"
+              newvalue: "No reading"
+        - uuid: "0830a5ce7c2246e78dfe5ee40aa146b5"
+          name: "Status"
+          mappings:
+            - value: "0"
+              newvalue: "Off"
+            - value: "1"
+              newvalue: "On"
+            - value: "-1"
+              newvalue: "No reading"
+      discovery_rules:
+        - uuid: "680185e104af4f378709bb78c54aec98"
+          name: "Thresholds"
+          key: "cooling.thresholds"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
+                  var series = JSON.parse(value), rows = {};
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
+                    var point = points[one.labels.point], kind = one.labels.kind;
+                    rows[one.labels.point + kind] = {
+                      '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
+                      '{#UNIT}': point.unit, '{#SCALE}': point.scale, '{#HEAT}': point.main && kind === 'above' ? '1' : '0'
+                    };
+                  });
+                  return JSON.stringify(Object.keys(rows).map(function (id) { return rows[id]; }));
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          trigger_prototypes:
+            - uuid: "e6fa6a91e23141d5a3fa53f25d73a6bc"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (critical)"
+              priority: "HIGH"
+              description: "Check that the unit is running and cooling, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f8ee71fd54ab475ba859dabf5b8b5ee2"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (warning)"
+              priority: "WARNING"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c28a35a949ee4fb0bf93019918562343"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+          item_prototypes:
+            - uuid: "f6ad07b923c54563b36981456078c0ef"
+              name: "{#TITLE} is {#WORD} (critical): threshold"
+              key: "cooling.threshold.critical[{#POINT}.{#KIND}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              value_type: "FLOAT"
+              units: "!{#UNIT}"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - '{#FAMILY}{point="{#POINT}",kind="{#KIND}",severity="critical"}'
+                    - "value"
+                    - ""
+                  error_handler: "DISCARD_VALUE"
+                - type: "MULTIPLIER"
+                  parameters:
+                    - "{#SCALE}"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "threshold"
+            - uuid: "a245ddcfda394563a417a153e962dac5"
+              name: "{#TITLE} is {#WORD} (critical)"
+              key: "cooling.exceeded.critical[{#POINT}.{#KIND}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_threshold_exceeded{point="{#POINT}",kind="{#KIND}",severity="critical"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+              tags:
+                - tag: "component"
+                  value: "threshold"
+            - uuid: "e92a36c616634b0e899241dd146f146b"
+              name: "{#TITLE} is {#WORD} (warning): threshold"
+              key: "cooling.threshold.warning[{#POINT}.{#KIND}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              value_type: "FLOAT"
+              units: "!{#UNIT}"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - '{#FAMILY}{point="{#POINT}",kind="{#KIND}",severity="warning"}'
+                    - "value"
+                    - ""
+                  error_handler: "DISCARD_VALUE"
+                - type: "MULTIPLIER"
+                  parameters:
+                    - "{#SCALE}"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "threshold"
+            - uuid: "ad04b7159ede4cbcae15321ee7d856f4"
+              name: "{#TITLE} is {#WORD} (warning)"
+              key: "cooling.exceeded.warning[{#POINT}.{#KIND}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_threshold_exceeded{point="{#POINT}",kind="{#KIND}",severity="warning"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+              tags:
+                - tag: "component"
+                  value: "threshold"
+        - uuid: "427ec95699fa44e4bca7055dd49e67f4"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "178ae2f85ccc45ed97290e573f622b8a"
+              expression: 'count(/Cooling unit/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "f9c995c9ae71471497d0fb1b7f16de5c"
+              expression: 'count(/Cooling unit/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "40553ad0239347fca7497afe73a92bbd"
+              expression: 'count(/Cooling unit/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "25490eefbfdc473395685db8d49ee7f4"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
+      dashboards:
+        - uuid: "239b7e11ae924e68a918358e4b96e247"
+          name: "Cooling unit"
+          pages:
+            - widgets:
+                - type: "ITEM"
+                  width: "12"
+                  fields:
+                    - type: "INTEGER"
+                      name: "adv_conf"
+                      value: "1"
+                    - type: "INTEGER"
+                      name: "decimal_places"
+                      value: "0"
+                    - type: "INTEGER"
+                      name: "show"
+                      value: "2"
+                    - type: "INTEGER"
+                      name: "value_size"
+                      value: "30"
+                    - type: "ITEM"
+                      name: "itemid"
+                      value:
+                        key: "cooling.alarms.active"
+                        host: "Cooling unit"
+                  name: "Active alarms"
+                  x: "12"
+                - type: "ITEM"
+                  width: "12"
+                  fields:
+                    - type: "INTEGER"
+                      name: "adv_conf"
+                      value: "1"
+                    - type: "INTEGER"
+                      name: "decimal_places"
+                      value: "0"
+                    - type: "INTEGER"
+                      name: "show"
+                      value: "2"
+                    - type: "INTEGER"
+                      name: "value_size"
+                      value: "30"
+                    - type: "ITEM"
+                      name: "itemid"
+                      value:
+                        key: "cooling.condition"
+                        host: "Cooling unit"
+                  name: "Condition"
+  triggers:
+    - uuid: "b3bdb55f89944898802424f28eea0193"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit/cooling.contact,#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "HIGH"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"
+    - uuid: "bf811e5729674fe384eddb1d91950995"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit/cooling.contact,#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "WARNING"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"
+    - uuid: "7c146b999da241469569c9b575e082c0"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit/cooling.contact,#2)=2) and find(/Cooling unit/cooling.findings,,"regexp","^info unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "unit_down"
+        - tag: "scope"
+          value: "availability"

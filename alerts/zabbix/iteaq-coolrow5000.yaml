@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "0790bdaa10304279a39229538b62f19d"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "64e1848646094c9988b24cbc3747ae46"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "11090e103a084a03861e8e342bc0e548"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d3f73db887054f10af1291bded74e6c0"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fe6b99966a304f15b555afd50f9f40f4"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c467595cce9f4a68b3e7da7a01dbd272"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7f39231b1d8d4aa8a5848f047004fad2"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "817c5483e10f40218e294561b8c317b2"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "348d922cd98e4757b0f5337a0e22b779"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "aa09e8372eb748aca8380c83bdf2220b"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "c7601930af584ff3bb83213b61b51909"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "57e882197e184bd8abc348dbfcef1d29"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2120a4104def4f56a84416caf3f650ec"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1f58da9fbc6d4353a6349bed82efc32e"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "58e3f4741b4b430fbaee00878c18cdbe"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9fea1d2b87e545af81042cbb652344d4"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b9b40bc9da9d4543b9dc5df3ab642146"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b8503779a6e242c8a8523aa9aa9edf0f"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b5467fde88a5495bac4143873387c5ba"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "65cc2596ed654afbae91a74e0040fc30"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f3bc11c4e53b4312ba114b0ac94bb98e"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "ea41da7598194320ac97df73e35d6cb9"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "099dfea9ac174488878cb28266b2155d"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a2d970d889f145e7bb85011f8e651590"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "34cd0433a0a343fc85e684448beff7e6"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "d6e8e8bb0d534938873ebaa02b53ad6d"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "946ba4e8b1dd4937bb780895206d9bc9"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "d0b8e2793ad84cd19d432d9fd9102f16"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "95835604f98e4d99977e8613ec22d196"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c36e8ef117f74166ad4fce975a8a8be2"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3f1914263f464242bd78d32383c85301"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1be631a97d2b4e818198464174ed318c"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "24db6a3b2eb441a48bba902b3320b02d"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "520ba87915b84f3e83e638a1a782a50e"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a0b88b1bd9a94a44b8dabc47056f12d1"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "287348b4003243849283ddede9dbb20a"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "9f1e3b85a2af44fea22719abdf93fcd9"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "973a4469daaf4bde9e615032a34099fb"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "6058f9c0ddd14da5951b69cc96b2ba8b"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "c6d24382dfc24202bc3a2087433c5613"
+              expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "f811002de3fb4213b7872652859fda44"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "a2d970d889f145e7bb85011f8e651590"
-              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "f9a46fb7abd8405fa876840fed01d786"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -447,6 +967,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ab3f5ef32ffd48fa91ab2635fff03b35"
+          name: "High pressure: times raised"
+          key: "cooling.raised[high_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f595fc13a79944c6823613927b9fb674"
           name: "High pressure lockout"
           key: "cooling.point[high_pressure_lockout]"
@@ -474,6 +1010,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "cb96451e6dbc4e5483ef488eb5f83eaf"
+          name: "High pressure lockout: times raised"
+          key: "cooling.raised[high_pressure_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f18fd5cee13f437b91bc7485b02a40d5"
           name: "Low pressure"
           key: "cooling.point[low_pressure]"
@@ -501,6 +1053,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8a186e23b9af43d89bfe4794dabef682"
+          name: "Low pressure: times raised"
+          key: "cooling.raised[low_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c8f32ce0992c4537bbea96e7e253da91"
           name: "Low pressure lockout"
           key: "cooling.point[low_pressure_lockout]"
@@ -528,6 +1096,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "82d2127b88c7483fafcb7acbc4675be4"
+          name: "Low pressure lockout: times raised"
+          key: "cooling.raised[low_pressure_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bdee2f3a50294f719dec8483409ddc2b"
           name: "High discharge temperature"
           key: "cooling.point[high_discharge_temperature]"
@@ -555,6 +1139,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "08436c6b10bc4c8f84516d694966174c"
+          name: "High discharge temperature: times raised"
+          key: "cooling.raised[high_discharge_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_discharge_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e522030558ad439a903bd01bf300ab1a"
           name: "High discharge temperature lockout"
           key: "cooling.point[high_discharge_temperature_lockout]"
@@ -582,6 +1182,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7295c2f9f7514d4190f7290f2690d55f"
+          name: "High discharge temperature lockout: times raised"
+          key: "cooling.raised[high_discharge_temperature_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_discharge_temperature_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "be6a6ac8e8ab488fafcf7bd5eac35c79"
           name: "Low superheat"
           key: "cooling.point[low_superheat]"
@@ -609,6 +1225,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "19938976af5d4e38b6ec6150c079ca6a"
+          name: "Low superheat: times raised"
+          key: "cooling.raised[low_superheat]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_superheat"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "fbe88393047848869d3c56e7d705b627"
           name: "Low superheat lockout"
           key: "cooling.point[low_superheat_lockout]"
@@ -636,6 +1268,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "48095489af194a0a8039d5a1710c6630"
+          name: "Low superheat lockout: times raised"
+          key: "cooling.raised[low_superheat_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_superheat_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "71bd8c8c323f4da4a4056a798b7319f0"
           name: "Low supply air temperature"
           key: "cooling.point[low_supply_air_temperature]"
@@ -663,6 +1311,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3e087edbc9124c208f2cc3a25f3483f9"
+          name: "Low supply air temperature: times raised"
+          key: "cooling.raised[low_supply_air_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_supply_air_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c244ece5da00405e906fd8cbb4dcd79d"
           name: "High supply air temperature"
           key: "cooling.point[high_supply_air_temperature]"
@@ -690,6 +1354,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "51d9ee91ad564b649dbec86ec8b9e3d6"
+          name: "High supply air temperature: times raised"
+          key: "cooling.raised[high_supply_air_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_supply_air_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "169fde07be9849b395b4a9dae1f6f910"
           name: "High return air temperature"
           key: "cooling.point[high_temperature]"
@@ -717,6 +1397,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "db66829ae8d045af900b62145f7e5227"
+          name: "High return air temperature: times raised"
+          key: "cooling.raised[high_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "831d06c504b34a91a06761d6f4007a6c"
           name: "High return air humidity"
           key: "cooling.point[high_humidity]"
@@ -744,6 +1440,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c1b16f737ae84381a4b841926a4e4f49"
+          name: "High return air humidity: times raised"
+          key: "cooling.raised[high_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e6f1eeedbf434dfa919d073310f7c1cb"
           name: "Low return air humidity"
           key: "cooling.point[low_humidity]"
@@ -771,6 +1483,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "efda465f94ae47c4be27f7d2e44b3fe5"
+          name: "Low return air humidity: times raised"
+          key: "cooling.raised[low_humidity]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_humidity"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a32415ac3afc4266937b51bba4fc893b"
           name: "Suction pressure sensor fault"
           key: "cooling.point[suction_pressure_sensor_fault]"
@@ -798,6 +1526,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8c54f685804d436088d88bb3da0584b8"
+          name: "Suction pressure sensor fault: times raised"
+          key: "cooling.raised[suction_pressure_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d44e1140f05f4b1a9b852e9318181c2e"
           name: "Discharge pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault]"
@@ -825,6 +1569,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "92ecdb9a9b1b4c718395ddd35b9e2959"
+          name: "Discharge pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e7e21d1fec6b406db1a15697d3d6a5c9"
           name: "Return air temperature sensor fault"
           key: "cooling.point[return_air_temperature_sensor_fault]"
@@ -852,6 +1612,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ee5b0ab3abfe47f3ac0b35603a290de6"
+          name: "Return air temperature sensor fault: times raised"
+          key: "cooling.raised[return_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6d096d8508c643c9821698100b38e533"
           name: "Return air humidity sensor fault"
           key: "cooling.point[return_air_humidity_sensor_fault]"
@@ -879,6 +1655,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d6eac0a527fe486fa219c23e8397de2b"
+          name: "Return air humidity sensor fault: times raised"
+          key: "cooling.raised[return_air_humidity_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4c222396698349119c3f56a21bd8c9a7"
           name: "Supply air temperature sensor fault"
           key: "cooling.point[supply_air_temperature_sensor_fault]"
@@ -906,6 +1698,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c6948fc0cc6345faa7ad91e54ef91b90"
+          name: "Supply air temperature sensor fault: times raised"
+          key: "cooling.raised[supply_air_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "73350528dd544f9d94fd379674a416a3"
           name: "Discharge temperature sensor fault"
           key: "cooling.point[discharge_temperature_sensor_fault]"
@@ -933,6 +1741,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "569e5484d53748198d8bfce40783ba20"
+          name: "Discharge temperature sensor fault: times raised"
+          key: "cooling.raised[discharge_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8e57619b58e348108e754b6e1bd1e7c2"
           name: "Suction temperature sensor fault"
           key: "cooling.point[suction_temperature_sensor_fault]"
@@ -960,6 +1784,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "813c2aade4e24c4087b9a9d77ee2fea5"
+          name: "Suction temperature sensor fault: times raised"
+          key: "cooling.raised[suction_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="suction_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f3c2467aa4f94eee93844964e6b9e986"
           name: "Fan fault"
           key: "cooling.point[fan_fault]"
@@ -987,6 +1827,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "35cd70e898954f89abe8051dd60eab1d"
+          name: "Fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ea7fd3f8b5114f3bae47c8fa43e2736a"
           name: "Expansion valve (EEV) communication fault"
           key: "cooling.point[expansion_valve_communication_fault]"
@@ -1014,6 +1870,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f97d917daf76469ea45b87dee00110fa"
+          name: "Expansion valve (EEV) communication fault: times raised"
+          key: "cooling.raised[expansion_valve_communication_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="expansion_valve_communication_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "796a7a97e941425db7099cf3d2653c66"
           name: "Compressor drive communication fault"
           key: "cooling.point[compressor_drive_communication_fault]"
@@ -1041,6 +1913,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1581c8d03c224440a3096497db639340"
+          name: "Compressor drive communication fault: times raised"
+          key: "cooling.raised[compressor_drive_communication_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_drive_communication_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e29d6c524a3a4e8780741b9d861084f0"
           name: "Water on the floor"
           key: "cooling.point[water_leak]"
@@ -1068,6 +1956,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "86c6f95086ca4e36a2fc98cb938047da"
+          name: "Water on the floor: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e2b5de59fea0497bbce318d7c528c083"
           name: "Remote shutdown"
           key: "cooling.point[remote_shutdown]"
@@ -1095,6 +1999,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4ec840f177bf4b1ea7b848431cd86f01"
+          name: "Remote shutdown: times raised"
+          key: "cooling.raised[remote_shutdown]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "34f09c7053e6484bb329814287c9c0f0"
           name: "Compressor drive fault"
           key: "cooling.point[compressor_drive_fault]"
@@ -1122,6 +2042,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9bf8d4cda12c4afbb9763d6ff913b671"
+          name: "Compressor drive fault: times raised"
+          key: "cooling.raised[compressor_drive_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_drive_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6465e44e3eac40a0950d796b3acf77c5"
           name: "Power loss"
           key: "cooling.point[power_loss]"
@@ -1149,6 +2085,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2ad3ae7bb59349368104dbc07c993d52"
+          name: "Power loss: times raised"
+          key: "cooling.raised[power_loss]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="power_loss"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7b130bc8675c42d092bc8a8110190d2a"
           name: "Filter clogged"
           key: "cooling.point[filter_clogged]"
@@ -1176,6 +2128,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2849526e033947ffadff699e845d9947"
+          name: "Filter clogged: times raised"
+          key: "cooling.raised[filter_clogged]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="filter_clogged"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6e5df8b7bfa24e2f98076c4b52f7d20e"
           name: "Remote temperature sensor fault"
           key: "cooling.point[remote_temperature_sensor_fault]"
@@ -1203,6 +2171,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "eeb51bf3594a43f591872323cb2857c4"
+          name: "Remote temperature sensor fault: times raised"
+          key: "cooling.raised[remote_temperature_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="remote_temperature_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "25b8ff21b71c4a92bf59880b968f7d62"
           name: "Smoke detected"
           key: "cooling.point[smoke]"
@@ -1230,6 +2214,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "27bcc4f0b1904a7bbef71d8735071454"
+          name: "Smoke detected: times raised"
+          key: "cooling.raised[smoke]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="smoke"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "536320804122440da05ad3208e0a49e7"
           name: "Supply overvoltage"
           key: "cooling.point[high_voltage]"
@@ -1257,6 +2257,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e053c3f3101048bb9a5eb6c010ef79c0"
+          name: "Supply overvoltage: times raised"
+          key: "cooling.raised[high_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "33bb331cbc014d479d616f377ffb3618"
           name: "Supply undervoltage"
           key: "cooling.point[low_voltage]"
@@ -1284,6 +2300,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b1bf041d75a94bfeb35a6e7ee449824d"
+          name: "Supply undervoltage: times raised"
+          key: "cooling.raised[low_voltage]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_voltage"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c4a395bfd9f14811890393252f7c2502"
           name: "Supply phase lost"
           key: "cooling.point[phase_loss]"
@@ -1311,6 +2343,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f64fedb3910749aea97120dc26b859ae"
+          name: "Supply phase lost: times raised"
+          key: "cooling.raised[phase_loss]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="phase_loss"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3acfe47fdbc74aeea41c772a43c9ea9f"
           name: "Display communication fault"
           key: "cooling.point[display_communication_fault]"
@@ -1338,6 +2386,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "45f68afc47644964b8ed10da546aad7f"
+          name: "Display communication fault: times raised"
+          key: "cooling.raised[display_communication_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="display_communication_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6a5b51a0b46b4ae0b4dffcb8b4060188"
           name: "Compressor drive fault lockout"
           key: "cooling.point[compressor_drive_lockout]"
@@ -1365,6 +2429,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "110cb9844c8444d79cbeb06ef601defe"
+          name: "Compressor drive fault lockout: times raised"
+          key: "cooling.raised[compressor_drive_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_drive_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "2c171c911e2c4f79b8af080f252e0895"
           name: "Abnormal discharge pressure"
           key: "cooling.point[abnormal_high_pressure]"
@@ -1392,6 +2472,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4a8895338e504b058aafcc4ced072d30"
+          name: "Abnormal discharge pressure: times raised"
+          key: "cooling.raised[abnormal_high_pressure]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="abnormal_high_pressure"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d53905fd9ed04248bc22b5fff381f2ab"
           name: "Digital input module communication fault"
           key: "cooling.point[input_module_communication_fault]"
@@ -1419,6 +2515,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "35e1453a32ac41e4b82797db14898a3d"
+          name: "Digital input module communication fault: times raised"
+          key: "cooling.raised[input_module_communication_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="input_module_communication_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9ef0a09ab7dd4b948554ef990ed45d2b"
           name: "Heater fault"
           key: "cooling.point[heater_fault]"
@@ -1446,6 +2558,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "73e9d4ae853d453ea44dda83f0a23b1a"
+          name: "Heater fault: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "0468b0d478c541a9916371405c70c553"
           name: "Supply phases reversed"
           key: "cooling.point[phase_reversal]"
@@ -1473,6 +2601,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3477e39cc13f44d1bd92918ce418aeca"
+          name: "Supply phases reversed: times raised"
+          key: "cooling.raised[phase_reversal]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="phase_reversal"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8e20f4d03143469faf20700ccb1c09a6"
           name: "Supply frequency out of range"
           key: "cooling.point[frequency_deviation]"
@@ -1500,6 +2644,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8045828b4b4f4906beeff1e5f464a054"
+          name: "Supply frequency out of range: times raised"
+          key: "cooling.raised[frequency_deviation]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="frequency_deviation"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "1b2febbcdeff4579a8a63b563418a28e"
           name: "High condensate level"
           key: "cooling.point[high_condensate_level]"
@@ -1527,6 +2687,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "76feca8633484ee2ac7a88ac8bfdb9c8"
+          name: "High condensate level: times raised"
+          key: "cooling.raised[high_condensate_level]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_condensate_level"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9a1190268df74c5a99e8637ab1a38ee6"
           name: "Drain fault"
           key: "cooling.point[drain_fault]"
@@ -1554,6 +2730,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7f0608253fa4442b9df447b1f6068e22"
+          name: "Drain fault: times raised"
+          key: "cooling.raised[drain_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="drain_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "73ca6d28263b459bae52b3842c063b58"
           name: "Humidifier current high"
           key: "cooling.point[humidifier_high_current]"
@@ -1581,6 +2773,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7390d5e759bd4f348969d0b45de7f5c8"
+          name: "Humidifier current high: times raised"
+          key: "cooling.raised[humidifier_high_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c29a88882f4442cfa06310c3c84021a5"
           name: "Humidifier current low"
           key: "cooling.point[humidifier_low_current]"
@@ -1608,6 +2816,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "661189c5ac7a4321bbd2cc2e5a26be5f"
+          name: "Humidifier current low: times raised"
+          key: "cooling.raised[humidifier_low_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "d3982180520248928c6270bbfa0180b6"
           name: "Humidifier maintenance due"
           key: "cooling.point[humidifier_maintenance_due]"
@@ -1635,6 +2859,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7ac5b061a73043bca8b5d55b8444835c"
+          name: "Humidifier maintenance due: times raised"
+          key: "cooling.raised[humidifier_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a8886ca95da54586adb4ffb88de24533"
           name: "Humidifier board fault"
           key: "cooling.point[humidifier_board_fault]"
@@ -1662,6 +2902,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9acdb5b968a943728d8c1ca23e4de17b"
+          name: "Humidifier board fault: times raised"
+          key: "cooling.raised[humidifier_board_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_board_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cfbada27c1d44e578cec847068ee4620"
           name: "Group network fault"
           key: "cooling.point[group_network_fault]"
@@ -1689,6 +2945,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "e868b03fc5384125bac2658c57a45c25"
+          name: "Group network fault: times raised"
+          key: "cooling.raised[group_network_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="group_network_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "ae11e057ffba4d299682d8b67c735276"
           name: "Cooling"
           key: "cooling.point[cooling_mode]"
@@ -1878,6 +3150,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "41ec1239852045f28ca2f2b81cd4e5fe"
+          name: "Stopped by its protection: times raised"
+          key: "cooling.raised[stopped_by_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "acc3af7709e44eb98fc4f44119b5ce14"
           name: "Remote temperature 1"
           key: "cooling.point[remote_temperature_1]"
@@ -2337,774 +3625,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "measurement"
-        - uuid: "ab3f5ef32ffd48fa91ab2635fff03b35"
-          name: "High pressure: times raised"
-          key: "cooling.raised[high_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "cb96451e6dbc4e5483ef488eb5f83eaf"
-          name: "High pressure lockout: times raised"
-          key: "cooling.raised[high_pressure_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8a186e23b9af43d89bfe4794dabef682"
-          name: "Low pressure: times raised"
-          key: "cooling.raised[low_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "82d2127b88c7483fafcb7acbc4675be4"
-          name: "Low pressure lockout: times raised"
-          key: "cooling.raised[low_pressure_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "08436c6b10bc4c8f84516d694966174c"
-          name: "High discharge temperature: times raised"
-          key: "cooling.raised[high_discharge_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_discharge_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7295c2f9f7514d4190f7290f2690d55f"
-          name: "High discharge temperature lockout: times raised"
-          key: "cooling.raised[high_discharge_temperature_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_discharge_temperature_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "19938976af5d4e38b6ec6150c079ca6a"
-          name: "Low superheat: times raised"
-          key: "cooling.raised[low_superheat]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_superheat"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "48095489af194a0a8039d5a1710c6630"
-          name: "Low superheat lockout: times raised"
-          key: "cooling.raised[low_superheat_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_superheat_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3e087edbc9124c208f2cc3a25f3483f9"
-          name: "Low supply air temperature: times raised"
-          key: "cooling.raised[low_supply_air_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_supply_air_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "51d9ee91ad564b649dbec86ec8b9e3d6"
-          name: "High supply air temperature: times raised"
-          key: "cooling.raised[high_supply_air_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_supply_air_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "db66829ae8d045af900b62145f7e5227"
-          name: "High return air temperature: times raised"
-          key: "cooling.raised[high_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c1b16f737ae84381a4b841926a4e4f49"
-          name: "High return air humidity: times raised"
-          key: "cooling.raised[high_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "efda465f94ae47c4be27f7d2e44b3fe5"
-          name: "Low return air humidity: times raised"
-          key: "cooling.raised[low_humidity]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_humidity"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8c54f685804d436088d88bb3da0584b8"
-          name: "Suction pressure sensor fault: times raised"
-          key: "cooling.raised[suction_pressure_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "92ecdb9a9b1b4c718395ddd35b9e2959"
-          name: "Discharge pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ee5b0ab3abfe47f3ac0b35603a290de6"
-          name: "Return air temperature sensor fault: times raised"
-          key: "cooling.raised[return_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d6eac0a527fe486fa219c23e8397de2b"
-          name: "Return air humidity sensor fault: times raised"
-          key: "cooling.raised[return_air_humidity_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c6948fc0cc6345faa7ad91e54ef91b90"
-          name: "Supply air temperature sensor fault: times raised"
-          key: "cooling.raised[supply_air_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="supply_air_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "569e5484d53748198d8bfce40783ba20"
-          name: "Discharge temperature sensor fault: times raised"
-          key: "cooling.raised[discharge_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "813c2aade4e24c4087b9a9d77ee2fea5"
-          name: "Suction temperature sensor fault: times raised"
-          key: "cooling.raised[suction_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="suction_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "35cd70e898954f89abe8051dd60eab1d"
-          name: "Fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f97d917daf76469ea45b87dee00110fa"
-          name: "Expansion valve (EEV) communication fault: times raised"
-          key: "cooling.raised[expansion_valve_communication_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="expansion_valve_communication_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1581c8d03c224440a3096497db639340"
-          name: "Compressor drive communication fault: times raised"
-          key: "cooling.raised[compressor_drive_communication_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_drive_communication_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "86c6f95086ca4e36a2fc98cb938047da"
-          name: "Water on the floor: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4ec840f177bf4b1ea7b848431cd86f01"
-          name: "Remote shutdown: times raised"
-          key: "cooling.raised[remote_shutdown]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="remote_shutdown"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9bf8d4cda12c4afbb9763d6ff913b671"
-          name: "Compressor drive fault: times raised"
-          key: "cooling.raised[compressor_drive_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_drive_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2ad3ae7bb59349368104dbc07c993d52"
-          name: "Power loss: times raised"
-          key: "cooling.raised[power_loss]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="power_loss"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2849526e033947ffadff699e845d9947"
-          name: "Filter clogged: times raised"
-          key: "cooling.raised[filter_clogged]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="filter_clogged"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "eeb51bf3594a43f591872323cb2857c4"
-          name: "Remote temperature sensor fault: times raised"
-          key: "cooling.raised[remote_temperature_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="remote_temperature_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "27bcc4f0b1904a7bbef71d8735071454"
-          name: "Smoke detected: times raised"
-          key: "cooling.raised[smoke]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="smoke"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e053c3f3101048bb9a5eb6c010ef79c0"
-          name: "Supply overvoltage: times raised"
-          key: "cooling.raised[high_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b1bf041d75a94bfeb35a6e7ee449824d"
-          name: "Supply undervoltage: times raised"
-          key: "cooling.raised[low_voltage]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_voltage"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f64fedb3910749aea97120dc26b859ae"
-          name: "Supply phase lost: times raised"
-          key: "cooling.raised[phase_loss]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="phase_loss"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "45f68afc47644964b8ed10da546aad7f"
-          name: "Display communication fault: times raised"
-          key: "cooling.raised[display_communication_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="display_communication_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "110cb9844c8444d79cbeb06ef601defe"
-          name: "Compressor drive fault lockout: times raised"
-          key: "cooling.raised[compressor_drive_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_drive_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4a8895338e504b058aafcc4ced072d30"
-          name: "Abnormal discharge pressure: times raised"
-          key: "cooling.raised[abnormal_high_pressure]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="abnormal_high_pressure"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "35e1453a32ac41e4b82797db14898a3d"
-          name: "Digital input module communication fault: times raised"
-          key: "cooling.raised[input_module_communication_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="input_module_communication_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "73e9d4ae853d453ea44dda83f0a23b1a"
-          name: "Heater fault: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3477e39cc13f44d1bd92918ce418aeca"
-          name: "Supply phases reversed: times raised"
-          key: "cooling.raised[phase_reversal]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="phase_reversal"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8045828b4b4f4906beeff1e5f464a054"
-          name: "Supply frequency out of range: times raised"
-          key: "cooling.raised[frequency_deviation]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="frequency_deviation"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "76feca8633484ee2ac7a88ac8bfdb9c8"
-          name: "High condensate level: times raised"
-          key: "cooling.raised[high_condensate_level]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_condensate_level"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7f0608253fa4442b9df447b1f6068e22"
-          name: "Drain fault: times raised"
-          key: "cooling.raised[drain_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="drain_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7390d5e759bd4f348969d0b45de7f5c8"
-          name: "Humidifier current high: times raised"
-          key: "cooling.raised[humidifier_high_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_high_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "661189c5ac7a4321bbd2cc2e5a26be5f"
-          name: "Humidifier current low: times raised"
-          key: "cooling.raised[humidifier_low_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7ac5b061a73043bca8b5d55b8444835c"
-          name: "Humidifier maintenance due: times raised"
-          key: "cooling.raised[humidifier_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9acdb5b968a943728d8c1ca23e4de17b"
-          name: "Humidifier board fault: times raised"
-          key: "cooling.raised[humidifier_board_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_board_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "e868b03fc5384125bac2658c57a45c25"
-          name: "Group network fault: times raised"
-          key: "cooling.raised[group_network_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="group_network_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "41ec1239852045f28ca2f2b81cd4e5fe"
-          name: "Stopped by its protection: times raised"
-          key: "cooling.raised[stopped_by_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "74e868416c2b4972a47ed729e108abcb"
           name: "Condition"
@@ -3199,13 +3719,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['return_air_temperature'] = {"title":"Return air temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['return_air_humidity'] = {"title":"Return air humidity","unit":"%RH","scale":"100","main":false};
                   points['supply_air_temperature_1'] = {"title":"Supply air temperature 1","unit":"\u00b0C","scale":"1","main":false};
@@ -3230,11 +3754,19 @@ zabbix_export:
                   points['remote_temperature_14'] = {"title":"Remote temperature 14","unit":"\u00b0C","scale":"1","main":false};
                   points['remote_temperature_15'] = {"title":"Remote temperature 15","unit":"\u00b0C","scale":"1","main":false};
                   points['remote_temperature_16'] = {"title":"Remote temperature 16","unit":"\u00b0C","scale":"1","main":false};
+                  points['supply_air_temperature_setpoint'] = {"title":"Supply air temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['return_air_temperature_setpoint'] = {"title":"Return air temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['remote_temperature_setpoint'] = {"title":"Remote temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
                   points['fan_speed'] = {"title":"Fan speed","unit":"%","scale":"100","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -3251,31 +3783,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "dd9a646e32524300b84d31de9164f8b7"
-              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999'
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "9c3c32e118124079aae623d0db3559c3"
-              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999)'
-                  recovery_expression: 'last(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ec1e72a1bb5c451ca3956fef33d65f81"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -3377,6 +3924,167 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "1e6b6e97fca64da997c4cde9c76cb847"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'high_pressure',
+                  'high_pressure_lockout',
+                  'low_pressure',
+                  'low_pressure_lockout',
+                  'high_discharge_temperature',
+                  'high_discharge_temperature_lockout',
+                  'low_superheat',
+                  'low_superheat_lockout',
+                  'low_supply_air_temperature',
+                  'high_supply_air_temperature',
+                  'high_temperature',
+                  'high_humidity',
+                  'low_humidity',
+                  'suction_pressure_sensor_fault',
+                  'discharge_pressure_sensor_fault',
+                  'return_air_temperature_sensor_fault',
+                  'return_air_humidity_sensor_fault',
+                  'supply_air_temperature_sensor_fault',
+                  'discharge_temperature_sensor_fault',
+                  'suction_temperature_sensor_fault',
+                  'fan_fault',
+                  'expansion_valve_communication_fault',
+                  'compressor_drive_communication_fault',
+                  'water_leak',
+                  'remote_shutdown',
+                  'compressor_drive_fault',
+                  'power_loss',
+                  'filter_clogged',
+                  'remote_temperature_sensor_fault',
+                  'smoke',
+                  'high_voltage',
+                  'low_voltage',
+                  'phase_loss',
+                  'display_communication_fault',
+                  'compressor_drive_lockout',
+                  'abnormal_high_pressure',
+                  'input_module_communication_fault',
+                  'heater_fault',
+                  'phase_reversal',
+                  'frequency_deviation',
+                  'high_condensate_level',
+                  'drain_fault',
+                  'humidifier_high_current',
+                  'humidifier_low_current',
+                  'humidifier_maintenance_due',
+                  'humidifier_board_fault',
+                  'group_network_fault',
+                  'stopped_by_fault',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "f03e43c1ea1a46729f6bf02a42b1808a"
+              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "9330545af68c437eb605367080d96bfb"
+              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "49676106e67046e0893a7c9921b1060d"
+              expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "dd14e1c3f55844079979f95c4f952129"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "d1283ce41fb447f9a7a6e529af808204"
           name: "Cooling unit"
@@ -3551,722 +4259,2344 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "9970eed8a43f4416bdda0bda182db0d7"
-      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2 and max(/Cooling unit iteaq-coolrow5000/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "f3bc11c4e53b4312ba114b0ac94bb98e"
-      expression: 'min(/Cooling unit iteaq-coolrow5000/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2'
+    - uuid: "116937fcd73a4cf3a488d8ea18f32837"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2 and max(/Cooling unit iteaq-coolrow5000/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "348d922cd98e4757b0f5337a0e22b779"
-      expression: "min(/Cooling unit iteaq-coolrow5000/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "0a72d87832874497b908ba7e53576b20"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2) and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit iteaq-coolrow5000/cooling.stayed_off,#2)=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "f4f05eb39b1f4e218b993c1389e8d692"
-      expression: 'min(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"iteaq-coolrow5000"}=999 and count(/Cooling unit iteaq-coolrow5000/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.condition,#2)=2 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit iteaq-coolrow5000/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature])<=35-1"
-      name: "Return air temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "return_air_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "d550c4b03a554fa8880236b187447e1c"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_pressure])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_pressure])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
       name: "High pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "dc56f8b3d23744dc9117686495e20041"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "High pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "909fdd09c2af447986cc6582f80f3660"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_pressure( |$)|^undecided( alarm( high_pressure)?)?$")=0'
+      name: "High pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure"
         - tag: "scope"
           value: "alarm"
     - uuid: "56e1fd93eafd4dcda4a1ff51e24c7ce8"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure_lockout])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_pressure_lockout])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_pressure_lockout])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_pressure_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure_lockout])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_pressure_lockout( |$)|^undecided( alarm( high_pressure_lockout)?)?$")=0'
       name: "High pressure lockout"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Restore the condenser's airflow or water, then reset the alarm on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "853607bb8e7f4b06813d3b9a395c68f8"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_pressure_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_pressure_lockout( |$)|^undecided( alarm( high_pressure_lockout)?)?$")=0'
+      name: "High pressure lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Restore the condenser's airflow or water, then reset the alarm on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fe807071b4bd46d89a2937ee1ccc2f73"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_pressure_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_pressure_lockout( |$)|^undecided( alarm( high_pressure_lockout)?)?$")=0'
+      name: "High pressure lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Restore the condenser's airflow or water, then reset the alarm on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_lockout"
         - tag: "scope"
           value: "alarm"
     - uuid: "0dfdc110705b400598f9ccfeb865e774"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_pressure])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_pressure])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
       name: "Low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "00c530965fd746368cd20d35497867c2"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
+      name: "Low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d42583736f5e414eb1518112fec4a8b2"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_pressure( |$)|^undecided( alarm( low_pressure)?)?$")=0'
+      name: "Low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure"
         - tag: "scope"
           value: "alarm"
     - uuid: "eca9d3d8a4934b59baeb8e2de95adade"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure_lockout])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_pressure_lockout])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_pressure_lockout])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_pressure_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure_lockout])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_pressure_lockout( |$)|^undecided( alarm( low_pressure_lockout)?)?$")=0'
       name: "Low pressure lockout"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look for a refrigerant leak or a blockage before you reset the alarm."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_lockout"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ed420373a6f54537bfd4c46a1f59d616"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_discharge_temperature])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_discharge_temperature])>0)"
+    - uuid: "8ce1066d06204ef4aa250cd5f7eb8377"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_pressure_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_pressure_lockout( |$)|^undecided( alarm( low_pressure_lockout)?)?$")=0'
+      name: "Low pressure lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look for a refrigerant leak or a blockage before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9b33299bb7914caca8031be03e41cce4"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_pressure_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_pressure_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_pressure_lockout( |$)|^undecided( alarm( low_pressure_lockout)?)?$")=0'
+      name: "Low pressure lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for a refrigerant leak or a blockage before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d97373d4f0064de5bc116d67f2a5f075"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_discharge_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_discharge_temperature( |$)|^undecided( alarm( high_discharge_temperature)?)?$")=0'
+      name: "High discharge temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and the refrigerant charge."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_discharge_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ed420373a6f54537bfd4c46a1f59d616"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_discharge_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_discharge_temperature( |$)|^undecided( alarm( high_discharge_temperature)?)?$")=0'
       name: "High discharge temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and the refrigerant charge."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_discharge_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "50cbd7ab86054ae5ac3c2f9da7356589"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_discharge_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_discharge_temperature( |$)|^undecided( alarm( high_discharge_temperature)?)?$")=0'
+      name: "High discharge temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and the refrigerant charge."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_discharge_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "854d53e300fb4d0f93d1b6fd043fdfb2"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature_lockout])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_discharge_temperature_lockout])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_discharge_temperature_lockout])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_discharge_temperature_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature_lockout])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_discharge_temperature_lockout( |$)|^undecided( alarm( high_discharge_temperature_lockout)?)?$")=0'
       name: "High discharge temperature lockout"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Let the compressor cool, and check the refrigerant charge before you reset the alarm."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_discharge_temperature_lockout"
         - tag: "scope"
           value: "alarm"
-    - uuid: "144da1f75081485fbe98f03eb4b8d2ff"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_superheat])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_superheat])>0)"
+    - uuid: "bf0324224d994770977b646174aa2fe3"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_discharge_temperature_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_discharge_temperature_lockout( |$)|^undecided( alarm( high_discharge_temperature_lockout)?)?$")=0'
+      name: "High discharge temperature lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Let the compressor cool, and check the refrigerant charge before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_discharge_temperature_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5a960bccbf8e4489a74b596d11e7bcd5"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_discharge_temperature_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_discharge_temperature_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_discharge_temperature_lockout( |$)|^undecided( alarm( high_discharge_temperature_lockout)?)?$")=0'
+      name: "High discharge temperature lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Let the compressor cool, and check the refrigerant charge before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_discharge_temperature_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f885a2fd88b843278a3c453f2133a644"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_superheat( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_superheat( |$)|^undecided( alarm( low_superheat)?)?$")=0'
+      name: "Low superheat"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the indoor airflow and the expansion valve."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_superheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "144da1f75081485fbe98f03eb4b8d2ff"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_superheat( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_superheat( |$)|^undecided( alarm( low_superheat)?)?$")=0'
       name: "Low superheat"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the indoor airflow and the expansion valve."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_superheat"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d31c5f8804744beba85fc75042983509"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_superheat( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_superheat( |$)|^undecided( alarm( low_superheat)?)?$")=0'
+      name: "Low superheat"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the indoor airflow and the expansion valve."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_superheat"
         - tag: "scope"
           value: "alarm"
     - uuid: "f2e3683387e641aeb6d600d08f4ca7f7"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat_lockout])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_superheat_lockout])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_superheat_lockout])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_superheat_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat_lockout])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_superheat_lockout( |$)|^undecided( alarm( low_superheat_lockout)?)?$")=0'
       name: "Low superheat lockout"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the expansion valve and its probes before you reset the alarm."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_superheat_lockout"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d982eaaa938a41f0ad9d0eb22dc9803a"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_supply_air_temperature])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_supply_air_temperature])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_supply_air_temperature])>0)"
+    - uuid: "c1d22c30204d48f5b438ee170b77b4af"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_superheat_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_supply_air_temperature])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_superheat_lockout( |$)|^undecided( alarm( low_superheat_lockout)?)?$")=0'
+      name: "Low superheat lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the expansion valve and its probes before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_superheat_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bba4eab0bafa465091ba6b381604fec0"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_superheat_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_superheat_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_superheat_lockout( |$)|^undecided( alarm( low_superheat_lockout)?)?$")=0'
+      name: "Low superheat lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the expansion valve and its probes before you reset the alarm."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_superheat_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7c9fcd6c37fd4989aaabaed3dab1bbd9"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
+      name: "Low supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the filter and the fan for low airflow, then the setpoint."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d982eaaa938a41f0ad9d0eb22dc9803a"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
       name: "Low supply air temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the filter and the fan for low airflow, then the setpoint."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cd0b30177b5647b5a42b90660d4fc30e"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
+      name: "Low supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the fan for low airflow, then the setpoint."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_supply_air_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "37f987d0060242bda2236b98199a9a13"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_supply_air_temperature])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_supply_air_temperature])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_supply_air_temperature])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_supply_air_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_supply_air_temperature])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
       name: "High supply air temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the compressor is running and the outdoor unit is clear."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2503f3f6e3d7415f83488dfcbcfe36fb"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
+      name: "High supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the compressor is running and the outdoor unit is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "dc7cf784fda247e9aa327cd0577a5345"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
+      name: "High supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the compressor is running and the outdoor unit is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_supply_air_temperature"
         - tag: "scope"
           value: "alarm"
     - uuid: "fa4e09131c624b3e89925bcf8ee06640"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_temperature])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_temperature])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_temperature])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_temperature])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
       name: "High return air temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the unit is running and cooling, and start a standby unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "9affb08761c64abe93e36b213d54a1c6"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_humidity])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_humidity])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_humidity])>0)"
+    - uuid: "37287917749a48c4a31e781d91e3ce2f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_humidity])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High return air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cdafb9e336094fcdb289eafab908f904"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_temperature],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_temperature( |$)|^undecided( alarm( high_temperature)?)?$")=0'
+      name: "High return air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the unit is running and cooling, and start a standby unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fd2aac7c91d74ca6a8aec534bc11e76e"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High return air humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9affb08761c64abe93e36b213d54a1c6"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
       name: "High return air humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check for open doors, outside air and a humidifier that will not stop."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "7da81e0b8da246ef812824495ce5ba73"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_humidity])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_humidity])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_humidity])>0)"
+    - uuid: "13079dcdc05246d485bc8be7a2c53df5"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_humidity])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_humidity( |$)|^undecided( alarm( high_humidity)?)?$")=0'
+      name: "High return air humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check for open doors, outside air and a humidifier that will not stop."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "51987822c5e244fd91f73a146cc36259"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low return air humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7da81e0b8da246ef812824495ce5ba73"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_humidity( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
       name: "Low return air humidity"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the humidifier runs and has water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_humidity"
         - tag: "scope"
           value: "alarm"
-    - uuid: "734be716f7614836b05f3bc37a2cb862"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[suction_pressure_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[suction_pressure_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[suction_pressure_sensor_fault])>0)"
+    - uuid: "29aa257f4976477296cfb3b6768346a3"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_humidity],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_humidity( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[suction_pressure_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_humidity( |$)|^undecided( alarm( low_humidity)?)?$")=0'
+      name: "Low return air humidity"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the humidifier runs and has water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_humidity"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1c301d54a939479d903874987f50ae29"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault( |$)|^undecided( alarm( suction_pressure_sensor_fault)?)?$")=0'
+      name: "Suction pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "734be716f7614836b05f3bc37a2cb862"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault( |$)|^undecided( alarm( suction_pressure_sensor_fault)?)?$")=0'
       name: "Suction pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "suction_pressure_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "629a448b0a1543aa83ac7f2b91a954f0"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_pressure_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[discharge_pressure_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[discharge_pressure_sensor_fault])>0)"
+    - uuid: "b60cc389e6614a5dabe2a89c1ce5a877"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_pressure_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault( |$)|^undecided( alarm( suction_pressure_sensor_fault)?)?$")=0'
+      name: "Suction pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fa3102ddf49040aeb433f6029d4bbbec"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault( |$)|^undecided( alarm( discharge_pressure_sensor_fault)?)?$")=0'
+      name: "Discharge pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "629a448b0a1543aa83ac7f2b91a954f0"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault( |$)|^undecided( alarm( discharge_pressure_sensor_fault)?)?$")=0'
       name: "Discharge pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "7e2da9bfd6da49c3a98dfdd58910eb82"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[return_air_temperature_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[return_air_temperature_sensor_fault])>0)"
+    - uuid: "0af6e875864d4075a8a37614069f9d04"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_pressure_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault( |$)|^undecided( alarm( discharge_pressure_sensor_fault)?)?$")=0'
+      name: "Discharge pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3de391b2d9ba4ef6bfe977f7fe7fb21a"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Return air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7e2da9bfd6da49c3a98dfdd58910eb82"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
       name: "Return air temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the probe's plug and cable, and watch the room by another sensor."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "830d263bc84d477dbe6795ad55190323"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[return_air_humidity_sensor_fault])>0)"
+    - uuid: "1f9b25c1395548d08708b29709fa01f7"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_humidity_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm return_air_temperature_sensor_fault( |$)|^undecided( alarm( return_air_temperature_sensor_fault)?)?$")=0'
+      name: "Return air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the probe's plug and cable, and watch the room by another sensor."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "66481591758f4039a5b28e6a4386f694"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Return air humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "830d263bc84d477dbe6795ad55190323"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
       name: "Return air humidity sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidity probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_humidity_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "316227aa00b64687a49f9d05e5c81aed"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[supply_air_temperature_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[supply_air_temperature_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[supply_air_temperature_sensor_fault])>0)"
+    - uuid: "398a94c01f4247dd8b7e74f35b1b776c"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[supply_air_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Return air humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "27a349700f0c4baf8aa5c4171004f39d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "316227aa00b64687a49f9d05e5c81aed"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
       name: "Supply air temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the supply air probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "supply_air_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e98ca095dc1c45fda56b9b7b19065684"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_temperature_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[discharge_temperature_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[discharge_temperature_sensor_fault])>0)"
+    - uuid: "80b7426854be4b9494d6a2487a7b6446"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[supply_air_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm supply_air_temperature_sensor_fault( |$)|^undecided( alarm( supply_air_temperature_sensor_fault)?)?$")=0'
+      name: "Supply air temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the supply air probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "supply_air_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "05fb5d45b0974771a4e383cb9bc0408b"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault( |$)|^undecided( alarm( discharge_temperature_sensor_fault)?)?$")=0'
+      name: "Discharge temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e98ca095dc1c45fda56b9b7b19065684"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault( |$)|^undecided( alarm( discharge_temperature_sensor_fault)?)?$")=0'
       name: "Discharge temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "424a081f8b254854b2cba16dd862c4bd"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[suction_temperature_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[suction_temperature_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[suction_temperature_sensor_fault])>0)"
+    - uuid: "790b3d03fce1432aa36c854446c097ba"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[discharge_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[suction_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault( |$)|^undecided( alarm( discharge_temperature_sensor_fault)?)?$")=0'
+      name: "Discharge temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "201f3e85a69f4d2a9271b2618ad66560"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm suction_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm suction_temperature_sensor_fault( |$)|^undecided( alarm( suction_temperature_sensor_fault)?)?$")=0'
+      name: "Suction temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "424a081f8b254854b2cba16dd862c4bd"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm suction_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm suction_temperature_sensor_fault( |$)|^undecided( alarm( suction_temperature_sensor_fault)?)?$")=0'
       name: "Suction temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "258557e7d78d407dbe5dd4023d36dbe7"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[suction_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm suction_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm suction_temperature_sensor_fault( |$)|^undecided( alarm( suction_temperature_sensor_fault)?)?$")=0'
+      name: "Suction temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "suction_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "eac244cfbb2a4ee59c56d3f28cfa38a5"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[fan_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[fan_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[fan_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1fc1b98674944ea3b5d248fe9ecd3135"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[fan_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6d52ea3e739b46fab49583753989c041"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[fan_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "1f9e3dca1e0b4cdbbd560d9a2ccf777f"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[expansion_valve_communication_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[expansion_valve_communication_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[expansion_valve_communication_fault])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[expansion_valve_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm expansion_valve_communication_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[expansion_valve_communication_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm expansion_valve_communication_fault( |$)|^undecided( alarm( expansion_valve_communication_fault)?)?$")=0'
       name: "Expansion valve (EEV) communication fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the power and the data cable of the valve's driver."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "expansion_valve_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7cc02e6222ef4ffd9465d29dcf5e1b5f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[expansion_valve_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm expansion_valve_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm expansion_valve_communication_fault( |$)|^undecided( alarm( expansion_valve_communication_fault)?)?$")=0'
+      name: "Expansion valve (EEV) communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the power and the data cable of the valve's driver."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "expansion_valve_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "faeff9a3a0724ae8a414d147481dac40"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[expansion_valve_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm expansion_valve_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm expansion_valve_communication_fault( |$)|^undecided( alarm( expansion_valve_communication_fault)?)?$")=0'
+      name: "Expansion valve (EEV) communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the power and the data cable of the valve's driver."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "expansion_valve_communication_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "77ca42c43a7144c289398e8b201d4e41"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_communication_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_communication_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_communication_fault])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_communication_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_communication_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_communication_fault( |$)|^undecided( alarm( compressor_drive_communication_fault)?)?$")=0'
       name: "Compressor drive communication fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the drive's breaker and its data cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3558c8593fe849d4a6c0d6e1a4a36fa3"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_communication_fault( |$)|^undecided( alarm( compressor_drive_communication_fault)?)?$")=0'
+      name: "Compressor drive communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the drive's breaker and its data cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6f78f65438f740e89c2fa7eb2aff1259"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_communication_fault( |$)|^undecided( alarm( compressor_drive_communication_fault)?)?$")=0'
+      name: "Compressor drive communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the drive's breaker and its data cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_drive_communication_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "21716105b5c94a96956f8914cb109c31"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[water_leak])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[water_leak])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[water_leak],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water on the floor"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "b32fe384970c417da3e8e62a3fdb9592"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[remote_shutdown])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[remote_shutdown])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[remote_shutdown])>0)"
+    - uuid: "05a5f6cfc5b347b6a9ab12d81b9595da"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[water_leak],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[remote_shutdown])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d99e5c72e8fc4b95a4c2046cfd7902c9"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[water_leak],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water on the floor"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look under the unit for water from the drain, the humidifier or the pipes, and close the supply that leaks."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1b955170db3043daa0a7bb62f92548f4"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Remote shutdown"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b32fe384970c417da3e8e62a3fdb9592"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
       name: "Remote shutdown"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "495c001ffb864420a1e413f52fcb555e"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_shutdown],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm remote_shutdown( |$)|^undecided( alarm( remote_shutdown)?)?$")=0'
+      name: "Remote shutdown"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Confirm that the shutdown is intended, and not the fire system or a loose wire."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "remote_shutdown"
         - tag: "scope"
           value: "alarm"
     - uuid: "c8e61444424b4ba585985760401e5fe0"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_fault])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_fault( |$)|^undecided( alarm( compressor_drive_fault)?)?$")=0'
       name: "Compressor drive fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the fault code on the drive, and check its supply."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "411ecb705e9c4f5cbdd030765b643ff4"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_fault( |$)|^undecided( alarm( compressor_drive_fault)?)?$")=0'
+      name: "Compressor drive fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the fault code on the drive, and check its supply."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bfd516d992644c10938fc3c1147d2027"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_fault( |$)|^undecided( alarm( compressor_drive_fault)?)?$")=0'
+      name: "Compressor drive fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the fault code on the drive, and check its supply."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_drive_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "7f860f1e9762412e83a196683b30aa72"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[power_loss])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[power_loss])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[power_loss])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[power_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm power_loss( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[power_loss])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm power_loss( |$)|^undecided( alarm( power_loss)?)?$")=0'
       name: "Power loss"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the unit's breaker and the feed above it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "power_loss"
         - tag: "scope"
           value: "alarm"
-    - uuid: "954a5bb41ced46d783d2cc899ca89b84"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[filter_clogged])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[filter_clogged])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[filter_clogged])>0)"
+    - uuid: "e8fa87cab679409a80d6711f9026048b"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[power_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm power_loss( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[filter_clogged])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm power_loss( |$)|^undecided( alarm( power_loss)?)?$")=0'
+      name: "Power loss"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the unit's breaker and the feed above it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "433085b5dfb9457bbaa433e51c1f31ae"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[power_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm power_loss( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm power_loss( |$)|^undecided( alarm( power_loss)?)?$")=0'
+      name: "Power loss"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the unit's breaker and the feed above it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fd53ec2a7cd446deb0cf37275332857d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "954a5bb41ced46d783d2cc899ca89b84"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
       name: "Filter clogged"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Clean or replace the air filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "filter_clogged"
         - tag: "scope"
           value: "alarm"
-    - uuid: "29ff5443cb6948c490f501aead23cf8d"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[remote_temperature_sensor_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[remote_temperature_sensor_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[remote_temperature_sensor_fault])>0)"
+    - uuid: "c06cd3c10cc74cdbb0708da18c7d1cf4"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[filter_clogged],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm filter_clogged( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[remote_temperature_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm filter_clogged( |$)|^undecided( alarm( filter_clogged)?)?$")=0'
+      name: "Filter clogged"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clean or replace the air filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "filter_clogged"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4ffbea185b754501ad79391fe0a78838"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm remote_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm remote_temperature_sensor_fault( |$)|^undecided( alarm( remote_temperature_sensor_fault)?)?$")=0'
+      name: "Remote temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find the remote probe whose reading is missing or odd, and check its cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "29ff5443cb6948c490f501aead23cf8d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm remote_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm remote_temperature_sensor_fault( |$)|^undecided( alarm( remote_temperature_sensor_fault)?)?$")=0'
       name: "Remote temperature sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find the remote probe whose reading is missing or odd, and check its cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "remote_temperature_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e9f24209884d446fbb335cd2cc71607a"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[remote_temperature_sensor_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm remote_temperature_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm remote_temperature_sensor_fault( |$)|^undecided( alarm( remote_temperature_sensor_fault)?)?$")=0'
+      name: "Remote temperature sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find the remote probe whose reading is missing or odd, and check its cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "remote_temperature_sensor_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "449c308bd4b94de4b405895a641ab09b"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[smoke])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[smoke])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[smoke])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[smoke],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[smoke])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
       name: "Smoke detected"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "smoke"
         - tag: "scope"
           value: "alarm"
-    - uuid: "4ee18c317ef04d128c07d198a360d183"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_voltage])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_voltage])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_voltage])>0)"
+    - uuid: "4c1172dd96224699a29c3a9839e5b292"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[smoke],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm smoke( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_voltage])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Smoke detected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "917f95503ddf4f6198b8cbd34b2fac93"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[smoke],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm smoke( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm smoke( |$)|^undecided( alarm( smoke)?)?$")=0'
+      name: "Smoke detected"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "smoke"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0dabd45da63c41048e162eadbb5ba0b1"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4ee18c317ef04d128c07d198a360d183"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
       name: "Supply overvoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_voltage"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c35cd39abc2f4ba392d88c03e6a56295"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_voltage])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[low_voltage])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[low_voltage])>0)"
+    - uuid: "8b2631a38a554967acc619c7f11be622"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_voltage( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[low_voltage])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_voltage( |$)|^undecided( alarm( high_voltage)?)?$")=0'
+      name: "Supply overvoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6d1d26f467794798be5803e42cf2d050"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c35cd39abc2f4ba392d88c03e6a56295"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
       name: "Supply undervoltage"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Measure the supply voltage at the unit, and look for loose terminals."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_voltage"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "57972c7d7e3345f7907a51c1e641b41c"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[low_voltage],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_voltage( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm low_voltage( |$)|^undecided( alarm( low_voltage)?)?$")=0'
+      name: "Supply undervoltage"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure the supply voltage at the unit, and look for loose terminals."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_voltage"
         - tag: "scope"
           value: "alarm"
     - uuid: "6135322ea77040ed93f43ebba0cf9947"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[phase_loss])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[phase_loss])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[phase_loss])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm phase_loss( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[phase_loss])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm phase_loss( |$)|^undecided( alarm( phase_loss)?)?$")=0'
       name: "Supply phase lost"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Measure all three phases at the unit's breaker."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "phase_loss"
         - tag: "scope"
           value: "alarm"
-    - uuid: "9e83da6f5d3144a8a69e0e1bf749319f"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[display_communication_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[display_communication_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[display_communication_fault])>0)"
+    - uuid: "98a02db55c7245a7b6df60f2df8ec277"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm phase_loss( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[display_communication_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm phase_loss( |$)|^undecided( alarm( phase_loss)?)?$")=0'
+      name: "Supply phase lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Measure all three phases at the unit's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "phase_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "34d8c90b28074823b7fa9b21b6de1c7a"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_loss],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm phase_loss( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm phase_loss( |$)|^undecided( alarm( phase_loss)?)?$")=0'
+      name: "Supply phase lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Measure all three phases at the unit's breaker."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "phase_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "cf1a44996c88438f84228a2e5e88f041"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[display_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm display_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm display_communication_fault( |$)|^undecided( alarm( display_communication_fault)?)?$")=0'
+      name: "Display communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cable between the display and the controller."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "display_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9e83da6f5d3144a8a69e0e1bf749319f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[display_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm display_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm display_communication_fault( |$)|^undecided( alarm( display_communication_fault)?)?$")=0'
       name: "Display communication fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cable between the display and the controller."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "display_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b2d279e68a694e9ba1f605d68b533d45"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[display_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm display_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm display_communication_fault( |$)|^undecided( alarm( display_communication_fault)?)?$")=0'
+      name: "Display communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cable between the display and the controller."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "display_communication_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "bddbbf691a0e426380c79a7a5aea642f"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_lockout])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_lockout])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[compressor_drive_lockout])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_lockout])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm compressor_drive_lockout( |$)|^undecided( alarm( compressor_drive_lockout)?)?$")=0'
       name: "Compressor drive fault lockout"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Note the drive's fault code before you reset it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_drive_lockout"
         - tag: "scope"
           value: "alarm"
-    - uuid: "fef5b4741e004776a36f6e933d91fc19"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[abnormal_high_pressure])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[abnormal_high_pressure])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[abnormal_high_pressure])>0)"
+    - uuid: "6dc1adc6505e4e958a25a1cff447fa5f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[abnormal_high_pressure])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm compressor_drive_lockout( |$)|^undecided( alarm( compressor_drive_lockout)?)?$")=0'
+      name: "Compressor drive fault lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Note the drive's fault code before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "40679c71c13544b0a86942fe9149bbd5"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[compressor_drive_lockout],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm compressor_drive_lockout( |$)|^undecided( alarm( compressor_drive_lockout)?)?$")=0'
+      name: "Compressor drive fault lockout"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Note the drive's fault code before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_drive_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c84d68144f5e49498fb898d7f921b48d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[abnormal_high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm abnormal_high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm abnormal_high_pressure( |$)|^undecided( alarm( abnormal_high_pressure)?)?$")=0'
+      name: "Abnormal discharge pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Compare the discharge pressure with a gauge, and check the condenser."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "abnormal_high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fef5b4741e004776a36f6e933d91fc19"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[abnormal_high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm abnormal_high_pressure( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm abnormal_high_pressure( |$)|^undecided( alarm( abnormal_high_pressure)?)?$")=0'
       name: "Abnormal discharge pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Compare the discharge pressure with a gauge, and check the condenser."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "abnormal_high_pressure"
         - tag: "scope"
           value: "alarm"
-    - uuid: "2e736b0ed58a4b9faad9848986e19156"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[input_module_communication_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[input_module_communication_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[input_module_communication_fault])>0)"
+    - uuid: "553c2824175e4f66892b9264578afb39"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[abnormal_high_pressure],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm abnormal_high_pressure( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[input_module_communication_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm abnormal_high_pressure( |$)|^undecided( alarm( abnormal_high_pressure)?)?$")=0'
+      name: "Abnormal discharge pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Compare the discharge pressure with a gauge, and check the condenser."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "abnormal_high_pressure"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b4056bc2deef4d548bdfa7b16ce23b11"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[input_module_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm input_module_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm input_module_communication_fault( |$)|^undecided( alarm( input_module_communication_fault)?)?$")=0'
+      name: "Digital input module communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the module's power and cable; the alarms wired to it may go unseen."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "input_module_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2e736b0ed58a4b9faad9848986e19156"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[input_module_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm input_module_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm input_module_communication_fault( |$)|^undecided( alarm( input_module_communication_fault)?)?$")=0'
       name: "Digital input module communication fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the module's power and cable; the alarms wired to it may go unseen."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "input_module_communication_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d493a5557347448ca4941898046d18a0"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[heater_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[heater_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[heater_fault])>0)"
+    - uuid: "87d63971689542cfabd898637a57c9e4"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[input_module_communication_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm input_module_communication_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm input_module_communication_fault( |$)|^undecided( alarm( input_module_communication_fault)?)?$")=0'
+      name: "Digital input module communication fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the module's power and cable; the alarms wired to it may go unseen."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "input_module_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ba6713ae68974e94a6eb245f93a9115d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[heater_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d493a5557347448ca4941898046d18a0"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[heater_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Heater fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "56d348d4e56c41bf84eb61c4b44f176a"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[heater_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Heater fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "6c0e7327aa644e4b9bf7e14982377587"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[phase_reversal])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[phase_reversal])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[phase_reversal])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_reversal],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm phase_reversal( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[phase_reversal])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm phase_reversal( |$)|^undecided( alarm( phase_reversal)?)?$")=0'
       name: "Supply phases reversed"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Ask whether the feed was switched or rewired, and have the phase order checked."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "phase_reversal"
         - tag: "scope"
           value: "alarm"
-    - uuid: "20177f0b15554baa999b81ffe30325ba"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[frequency_deviation])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[frequency_deviation])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[frequency_deviation])>0)"
+    - uuid: "53a91815f0794f85b5b04f64ca22d28c"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_reversal],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm phase_reversal( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[frequency_deviation])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm phase_reversal( |$)|^undecided( alarm( phase_reversal)?)?$")=0'
+      name: "Supply phases reversed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Ask whether the feed was switched or rewired, and have the phase order checked."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "phase_reversal"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "66815f69a1804d8b86dfcc8766376343"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[phase_reversal],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm phase_reversal( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm phase_reversal( |$)|^undecided( alarm( phase_reversal)?)?$")=0'
+      name: "Supply phases reversed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Ask whether the feed was switched or rewired, and have the phase order checked."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "phase_reversal"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8327d8048c0f4fdab6a5c1c74fc8dc77"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[frequency_deviation],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm frequency_deviation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm frequency_deviation( |$)|^undecided( alarm( frequency_deviation)?)?$")=0'
+      name: "Supply frequency out of range"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check whether the site is on a generator, and its frequency."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "frequency_deviation"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "20177f0b15554baa999b81ffe30325ba"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[frequency_deviation],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm frequency_deviation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm frequency_deviation( |$)|^undecided( alarm( frequency_deviation)?)?$")=0'
       name: "Supply frequency out of range"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check whether the site is on a generator, and its frequency."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "frequency_deviation"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "25e32509600c4596adee098193edf235"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[frequency_deviation],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm frequency_deviation( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm frequency_deviation( |$)|^undecided( alarm( frequency_deviation)?)?$")=0'
+      name: "Supply frequency out of range"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check whether the site is on a generator, and its frequency."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "frequency_deviation"
         - tag: "scope"
           value: "alarm"
     - uuid: "1017ea2fb6c44babb4a3a0ed46cb4e03"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_condensate_level])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[high_condensate_level])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[high_condensate_level])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_condensate_level],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_condensate_level( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[high_condensate_level])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm high_condensate_level( |$)|^undecided( alarm( high_condensate_level)?)?$")=0'
       name: "High condensate level"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Clear the drain and check the condensate pump before the tray overflows."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_condensate_level"
         - tag: "scope"
           value: "alarm"
-    - uuid: "981f5a9004084cedb191a7965836e2f3"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[drain_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[drain_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[drain_fault])>0)"
+    - uuid: "32d6cfb0ff7849a7819dd17b5413b5cf"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_condensate_level],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_condensate_level( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[drain_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm high_condensate_level( |$)|^undecided( alarm( high_condensate_level)?)?$")=0'
+      name: "High condensate level"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Clear the drain and check the condensate pump before the tray overflows."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_condensate_level"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a5e8ec0c561344e39c4b5a6ac972e7bf"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[high_condensate_level],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_condensate_level( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm high_condensate_level( |$)|^undecided( alarm( high_condensate_level)?)?$")=0'
+      name: "High condensate level"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Clear the drain and check the condensate pump before the tray overflows."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_condensate_level"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5d89feec6c7f4125b58b188eb8f8e13c"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[drain_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm drain_fault( |$)|^undecided( alarm( drain_fault)?)?$")=0'
+      name: "Drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the drain pump and look for a blocked pipe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "981f5a9004084cedb191a7965836e2f3"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[drain_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm drain_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm drain_fault( |$)|^undecided( alarm( drain_fault)?)?$")=0'
       name: "Drain fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the drain pump and look for a blocked pipe."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "drain_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6afd24e20a9845a5a8b28e601e7aaddc"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_high_current])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_high_current])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_high_current])>0)"
+    - uuid: "bc5bb4c465d8446e806050727e8597aa"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[drain_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm drain_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_high_current])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm drain_fault( |$)|^undecided( alarm( drain_fault)?)?$")=0'
+      name: "Drain fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the drain pump and look for a blocked pipe."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "drain_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c25bf2812b0944b98924d08c6263bfce"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6afd24e20a9845a5a8b28e601e7aaddc"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
       name: "Humidifier current high"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the cylinder drains, and look for scale between its electrodes."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_high_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "7fb100f9b3e14eefb16a55fe1aa1a570"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_low_current])>0)"
+    - uuid: "bc8ff0e239894dab9ca48fccc167a8a5"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_high_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_low_current])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_high_current( |$)|^undecided( alarm( humidifier_high_current)?)?$")=0'
+      name: "Humidifier current high"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the cylinder drains, and look for scale between its electrodes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_high_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "4b9c9b70eb4b4295855fa21de67a4420"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7fb100f9b3e14eefb16a55fe1aa1a570"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
       name: "Humidifier current low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the water supply and the electrodes' connections."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_current"
         - tag: "scope"
           value: "alarm"
-    - uuid: "9a2bd6a0f20f4e2dbe584b71442a7ec3"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_maintenance_due])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_maintenance_due])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_maintenance_due])>0)"
+    - uuid: "514496b47c4d43379724478b4eaa4b15"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "28374d386ee54600b3546ddd84c31b8f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9090f3f9631f47bdac3bc963af9a627d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
+      name: "Humidifier maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the humidifier, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9a2bd6a0f20f4e2dbe584b71442a7ec3"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_maintenance_due],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_maintenance_due( |$)|^undecided( alarm( humidifier_maintenance_due)?)?$")=0'
       name: "Humidifier maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the humidifier, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "da21f3ac7aec4ee68b4f4aa8fb664ba6"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_board_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_board_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[humidifier_board_fault])>0)"
+    - uuid: "fba7bb46cb414b8c95e4fd5ab06aaa77"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_board_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_board_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
+      name: "Humidifier board fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the board's power and cables."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_board_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "da21f3ac7aec4ee68b4f4aa8fb664ba6"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_board_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
       name: "Humidifier board fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the board's power and cables."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_board_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a080170dd0504446a256938a2e9659e2"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[group_network_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[group_network_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[group_network_fault])>0)"
+    - uuid: "e1cf2e6b7308430b8056498780e88b1d"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_board_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[group_network_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
+      name: "Humidifier board fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the board's power and cables."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_board_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5affa0c6214e47ca92b5e2e9de6d6c67"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "Group network fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a080170dd0504446a256938a2e9659e2"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
       name: "Group network fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cable between the units, and that each has power and its own address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7a2d461de90e4ab3ae59c718bec9017f"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "Group network fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "group_network_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "0900521ab26e4be09a55c711e3168116"
-      expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit iteaq-coolrow5000/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit iteaq-coolrow5000/cooling.raised[stopped_by_fault])>0)"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit iteaq-coolrow5000/cooling.point[stopped_by_fault])=0"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
       name: "Stopped by its protection"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2f826251eeef4af0ac20d35945325827"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by its protection"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a961358f37734070a448ed496f813947"
+      expression: 'count(/Cooling unit iteaq-coolrow5000/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit iteaq-coolrow5000/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Stopped by its protection"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault"
         - tag: "scope"

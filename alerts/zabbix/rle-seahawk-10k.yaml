@@ -56,6 +56,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "44c550d5ec7247128bac520d625308b7"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "df2fc3c3efd14f3d974ce5b10b2fc62e"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "23f4088dbf01490bb11e1c0a55d0b0ad"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3fd972756204491faf669e8e270884b2"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "719e6b55cd0c499d8454fdd21063a0a3"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ed7d191c51d24db9826a381ecf6765fc"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6f850cb288b64977860e632eba47ac8a"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e10beb1f8db74e08b415a756a25a1ca8"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "c74cd6f2ba404bb59132439b32e35a3a"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "fdbacb40fb2749c194aea62da8580b86"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5fb2bd84913f425c86b98db9da1abd3c"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "38ecbe0a2a144d33bd0dfa3d1effa26f"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2440a815aebc40e1b40ee822f7ad480d"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b7f1449b4b564291946e041f6458cb10"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "b32e8abf4841463da214b386dc9954f1"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5a136c9b3a784d8f8ee0ed0480e791c8"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "6047c3ec11f6454bbcbb283ac28049a7"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "93e410ee91b64e8fbdc73d1329b266eb"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7d5c5db9d1cb4349a8072f5f0f99b2fe"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7f748a5c0eb2447db8cebf3061ac1dad"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a30a5b9dfbeb478c876c776b46e14959"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "64896806a57b40d1925a6985e75ddb30"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "31304c88230b44bebc05aed1040ba86a"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "145791c5f10c4d58b90288df1eaeffa0"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "7805ab1306de45a289e82bcceb8989e4"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "774c86eff7a64758b90e535c9937a3f9"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "fbe49292b070455e9bd7b931aaf932ae"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "cdf9cd4c1c0d4f10962c4ea3b11364e7"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a052546e5a6a4788a1abf405939d6a9d"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "11e52b4408b649fca8dafd0178cf98bf"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1f0b4ed40ebe4a2bb784f4b192d7d03a"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "79f1f539915940e8b69b2d24495bd43a"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f421e0f3ad2245b6bf7c4e165b01eb8f"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "197663373b184e03b5676563bf2d7b9f"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "01d788858495451e986918e208a8307e"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2a9c3ae06ff4421095b55f294e9157f0"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2ff31c815e5941e9bd32f5577be4df77"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c74c643c9c384c98a2782efa6a235c05"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "a0f059bd6ce8424e9ca4c1a11832d718"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "87633afdbbcc450095aaf1976e597983"
+              expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "066b9c01285b43d4befb6eca38bf98e0"
           name: "Condition"
           key: "cooling.condition"
@@ -79,16 +609,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "145791c5f10c4d58b90288df1eaeffa0"
-              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit rle-seahawk-10k/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "1116a2d3b6584a4882c32795e604eff6"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -252,6 +772,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "bdc64f70e1a94fda97bb11935a94def2"
+          name: "Water leak: times raised"
+          key: "cooling.raised[water_leak]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_leak"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "67a243b24b724fc9800ef8c188c897d2"
           name: "Leak cable broken"
           key: "cooling.point[leak_cable_break]"
@@ -279,6 +815,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0d8af6acb15d4f0c8b9f7eb4e8368f7c"
+          name: "Leak cable broken: times raised"
+          key: "cooling.raised[leak_cable_break]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="leak_cable_break"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e1bfa53fb46441f597f0e09646f361db"
           name: "Leak cable dirty"
           key: "cooling.point[leak_cable_contamination]"
@@ -306,6 +858,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "fd29bb8c644b4d0eac863fe7637596ea"
+          name: "Leak cable dirty: times raised"
+          key: "cooling.raised[leak_cable_contamination]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="leak_cable_contamination"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b75513086a7a487eb240924d273f5c28"
           name: "General alarm"
           key: "cooling.point[general_alarm]"
@@ -333,6 +901,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7a9f6628856b45049de4cfb61d5a4a3e"
+          name: "General alarm: times raised"
+          key: "cooling.raised[general_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="general_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3a2bfd7ea68a4116aeaf7aefe44726f8"
           name: "Distance to the leak"
           key: "cooling.point[leak_distance]"
@@ -745,70 +1329,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "setting"
-        - uuid: "bdc64f70e1a94fda97bb11935a94def2"
-          name: "Water leak: times raised"
-          key: "cooling.raised[water_leak]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_leak"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0d8af6acb15d4f0c8b9f7eb4e8368f7c"
-          name: "Leak cable broken: times raised"
-          key: "cooling.raised[leak_cable_break]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="leak_cable_break"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "fd29bb8c644b4d0eac863fe7637596ea"
-          name: "Leak cable dirty: times raised"
-          key: "cooling.raised[leak_cable_contamination]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="leak_cable_contamination"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7a9f6628856b45049de4cfb61d5a4a3e"
-          name: "General alarm: times raised"
-          key: "cooling.raised[general_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="general_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
       valuemaps:
         - uuid: "b5a252c9311f487dad99b17ea2f1187d"
           name: "Condition"
@@ -880,13 +1400,17 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
                   points['leak_distance'] = {"title":"Distance to the leak","unit":"m","scale":"1","main":false};
                   points['leak_distance_feet'] = {"title":"Distance to the leak, in feet","unit":"ft","scale":"1","main":false};
                   points['leak_current'] = {"title":"Leakage current","unit":"\u00b5A","scale":"1","main":false};
@@ -896,10 +1420,21 @@ zabbix_export:
                   points['cable_resistance_2'] = {"title":"Cable resistance, leg 2","unit":"\u03a9","scale":"1","main":false};
                   points['cable_resistance_per_foot'] = {"title":"Cable resistance per foot","unit":"m\u03a9/ft","scale":"1","main":false};
                   points['firmware_version'] = {"title":"Firmware version","unit":"","scale":"1","main":false};
+                  points['leak_threshold'] = {"title":"Leak threshold","unit":"\u00b5A","scale":"1","main":false};
+                  points['contamination_threshold'] = {"title":"Contamination threshold","unit":"\u00b5A","scale":"1","main":false};
+                  points['realarm_interval'] = {"title":"Repeat interval of alarms","unit":"h","scale":"0.0002777777777777778","main":false};
+                  points['sample_size'] = {"title":"Sample size","unit":"","scale":"1","main":false};
+                  points['resistance_per_foot_setting'] = {"title":"Set resistance per foot","unit":"m\u03a9/ft","scale":"1","main":false};
+                  points['leak_alarm_delay'] = {"title":"Leak alarm delay","unit":"s","scale":"1","main":false};
+                  points['contamination_alarm_delay'] = {"title":"Contamination alarm delay","unit":"s","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -916,31 +1451,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "efede552e4be410ea70b30c4ac3a93f7"
-              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "38fa974c453543e98745370148bb0ce7"
-              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2'
-                  recovery_expression: 'last(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3b0e8e9e78aa42a88890cbbe78078b56"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -1042,6 +1592,123 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "0b82289c18134f8db36cfdb7ac0564d1"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'water_leak',
+                  'leak_cable_break',
+                  'leak_cable_contamination',
+                  'general_alarm',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "b9a39f21055a418d962667036da622a8"
+              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "d492991139904196ad64881d70244511"
+              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "e0f882ef121e4a6fa834694a5a1fbbbb"
+              expression: 'count(/Cooling unit rle-seahawk-10k/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "d895c9b60c24432d91184421efe3dc11"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "14eccc08e6d4431c8d7243df18a9ddd5"
           name: "Cooling unit"
@@ -1149,102 +1816,232 @@ zabbix_export:
                   height: "5"
   triggers:
     - uuid: "453fc612e11f4661a994115058b63c60"
-      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2 and max(/Cooling unit rle-seahawk-10k/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "a30a5b9dfbeb478c876c776b46e14959"
-      expression: 'min(/Cooling unit rle-seahawk-10k/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2'
+    - uuid: "d3e79d7fcf784d2581e2c0433c5ca8b8"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2 and max(/Cooling unit rle-seahawk-10k/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "c74cd6f2ba404bb59132439b32e35a3a"
-      expression: "min(/Cooling unit rle-seahawk-10k/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "ac3f8cf715ab4c4c99878e067a5b71ee"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2) and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit rle-seahawk-10k/cooling.stayed_off,#2)=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit rle-seahawk-10k/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
     - uuid: "c09df52fe6664ff7a3e271746f6a12ba"
-      expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[water_leak])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[water_leak])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[water_leak])>0)"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[water_leak],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[water_leak])=0"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
       name: "Water leak"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the sensing cable to the distance that the status page shows, and stop the water."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_leak"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d5989cd052da463c953f084a8f1d0f20"
-      expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_break])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_break])>0)"
+    - uuid: "5a75f7ca02894a5ea9f09e16104d166b"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[water_leak],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm water_leak( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break])=0"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the sensing cable to the distance that the status page shows, and stop the water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d8e88dc8b7834c37809e9a5ef4f4bc97"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[water_leak],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm water_leak( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm water_leak( |$)|^undecided( alarm( water_leak)?)?$")=0'
+      name: "Water leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the sensing cable to the distance that the status page shows, and stop the water."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_leak"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "91dfb54f0d9c4855901ea3efbf880646"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm leak_cable_break( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm leak_cable_break( |$)|^undecided( alarm( leak_cable_break)?)?$")=0'
+      name: "Leak cable broken"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for water by eye, then check the cable, its plugs and its end terminator."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_cable_break"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d5989cd052da463c953f084a8f1d0f20"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm leak_cable_break( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm leak_cable_break( |$)|^undecided( alarm( leak_cable_break)?)?$")=0'
       name: "Leak cable broken"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for water by eye, then check the cable, its plugs and its end terminator."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "leak_cable_break"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ec1e364d299e43d18c8dc377353e91a8"
-      expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_contamination])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_contamination])>0)"
+    - uuid: "ce5cf86c45434655a3f7d4e40557b20a"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm leak_cable_break( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination])=0"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm leak_cable_break( |$)|^undecided( alarm( leak_cable_break)?)?$")=0'
+      name: "Leak cable broken"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for water by eye, then check the cable, its plugs and its end terminator."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_cable_break"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9b60dba7e24a4b48aa7f513da4928853"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm leak_cable_contamination( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm leak_cable_contamination( |$)|^undecided( alarm( leak_cable_contamination)?)?$")=0'
+      name: "Leak cable dirty"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for damp along the cable, then clean it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_cable_contamination"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ec1e364d299e43d18c8dc377353e91a8"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm leak_cable_contamination( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm leak_cable_contamination( |$)|^undecided( alarm( leak_cable_contamination)?)?$")=0'
       name: "Leak cable dirty"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for damp along the cable, then clean it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "leak_cable_contamination"
         - tag: "scope"
           value: "alarm"
-    - uuid: "47cce61db6e8482ca5ded61563e68e25"
-      expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[general_alarm])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[general_alarm])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[general_alarm])>0)"
+    - uuid: "590fc0c9bef34d188cc12ceaa9294d90"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm leak_cable_contamination( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[general_alarm])=0"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm leak_cable_contamination( |$)|^undecided( alarm( leak_cable_contamination)?)?$")=0'
+      name: "Leak cable dirty"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for damp along the cable, then clean it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_cable_contamination"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e323d84b45894c85932fdba86aface7f"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[general_alarm],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^critical alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "47cce61db6e8482ca5ded61563e68e25"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[general_alarm],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^warning alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
       name: "General alarm"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look at the unit's other alarms, or at its panel if there are none."
       manual_close: "YES"
-      dependencies:
-        - name: "Leak cable broken"
-          expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_break])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_break])>0)"
-          recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_break])=0"
-        - name: "Leak cable dirty"
-          expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_contamination])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[leak_cable_contamination])>0)"
-          recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[leak_cable_contamination])=0"
-        - name: "Water leak"
-          expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[water_leak])=1 or (change(/Cooling unit rle-seahawk-10k/cooling.raised[water_leak])<>0 and last(/Cooling unit rle-seahawk-10k/cooling.raised[water_leak])>0)"
-          recovery_expression: "last(/Cooling unit rle-seahawk-10k/cooling.point[water_leak])=0"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "general_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2cd59d19123c49fb9693ae524698915d"
+      expression: 'count(/Cooling unit rle-seahawk-10k/cooling.point[general_alarm],#1)=1 and find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm general_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit rle-seahawk-10k/cooling.findings,,"regexp","^info alarm general_alarm( |$)|^undecided( alarm( general_alarm)?)?$")=0'
+      name: "General alarm"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look at the unit's other alarms, or at its panel if there are none."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "general_alarm"
         - tag: "scope"

@@ -59,6 +59,536 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "raw"
+        - uuid: "bc0cb6d147f843b1958f0cc10de8b2b7"
+          name: "Findings"
+          key: "cooling.findings"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          value_type: "TEXT"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_finding.*"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - "var ofUnit = true, kinds = [\n'alarm',\n'threshold',\n'air_warming_fast',\n'air_warming',\n'group_short',\n'bus_down',\n'master_stopped',\n'bus_silent',\n'unit_down',\n'group_no_spare',\n'stopped_after_silence',\n'unit_not_cooling',\n'weak_unit',\n'readings_frozen',\n'alarms_unreadable',\n'no_reading',\n'compressor_short_cycling',\n'units_fighting',\n'setting_changed',\n'bus_noisy',\n'bus_overloaded',\n'second_master',\n'write_unconfirmed',\n'audit_log_failing',\n'storage_failing',\n'reload_failed',\n];\nfunction idOf(name) {\n  return /^[a-z0-9][a-z0-9-]{0,39}$/i.test(name) ? name : '_' + sha256(encodeURIComponent(name)).slice(0, 16);\n}\nfunction findings(series) {\n  var judged = false, lines = {}, suppressed = {};\n  series.forEach(function (one) {\n    var labels = one.labels || {}, owner = labels.bus || labels.group;\n    if (one.name === 'cooling_findings') judged = true;\n    if (!/^cooling_finding/.test(one.name) || !labels.finding || ('device' in labels) !== ofUnit) return;\n    var about = ofUnit ? labels.point : owner && idOf(owner);\n    var what = (kinds.indexOf(labels.finding) < 0 ? 'other ' : '') + labels.finding + (about ? ' ' + about : '');\n    var side = labels.finding === 'threshold' ? ' ' + labels.kind : '';\n    if (one.name === 'cooling_finding') lines[labels.severity + ' ' + what + side] = true;\n    if (one.name === 'cooling_finding_undecided') lines['undecided ' + what] = true;\n    if (one.name !== 'cooling_finding_info') return;\n    suppressed[what] = suppressed[what] !== false && labels.state === 'suppressed';\n  });\n  for (var what in suppressed) if (suppressed[what]) delete lines['undecided ' + what];\n  return judged ? Object.keys(lines).sort().join('\\n') || 'none' : 'undecided';\n}\nreturn findings(JSON.parse(value));"
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          triggers:
+            - uuid: "49d8a99a68344bcc958fcc4420a10856"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "HIGH"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7d6185292fa14b8285026f0debf13026"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "WARNING"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "277e1c5fe8f243c2b79a3ca425a5c64f"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info air_warming_fast( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info air_warming_fast( |$)|^undecided( air_warming_fast( .*)?)?$")=0'
+              name: "The air is warming fast"
+              priority: "INFO"
+              description: "Start a standby unit, and look for units that have stopped or do not cool."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming_fast"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2dfca4d6d22244bf9a604aa0d429260b"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "HIGH"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0dd5e970510a47c3902918122b732c0e"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "WARNING"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "68376506a1e04ad29dbb42f40ecbf535"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info air_warming( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info air_warming( |$)|^undecided( air_warming( .*)?)?$")=0'
+              name: "The air is warming"
+              priority: "INFO"
+              description: "See which units run and cool, and start a standby unit."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "air_warming"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8fd5e3b63d81460994a84904be7fe2a5"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "HIGH"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8da3ada82a4f4aadba6a5d9e918a3130"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "WARNING"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "4a72600adec2460fa6b7620e35f5b0ce"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info stopped_after_silence( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info stopped_after_silence( |$)|^undecided( stopped_after_silence( .*)?)?$")=0'
+              name: "It ran before it fell silent, and has stayed off since"
+              priority: "INFO"
+              description: "Start it, and check on its panel that it restarts by itself after a power cut."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "stopped_after_silence"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "9dea709486df48ff9fdff51fbf1058cc"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "HIGH"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "546e41f8c2d2438ab0a105952f57187a"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "WARNING"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "f9c8c9da9c4b4e5c9293d90fef207bb1"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info unit_not_cooling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info unit_not_cooling( |$)|^undecided( unit_not_cooling( .*)?)?$")=0'
+              name: "It is set to cool, but hardly cools the air"
+              priority: "INFO"
+              description: "Check the refrigerant pressures and that the compressor turns, or the water's valve and flow."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "unit_not_cooling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "1cca8a54b7d24ca085612daf7a5d6e95"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "HIGH"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "872dad10b18d41a3974a69a8f4c53331"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "WARNING"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a924cb5f0efd4bc093fe7e89583c4d06"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info weak_unit( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info weak_unit( |$)|^undecided( weak_unit( .*)?)?$")=0'
+              name: "The air climbs in this unit's turns, and recovers in another's"
+              priority: "INFO"
+              description: "Late in its turn, check its filter, its coil for ice, its condenser and its refrigerant."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "weak_unit"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "67af0e8ee1b443afb8b0632e2bbc0fbb"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "04f9d8223502402987edf491912dfb40"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "2c1414643185413e9718637b79381b92"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info readings_frozen( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info readings_frozen( |$)|^undecided( readings_frozen( .*)?)?$")=0'
+              name: "Its readings stand still, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's readings, then restart the unit's interface card or its gateway."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "readings_frozen"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3207d6a49c8244c4aad68329c38adac2"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "HIGH"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "5880417fa15041d28530e0611a3a8096"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "WARNING"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "20bd5902d79d4add8a16749a84f73840"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarms_unreadable( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarms_unreadable( |$)|^undecided( alarms_unreadable( .*)?)?$")=0'
+              name: "Some of its alarms cannot be read"
+              priority: "INFO"
+              description: "Read the alarms on the unit's panel, then check that the map fits this model."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarms_unreadable"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f69b310c05a64498a9a7155125b73094"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "HIGH"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "9f2e5a6f9e1545219f020ed3615b6e7e"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "WARNING"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f541aa5c4c2d457587b28bd5dfc53bc6"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info no_reading( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info no_reading( |$)|^undecided( no_reading( .*)?)?$")=0'
+              name: "Its main temperature is unknown, so heat would go unseen"
+              priority: "INFO"
+              description: "Compare the panel's reading, then check the probe and its wires."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "no_reading"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "55c17d9fb17c4394bfc07f7c482c55b4"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "HIGH"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e0caafc905454d108eb4b787c81a067e"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "WARNING"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "5ffca6a57f3b4e5ebacfa79a7a8f4da1"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info compressor_short_cycling( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info compressor_short_cycling( |$)|^undecided( compressor_short_cycling( .*)?)?$")=0'
+              name: "The compressor starts too often"
+              priority: "INFO"
+              description: "Check the suction pressure and the filter, then widen the temperature band."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "compressor_short_cycling"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "8b920ea2938d425aa7ca3b3e330c83ed"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "HIGH"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "ca446dce72884c988cab9099469179ee"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "WARNING"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "7c16050dc3d141caa300dee270ea115c"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info units_fighting( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info units_fighting( |$)|^undecided( units_fighting( .*)?)?$")=0'
+              name: "It works against another unit of the room"
+              priority: "INFO"
+              description: "Compare the units' setpoints, dead bands and readings."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "units_fighting"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "03f646ec79f246cca1da5d0dd42a2a4a"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "HIGH"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "21028153f39b4a67b0ea6a1350a153d1"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "WARNING"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "edd8f8059bdb4623b769093a8b6a98f4"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info setting_changed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info setting_changed( |$)|^undecided( setting_changed( .*)?)?$")=0'
+              name: "A setpoint or an alarm limit was changed, and not by us"
+              priority: "INFO"
+              description: "Ask who changed it, and put the old value back if nobody meant to."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "setting_changed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "c03a5bc6073748dfbad8b968e5797260"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "HIGH"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "e61c1ce766f845f78a22eb7c20517458"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "WARNING"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "3a81a61304a240eeba8a0681eef91438"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info write_unconfirmed( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info write_unconfirmed( |$)|^undecided( write_unconfirmed( .*)?)?$")=0'
+              name: "A write was not confirmed"
+              priority: "INFO"
+              description: "Find the write in the audit log, and compare the value with the unit's panel before writing again."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "write_unconfirmed"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "a56f74807f8c46f8b7b791624e3e4ce6"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "HIGH"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "f563f7ab97dd4ae892c86ae23d7f2d46"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "WARNING"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
+            - uuid: "8a6bc0711c744b2b80c7eb8d6290b7d1"
+              expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info other( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info other( |$)|^undecided( other( .*)?)?$")=0'
+              name: "A finding that is newer than this template: see the status page"
+              priority: "INFO"
+              description: "Run cooling_exporter generate zabbix with the site's maps, and import the files."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "other"
+                - tag: "scope"
+                  value: "availability"
         - uuid: "779c8363444b4d31851557bc252fafd4"
           name: "Condition"
           key: "cooling.condition"
@@ -82,16 +612,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "health"
-          triggers:
-            - uuid: "9f2e5a6f9e1545219f020ed3615b6e7e"
-              expression: 'count(/Cooling unit vertiv-icom/cooling.condition,{$COOLING.POLLS},"ne","no_reading")=0 and count(/Cooling unit vertiv-icom/cooling.condition,#2)=2'
-              name: "The main temperature cannot be read"
-              priority: "WARNING"
-              description: "Overheating would go unseen. Check the probe."
-              manual_close: "YES"
-              tags:
-                - tag: "scope"
-                  value: "availability"
         - uuid: "cff3c304f37748a3815edb39b4b6c772"
           name: "Contact with the unit"
           key: "cooling.contact"
@@ -465,6 +985,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f2dc9d0d78bd433a97ecb76aef6d4f0c"
+          name: "Alarm present, possibly smoke or a leak: times raised"
+          key: "cooling.raised[system_alarm]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="system_alarm"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "6509e2bbf49a437491798d67456d34c2"
           name: "Warning present"
           key: "cooling.point[system_warning]"
@@ -492,6 +1028,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "ce3def860d0a499fa468d4cdf13a63f4"
+          name: "Warning present: times raised"
+          key: "cooling.raised[system_warning]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="system_warning"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "25ee93df80f24c3288733756b6733691"
           name: "Return air humidity"
           key: "cooling.point[return_air_humidity]"
@@ -927,6 +1479,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6c0f40170a4c49948832aac3535bfb8c"
+          name: "Compressors locked out by an external input: times raised"
+          key: "cooling.raised[compressor_lockout]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_lockout"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "08966141f6e1418292f3ba3ac75731df"
           name: "Supply fan running"
           key: "cooling.point[fan_running]"
@@ -1116,6 +1684,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "13951a7a04c74513b40c9dd8c85a140c"
+          name: "Main fan overload: times raised"
+          key: "cooling.raised[fan_overload]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_overload"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4426c90b4a0b48d193c098c43d30b6b2"
           name: "Airflow lost"
           key: "cooling.point[low_airflow]"
@@ -1143,6 +1727,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "d405fbb81f2d4173a65bbdb5fb98a52b"
+          name: "Airflow lost: times raised"
+          key: "cooling.raised[low_airflow]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_airflow"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "68e4494e8d96424295502d0b1df76d5e"
           name: "Flow lost (external input)"
           key: "cooling.point[flow_loss]"
@@ -1170,6 +1770,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "75b76449ed6245449d8cebb0a73a6855"
+          name: "Flow lost (external input): times raised"
+          key: "cooling.raised[flow_loss]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="flow_loss"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "81f1c990430f48a4b7da8edd08a59c1b"
           name: "Compressor 1 high pressure"
           key: "cooling.point[high_pressure_1]"
@@ -1197,6 +1813,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "5dbf4024b50a4b8588a9683eb536a5c6"
+          name: "Compressor 1 high pressure: times raised"
+          key: "cooling.raised[high_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "82b68e7b8ac1473989e00756ac86b624"
           name: "Compressor 1 low pressure"
           key: "cooling.point[low_pressure_1]"
@@ -1224,6 +1856,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "fe875e0a9be3479c96c5e269d5028111"
+          name: "Compressor 1 low pressure: times raised"
+          key: "cooling.raised[low_pressure_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "11cdc7900d724ae5855ad2f5d573c7d0"
           name: "Compressor 1 overload"
           key: "cooling.point[compressor_overload_1]"
@@ -1251,6 +1899,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6f252bd69f3648d9a33c3a0b3d88e51b"
+          name: "Compressor 1 overload: times raised"
+          key: "cooling.raised[compressor_overload_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_overload_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "9e3bb636427d4beba1b8bed95faab4d7"
           name: "Compressor 1 pump-down fault"
           key: "cooling.point[pump_down_fault_1]"
@@ -1278,6 +1942,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "0dad0a5d7e9c4206bebe5a8c33f6a1c5"
+          name: "Compressor 1 pump-down fault: times raised"
+          key: "cooling.raised[pump_down_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="pump_down_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "403f3d5e26314a02bd708aeac1e6bd70"
           name: "Communication with a unit lost"
           key: "cooling.point[group_network_fault]"
@@ -1305,6 +1985,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "634b6a1518d241baa3b8d5a3018c7d09"
+          name: "Communication with a unit lost: times raised"
+          key: "cooling.raised[group_network_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="group_network_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7ddddfafac414c6295d5515f590b61d9"
           name: "Communication with the master unit lost"
           key: "cooling.point[master_communication_fault]"
@@ -1332,6 +2028,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "1240cb6cce034ae6ae54761fb865c604"
+          name: "Communication with the master unit lost: times raised"
+          key: "cooling.raised[master_communication_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="master_communication_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "a0a4eb7b9c514b78b169a94361dfb5aa"
           name: "Service required"
           key: "cooling.point[service_required]"
@@ -1359,6 +2071,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "91e4c5005a0341c9b55cf353e253c88b"
+          name: "Service required: times raised"
+          key: "cooling.raised[service_required]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="service_required"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "571a06136c5e43a2913a58f064ad6e8d"
           name: "Humidifier board not found"
           key: "cooling.point[humidifier_board_fault]"
@@ -1386,6 +2114,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6b657b49f0eb4076823d6940d9a0fc79"
+          name: "Humidifier board not found: times raised"
+          key: "cooling.raised[humidifier_board_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_board_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7488952ce0054e149f0a3928b7a3a804"
           name: "Customer input 1"
           key: "cooling.point[custom_alarm_1]"
@@ -1413,6 +2157,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c7a759fa083f4c6c8d11a77dfcb338fb"
+          name: "Customer input 1: times raised"
+          key: "cooling.raised[custom_alarm_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "20fbac83b4974b579cc60318d1518757"
           name: "Customer input 2"
           key: "cooling.point[custom_alarm_2]"
@@ -1440,6 +2200,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "33a76972de9f4f24abf81b0ebfd8e1be"
+          name: "Customer input 2: times raised"
+          key: "cooling.raised[custom_alarm_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "071fb0e34b3f4ddd92bf211fff59f128"
           name: "Customer input 3"
           key: "cooling.point[custom_alarm_3]"
@@ -1467,6 +2243,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "7b69004ac5ac4b1cb637381510659b47"
+          name: "Customer input 3: times raised"
+          key: "cooling.raised[custom_alarm_3]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_3"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b023d8b9f7bb461fb58926f3feb0ff34"
           name: "Customer input 4"
           key: "cooling.point[custom_alarm_4]"
@@ -1494,6 +2286,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "89a2779ae12b42d0810cb5b29d03afb4"
+          name: "Customer input 4: times raised"
+          key: "cooling.raised[custom_alarm_4]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="custom_alarm_4"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f7b14458804340b9b9c9e4c518ae282e"
           name: "Digital scroll 1 discharge probe fault"
           key: "cooling.point[discharge_temperature_sensor_fault_1]"
@@ -1521,6 +2329,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "6ab16402f69e49e3a1625637cdbef6fc"
+          name: "Digital scroll 1 discharge probe fault: times raised"
+          key: "cooling.raised[discharge_temperature_sensor_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4bd115230cf54ae08283de50d4d3d122"
           name: "Digital scroll 2 discharge probe fault"
           key: "cooling.point[discharge_temperature_sensor_fault_2]"
@@ -1548,6 +2372,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "591f95ca20cf49a292b08837f6e04d99"
+          name: "Digital scroll 2 discharge probe fault: times raised"
+          key: "cooling.raised[discharge_temperature_sensor_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7c1f7c0202cc45f69ac4de952d6ba327"
           name: "High supply air temperature"
           key: "cooling.point[high_supply_air_temperature]"
@@ -1575,6 +2415,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "9d689d017c0f4dcb90bab1acfacdcf5f"
+          name: "High supply air temperature: times raised"
+          key: "cooling.raised[high_supply_air_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_supply_air_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "21c13b0a28a5430190556276068e3797"
           name: "Low supply air temperature"
           key: "cooling.point[low_supply_air_temperature]"
@@ -1602,6 +2458,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "cffcfb8249ca46fe8ed6466dad5cb0db"
+          name: "Low supply air temperature: times raised"
+          key: "cooling.raised[low_supply_air_temperature]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="low_supply_air_temperature"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b34b99d76eec4d778c0cfafb3d8a6530"
           name: "Compressor 1 short cycling"
           key: "cooling.point[compressor_short_cycling_1]"
@@ -1629,6 +2501,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8a9634c990524b1c98bd17837fbe83c3"
+          name: "Compressor 1 short cycling: times raised"
+          key: "cooling.raised[compressor_short_cycling_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_short_cycling_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "411965e063194a7b99b3ff076332aeaa"
           name: "Compressor 2 short cycling"
           key: "cooling.point[compressor_short_cycling_2]"
@@ -1656,6 +2544,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "87d59c3eac054ec38b4d874ce9af5a9d"
+          name: "Compressor 2 short cycling: times raised"
+          key: "cooling.raised[compressor_short_cycling_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_short_cycling_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "70e97ab3919048c3b4ed96ac871d6c5e"
           name: "Reheater too hot"
           key: "cooling.point[heater_fault]"
@@ -1683,6 +2587,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "75e601c9f98f41ccb197b9f1b31e2535"
+          name: "Reheater too hot: times raised"
+          key: "cooling.raised[heater_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="heater_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8204ead1e398479fae6a56ffbb22a345"
           name: "Humidifier cylinder worn"
           key: "cooling.point[humidifier_cylinder_exhausted]"
@@ -1710,6 +2630,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c62babe383814b68b6fdfdb07c49dd36"
+          name: "Humidifier cylinder worn: times raised"
+          key: "cooling.raised[humidifier_cylinder_exhausted]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3d241ad93ff548c38a0c5ad935d5f345"
           name: "Humidifier current low"
           key: "cooling.point[humidifier_low_current]"
@@ -1737,6 +2673,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "4cb87e7521c542a7ae8e950f158a4726"
+          name: "Humidifier current low: times raised"
+          key: "cooling.raised[humidifier_low_current]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "4d1795b34187407c9e25c69416fbc8ce"
           name: "Fan fault"
           key: "cooling.point[fan_fault]"
@@ -1764,6 +2716,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2d0f4dd3150846df8b66dc0fdb3beca6"
+          name: "Fan fault: times raised"
+          key: "cooling.raised[fan_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="fan_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5289764f6bec40038d7f0757fa161d61"
           name: "Leak detector fault (not a leak)"
           key: "cooling.point[leak_detector_fault]"
@@ -1791,6 +2759,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2fb13767fa86449ba4b12b0a48a191f5"
+          name: "Leak detector fault (not a leak): times raised"
+          key: "cooling.raised[leak_detector_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="leak_detector_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "e31ebee983a84a2b99bb418c27f6fe42"
           name: "Fire (external input)"
           key: "cooling.point[external_fire]"
@@ -1818,6 +2802,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "63d621211b2d443e8b2a9e1293e6d16d"
+          name: "Fire (external input): times raised"
+          key: "cooling.raised[external_fire]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="external_fire"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "07ef6c35c18a49a9ac2372b4b38ce9b9"
           name: "Chilled-water valve 1 failed"
           key: "cooling.point[water_valve_fault_1]"
@@ -1845,6 +2845,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "79bc4d92625d47188e7599a3b78bb057"
+          name: "Chilled-water valve 1 failed: times raised"
+          key: "cooling.raised[water_valve_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_valve_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5f49e9e18495481f9d9976ac5b92ea14"
           name: "Chilled-water valve 2 failed"
           key: "cooling.point[water_valve_fault_2]"
@@ -1872,6 +2888,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8a05f04a27854c23b5d3296ffab42724"
+          name: "Chilled-water valve 2 failed: times raised"
+          key: "cooling.raised[water_valve_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="water_valve_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "bffa2f05f715430c9732731791048b35"
           name: "Unit partly shut down"
           key: "cooling.point[partial_shutdown]"
@@ -1899,6 +2931,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "c7e0b06fefad433194a089e4b5457a21"
+          name: "Unit partly shut down: times raised"
+          key: "cooling.raised[partial_shutdown]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="partial_shutdown"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "41a673b5ae024cf8bf33355926340035"
           name: "Unit shut down"
           key: "cooling.point[stopped_by_fault]"
@@ -1926,6 +2974,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "fb89a7cb2b324f6db836d4f0269d47e0"
+          name: "Unit shut down: times raised"
+          key: "cooling.raised[stopped_by_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "8c9e2cb17afb4a90ae74af6936774983"
           name: "Supply to the high-power components cut"
           key: "cooling.point[high_power_shutdown]"
@@ -1953,6 +3017,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "f548195ffb24444c807b11a8b7ce911e"
+          name: "Supply to the high-power components cut: times raised"
+          key: "cooling.raised[high_power_shutdown]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="high_power_shutdown"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "cbd6fd17542c41338747397a3c033c27"
           name: "Unit maintenance due"
           key: "cooling.point[unit_maintenance_due]"
@@ -1980,6 +3060,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "3f25b4797f3245d69f1bf0461d43ebff"
+          name: "Unit maintenance due: times raised"
+          key: "cooling.raised[unit_maintenance_due]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "b63d578e9fe34329b4412b4043609025"
           name: "Compressor 1 low-pressure sensor fault"
           key: "cooling.point[suction_pressure_sensor_fault_1]"
@@ -2007,6 +3103,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "701cac59b23444209a5dd9c0d1602adf"
+          name: "Compressor 1 low-pressure sensor fault: times raised"
+          key: "cooling.raised[suction_pressure_sensor_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "5bb5fac2f0d44380a3473b8e25b421e2"
           name: "Compressor 2 low-pressure sensor fault"
           key: "cooling.point[suction_pressure_sensor_fault_2]"
@@ -2034,6 +3146,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "843a1d822f4b45289d297d4a62ae0092"
+          name: "Compressor 2 low-pressure sensor fault: times raised"
+          key: "cooling.raised[suction_pressure_sensor_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "7eb5f1c15930416899b49a002468b05e"
           name: "Compressor 1 high-pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_1]"
@@ -2061,6 +3189,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "b2f374f3bfd2465ba878bcab1b9f669b"
+          name: "Compressor 1 high-pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "84f14c4a0602460dbd855f7a9c782084"
           name: "Compressor 2 high-pressure sensor fault"
           key: "cooling.point[discharge_pressure_sensor_fault_2]"
@@ -2088,6 +3232,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "8b8e202cf27f40c1a927af221c545250"
+          name: "Compressor 2 high-pressure sensor fault: times raised"
+          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "f0be94571a164a10b600d88021198e8c"
           name: "Compressor capacity reduced"
           key: "cooling.point[compressor_capacity_reduced]"
@@ -2115,6 +3275,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "2f421a26a2d9462d86ba0b8f5064ff03"
+          name: "Compressor capacity reduced: times raised"
+          key: "cooling.raised[compressor_capacity_reduced]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="compressor_capacity_reduced"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "aac40b245b2e4804a6a507b792c47b16"
           name: "Return air humidity sensor fault"
           key: "cooling.point[return_air_humidity_sensor_fault]"
@@ -2142,6 +3318,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "09b58e41a8244a2e9d13d1877d1a38eb"
+          name: "Return air humidity sensor fault: times raised"
+          key: "cooling.raised[return_air_humidity_sensor_fault]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "3451292f22684712b766447dcb81095a"
           name: "Power source A failed"
           key: "cooling.point[power_source_fault_1]"
@@ -2169,6 +3361,22 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
+        - uuid: "91cc8f718c22488eb9ef81d979111806"
+          name: "Power source A failed: times raised"
+          key: "cooling.raised[power_source_fault_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          trends: "0"
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_alarm_raised_total{point="power_source_fault_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
         - uuid: "c1dbca6d93224b20a0e3c73329ebe124"
           name: "Power source B failed"
           key: "cooling.point[power_source_fault_2]"
@@ -2196,694 +3404,6 @@ zabbix_export:
           tags:
             - tag: "component"
               value: "alarm"
-        - uuid: "f2dc9d0d78bd433a97ecb76aef6d4f0c"
-          name: "Alarm present, possibly smoke or a leak: times raised"
-          key: "cooling.raised[system_alarm]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="system_alarm"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "ce3def860d0a499fa468d4cdf13a63f4"
-          name: "Warning present: times raised"
-          key: "cooling.raised[system_warning]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="system_warning"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6c0f40170a4c49948832aac3535bfb8c"
-          name: "Compressors locked out by an external input: times raised"
-          key: "cooling.raised[compressor_lockout]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_lockout"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "13951a7a04c74513b40c9dd8c85a140c"
-          name: "Main fan overload: times raised"
-          key: "cooling.raised[fan_overload]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_overload"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "d405fbb81f2d4173a65bbdb5fb98a52b"
-          name: "Airflow lost: times raised"
-          key: "cooling.raised[low_airflow]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_airflow"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "75b76449ed6245449d8cebb0a73a6855"
-          name: "Flow lost (external input): times raised"
-          key: "cooling.raised[flow_loss]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="flow_loss"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "5dbf4024b50a4b8588a9683eb536a5c6"
-          name: "Compressor 1 high pressure: times raised"
-          key: "cooling.raised[high_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "fe875e0a9be3479c96c5e269d5028111"
-          name: "Compressor 1 low pressure: times raised"
-          key: "cooling.raised[low_pressure_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_pressure_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6f252bd69f3648d9a33c3a0b3d88e51b"
-          name: "Compressor 1 overload: times raised"
-          key: "cooling.raised[compressor_overload_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_overload_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "0dad0a5d7e9c4206bebe5a8c33f6a1c5"
-          name: "Compressor 1 pump-down fault: times raised"
-          key: "cooling.raised[pump_down_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="pump_down_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "634b6a1518d241baa3b8d5a3018c7d09"
-          name: "Communication with a unit lost: times raised"
-          key: "cooling.raised[group_network_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="group_network_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "1240cb6cce034ae6ae54761fb865c604"
-          name: "Communication with the master unit lost: times raised"
-          key: "cooling.raised[master_communication_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="master_communication_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "91e4c5005a0341c9b55cf353e253c88b"
-          name: "Service required: times raised"
-          key: "cooling.raised[service_required]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="service_required"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6b657b49f0eb4076823d6940d9a0fc79"
-          name: "Humidifier board not found: times raised"
-          key: "cooling.raised[humidifier_board_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_board_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c7a759fa083f4c6c8d11a77dfcb338fb"
-          name: "Customer input 1: times raised"
-          key: "cooling.raised[custom_alarm_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "33a76972de9f4f24abf81b0ebfd8e1be"
-          name: "Customer input 2: times raised"
-          key: "cooling.raised[custom_alarm_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "7b69004ac5ac4b1cb637381510659b47"
-          name: "Customer input 3: times raised"
-          key: "cooling.raised[custom_alarm_3]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_3"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "89a2779ae12b42d0810cb5b29d03afb4"
-          name: "Customer input 4: times raised"
-          key: "cooling.raised[custom_alarm_4]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="custom_alarm_4"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "6ab16402f69e49e3a1625637cdbef6fc"
-          name: "Digital scroll 1 discharge probe fault: times raised"
-          key: "cooling.raised[discharge_temperature_sensor_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "591f95ca20cf49a292b08837f6e04d99"
-          name: "Digital scroll 2 discharge probe fault: times raised"
-          key: "cooling.raised[discharge_temperature_sensor_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_temperature_sensor_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "9d689d017c0f4dcb90bab1acfacdcf5f"
-          name: "High supply air temperature: times raised"
-          key: "cooling.raised[high_supply_air_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_supply_air_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "cffcfb8249ca46fe8ed6466dad5cb0db"
-          name: "Low supply air temperature: times raised"
-          key: "cooling.raised[low_supply_air_temperature]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="low_supply_air_temperature"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8a9634c990524b1c98bd17837fbe83c3"
-          name: "Compressor 1 short cycling: times raised"
-          key: "cooling.raised[compressor_short_cycling_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_short_cycling_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "87d59c3eac054ec38b4d874ce9af5a9d"
-          name: "Compressor 2 short cycling: times raised"
-          key: "cooling.raised[compressor_short_cycling_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_short_cycling_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "75e601c9f98f41ccb197b9f1b31e2535"
-          name: "Reheater too hot: times raised"
-          key: "cooling.raised[heater_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="heater_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c62babe383814b68b6fdfdb07c49dd36"
-          name: "Humidifier cylinder worn: times raised"
-          key: "cooling.raised[humidifier_cylinder_exhausted]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_cylinder_exhausted"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "4cb87e7521c542a7ae8e950f158a4726"
-          name: "Humidifier current low: times raised"
-          key: "cooling.raised[humidifier_low_current]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="humidifier_low_current"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2d0f4dd3150846df8b66dc0fdb3beca6"
-          name: "Fan fault: times raised"
-          key: "cooling.raised[fan_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="fan_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2fb13767fa86449ba4b12b0a48a191f5"
-          name: "Leak detector fault (not a leak): times raised"
-          key: "cooling.raised[leak_detector_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="leak_detector_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "63d621211b2d443e8b2a9e1293e6d16d"
-          name: "Fire (external input): times raised"
-          key: "cooling.raised[external_fire]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="external_fire"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "79bc4d92625d47188e7599a3b78bb057"
-          name: "Chilled-water valve 1 failed: times raised"
-          key: "cooling.raised[water_valve_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_valve_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8a05f04a27854c23b5d3296ffab42724"
-          name: "Chilled-water valve 2 failed: times raised"
-          key: "cooling.raised[water_valve_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="water_valve_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "c7e0b06fefad433194a089e4b5457a21"
-          name: "Unit partly shut down: times raised"
-          key: "cooling.raised[partial_shutdown]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="partial_shutdown"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "fb89a7cb2b324f6db836d4f0269d47e0"
-          name: "Unit shut down: times raised"
-          key: "cooling.raised[stopped_by_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="stopped_by_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "f548195ffb24444c807b11a8b7ce911e"
-          name: "Supply to the high-power components cut: times raised"
-          key: "cooling.raised[high_power_shutdown]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="high_power_shutdown"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "3f25b4797f3245d69f1bf0461d43ebff"
-          name: "Unit maintenance due: times raised"
-          key: "cooling.raised[unit_maintenance_due]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="unit_maintenance_due"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "701cac59b23444209a5dd9c0d1602adf"
-          name: "Compressor 1 low-pressure sensor fault: times raised"
-          key: "cooling.raised[suction_pressure_sensor_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "843a1d822f4b45289d297d4a62ae0092"
-          name: "Compressor 2 low-pressure sensor fault: times raised"
-          key: "cooling.raised[suction_pressure_sensor_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="suction_pressure_sensor_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "b2f374f3bfd2465ba878bcab1b9f669b"
-          name: "Compressor 1 high-pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "8b8e202cf27f40c1a927af221c545250"
-          name: "Compressor 2 high-pressure sensor fault: times raised"
-          key: "cooling.raised[discharge_pressure_sensor_fault_2]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="discharge_pressure_sensor_fault_2"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "2f421a26a2d9462d86ba0b8f5064ff03"
-          name: "Compressor capacity reduced: times raised"
-          key: "cooling.raised[compressor_capacity_reduced]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="compressor_capacity_reduced"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "09b58e41a8244a2e9d13d1877d1a38eb"
-          name: "Return air humidity sensor fault: times raised"
-          key: "cooling.raised[return_air_humidity_sensor_fault]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="return_air_humidity_sensor_fault"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
-        - uuid: "91cc8f718c22488eb9ef81d979111806"
-          name: "Power source A failed: times raised"
-          key: "cooling.raised[power_source_fault_1]"
-          type: "DEPENDENT"
-          delay: "0"
-          master_item:
-            key: "cooling.page"
-          history: "31d"
-          trends: "0"
-          preprocessing:
-            - type: "PROMETHEUS_PATTERN"
-              parameters:
-                - 'cooling_alarm_raised_total{point="power_source_fault_1"}'
-                - "value"
-                - ""
-              error_handler: "DISCARD_VALUE"
         - uuid: "9b84b6fe0b6b4028b2b663634d13a53f"
           name: "Power source B failed: times raised"
           key: "cooling.raised[power_source_fault_2]"
@@ -3048,26 +3568,41 @@ zabbix_export:
           preprocessing:
             - type: "PROMETHEUS_TO_JSON"
               parameters:
-                - '{__name__=~"^cooling_(device_up|threshold_(celsius|ratio|value))$"}'
+                - '{__name__=~"^cooling_(device_up|point_info|threshold_(celsius|ratio|value))$"}'
               error_handler: "CUSTOM_VALUE"
               error_handler_params: "[]"
             - type: "JAVASCRIPT"
               parameters:
                 - |
-                  var words = {"above":"too high","below":"too low"}, points = {};
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var words = {"above":"too high","below":"too low","title":"title"}, points = {};
+                  points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
+                  points['humidity_setpoint'] = {"title":"Humidity setpoint","unit":"%RH","scale":"100","main":false};
+                  points['low_temperature_limit'] = {"title":"Low return temperature limit","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_humidity_limit'] = {"title":"High return humidity limit","unit":"%RH","scale":"100","main":false};
+                  points['low_humidity_limit'] = {"title":"Low return humidity limit","unit":"%RH","scale":"100","main":false};
                   points['return_air_humidity'] = {"title":"Return air humidity","unit":"%RH","scale":"100","main":false};
                   points['fan_run_time'] = {"title":"Supply fan run time","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_1'] = {"title":"Compressor 1 run time","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['compressor_run_time_2'] = {"title":"Compressor 2 run time","unit":"h","scale":"0.0002777777777777778","main":false};
                   points['outdoor_temperature'] = {"title":"Outdoor temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['return_air_dew_point'] = {"title":"Return air dew point","unit":"\u00b0C","scale":"1","main":false};
+                  points['active_temperature_setpoint'] = {"title":"Temperature setpoint in force","unit":"\u00b0C","scale":"1","main":false};
                   points['cooling_output'] = {"title":"Cooling output","unit":"%","scale":"100","main":false};
                   points['control_temperature'] = {"title":"Control temperature","unit":"\u00b0C","scale":"1","main":true};
                   points['fan_control_temperature'] = {"title":"Fan control temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['high_temperature_limit'] = {"title":"High return temperature limit","unit":"\u00b0C","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
                   series.forEach(function (one) {
-                    if (one.name === 'cooling_device_up' || !points.hasOwnProperty(one.labels.point)) return;
+                    if (one.name !== 'cooling_point_info' || points.hasOwnProperty(one.labels.point)) return;
+                    points[one.labels.point] = {title: literal(one.labels[words.title], 120), unit: '', scale: '1'};
+                  });
+                  series.forEach(function (one) {
+                    if (!/^cooling_threshold_/.test(one.name) || !points.hasOwnProperty(one.labels.point)) return;
                     var point = points[one.labels.point], kind = one.labels.kind;
                     rows[one.labels.point + kind] = {
                       '{#POINT}': one.labels.point, '{#KIND}': kind, '{#FAMILY}': one.name, '{#TITLE}': point.title, '{#WORD}': words[kind],
@@ -3084,31 +3619,46 @@ zabbix_export:
             key: "cooling.page"
           trigger_prototypes:
             - uuid: "98737a55d4ec411a868b4a8eed819149"
-              expression: 'count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999)'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)")=1 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999)'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999'
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999'
               name: "{#TITLE} is {#WORD} (critical)"
               priority: "HIGH"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Check that the unit is running and cooling, and start a standby unit."
               manual_close: "YES"
               tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
                   value: "performance"
             - uuid: "68693460a921431b948d8d8dd38c4ed0"
-              expression: 'count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2'
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)")=1'
               recovery_mode: "RECOVERY_EXPRESSION"
-              recovery_expression: 'last(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}])=0 or count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2'
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
               name: "{#TITLE} is {#WORD} (warning)"
               priority: "WARNING"
-              description: "Check that the unit is running and cooling, and compare its neighbours."
+              description: "Compare the reading with its setpoint and with the neighbouring units."
               manual_close: "YES"
-              dependencies:
-                - name: "{#TITLE} is {#WORD} (critical)"
-                  expression: 'count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and not ({#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999)'
-                  recovery_expression: 'last(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}])=0 or count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.critical[{#POINT}.{#KIND}],#2)=2 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2 or {#HEAT}=1 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}<>999'
               tags:
+                - tag: "finding"
+                  value: "threshold"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "performance"
+            - uuid: "0f2c8dbb3fe0476e83248f8eec9ac088"
+              expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.exceeded.warning[{#POINT}.{#KIND}],#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info threshold {#POINT} {#KIND}( |$)|^undecided( threshold( {#POINT})?)?$")=0'
+              name: "{#TITLE} is {#WORD} (info)"
+              priority: "INFO"
+              description: "Compare the reading with its setpoint and with the neighbouring units."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "threshold"
                 - tag: "point"
                   value: "{#POINT}"
                 - tag: "scope"
@@ -3210,6 +3760,163 @@ zabbix_export:
               tags:
                 - tag: "component"
                   value: "threshold"
+        - uuid: "ee45d940d8ed45ac82c95fd7868ef9e2"
+          name: "Alarms that the template lacks"
+          key: "cooling.other_alarms"
+          preprocessing:
+            - type: "PROMETHEUS_TO_JSON"
+              parameters:
+                - '{__name__=~"^cooling_(device_up|point_info|alarm_raised_total)$"}'
+              error_handler: "CUSTOM_VALUE"
+              error_handler_params: "[]"
+            - type: "JAVASCRIPT"
+              parameters:
+                - |
+                  function literal(text, longest) {
+                    text = text.replace(/[\x00-\x1f\x7f]/g, ' ').replace(/[{$]/g, '$&\u2060').trim();
+                    return text.length > longest ? text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '') + '\u2026' : text;
+                  }
+                  var title = 'title', known = [
+                  'system_alarm',
+                  'system_warning',
+                  'compressor_lockout',
+                  'fan_overload',
+                  'low_airflow',
+                  'flow_loss',
+                  'high_pressure_1',
+                  'low_pressure_1',
+                  'compressor_overload_1',
+                  'pump_down_fault_1',
+                  'group_network_fault',
+                  'master_communication_fault',
+                  'service_required',
+                  'humidifier_board_fault',
+                  'custom_alarm_1',
+                  'custom_alarm_2',
+                  'custom_alarm_3',
+                  'custom_alarm_4',
+                  'discharge_temperature_sensor_fault_1',
+                  'discharge_temperature_sensor_fault_2',
+                  'high_supply_air_temperature',
+                  'low_supply_air_temperature',
+                  'compressor_short_cycling_1',
+                  'compressor_short_cycling_2',
+                  'heater_fault',
+                  'humidifier_cylinder_exhausted',
+                  'humidifier_low_current',
+                  'fan_fault',
+                  'leak_detector_fault',
+                  'external_fire',
+                  'water_valve_fault_1',
+                  'water_valve_fault_2',
+                  'partial_shutdown',
+                  'stopped_by_fault',
+                  'high_power_shutdown',
+                  'unit_maintenance_due',
+                  'suction_pressure_sensor_fault_1',
+                  'suction_pressure_sensor_fault_2',
+                  'discharge_pressure_sensor_fault_1',
+                  'discharge_pressure_sensor_fault_2',
+                  'compressor_capacity_reduced',
+                  'return_air_humidity_sensor_fault',
+                  'power_source_fault_1',
+                  'power_source_fault_2',
+                  ];
+                  var series = JSON.parse(value), titles = {}, rows = [];
+                  if (!series.length) return null;
+                  series.forEach(function (one) {
+                    if (one.name === 'cooling_point_info') titles[one.labels.point] = one.labels[title];
+                  });
+                  series.forEach(function (one) {
+                    var point = one.labels.point;
+                    if (one.name !== 'cooling_alarm_raised_total' || known.indexOf(point) >= 0) return;
+                    rows.push({'{#POINT}': point, '{#TITLE}': literal(titles[point] || point, 255)});
+                  });
+                  return JSON.stringify(rows);
+            - type: "DISCARD_UNCHANGED_HEARTBEAT"
+              parameters:
+                - "10m"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          lifetime: "0"
+          trigger_prototypes:
+            - uuid: "9915f5bd8b8648c2a75bf84ae30e95e5"
+              expression: 'count(/Cooling unit vertiv-icom/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "HIGH"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "0113b6bf888c45a2a109aa251cbcb85a"
+              expression: 'count(/Cooling unit vertiv-icom/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "WARNING"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+            - uuid: "da9f4b43c1ce48bea1bd9022e0cfeec9"
+              expression: 'count(/Cooling unit vertiv-icom/cooling.other_alarm[{#POINT}],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm {#POINT}( |$)")=1'
+              recovery_mode: "RECOVERY_EXPRESSION"
+              recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm {#POINT}( |$)|^undecided( alarm( {#POINT})?)?$")=0'
+              name: "{#TITLE}"
+              opdata: "Now: {ITEM.LASTVALUE1}"
+              priority: "INFO"
+              description: "Read the alarm on the unit's panel and look it up in the manual."
+              manual_close: "YES"
+              tags:
+                - tag: "finding"
+                  value: "alarm"
+                - tag: "point"
+                  value: "{#POINT}"
+                - tag: "scope"
+                  value: "alarm"
+          item_prototypes:
+            - uuid: "a6d85119e9ff496b83f69c3e5954ef92"
+              name: "{#TITLE}"
+              key: "cooling.other_alarm[{#POINT}]"
+              type: "DEPENDENT"
+              delay: "0"
+              master_item:
+                key: "cooling.page"
+              history: "31d"
+              trends: "0"
+              value_type: "FLOAT"
+              valuemap:
+                name: "Alarm"
+              preprocessing:
+                - type: "PROMETHEUS_PATTERN"
+                  parameters:
+                    - 'cooling_alarm{point="{#POINT}"}'
+                    - "value"
+                    - ""
+                  error_handler: "CUSTOM_VALUE"
+                  error_handler_params: "-1"
+                - type: "DISCARD_UNCHANGED_HEARTBEAT"
+                  parameters:
+                    - "10m"
+              tags:
+                - tag: "component"
+                  value: "alarm"
       dashboards:
         - uuid: "23607066a8984aef8b3c4e7d3c742742"
           name: "Cooling unit"
@@ -3350,666 +4057,2152 @@ zabbix_export:
                   x: "12"
   triggers:
     - uuid: "9dc42574d2e64d44ab574192b363f556"
-      expression: 'count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2 and max(/Cooling unit vertiv-icom/cooling.bus_silent,#2)=0'
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical unit_down( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
       name: "The unit does not answer"
       priority: "HIGH"
       description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "5880417fa15041d28530e0611a3a8096"
-      expression: 'min(/Cooling unit vertiv-icom/cooling.alarms.unread,{$COOLING.POLLS})>0 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2'
+    - uuid: "331deccc17464b7d878d15044a943f23"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.alarms.unread)=0"
-      name: "Some alarms cannot be read"
-      opdata: "Unread: {ITEM.LASTVALUE1}"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
       priority: "WARNING"
-      description: "Read the alarms on the unit's panel, then check that the map fits this model."
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
-      dependencies:
-        - name: "The unit does not answer"
-          expression: 'count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2 and max(/Cooling unit vertiv-icom/cooling.bus_silent,#2)=0'
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "8da3ada82a4f4aadba6a5d9e918a3130"
-      expression: "min(/Cooling unit vertiv-icom/cooling.stayed_off,{$COOLING.POLLS})>0"
+    - uuid: "1c15379a21fd4ca38dc5797f4a5dd76e"
+      expression: '("{$COOLING.POLLS}"="#2" or count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","0")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2) and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info unit_down( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: 'max(/Cooling unit vertiv-icom/cooling.stayed_off,#2)=0 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2'
-      name: "The unit ran before a silence, and is stopped after it"
-      priority: "WARNING"
-      description: "It may not have restarted after a power cut. Start it."
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info unit_down( |$)|^undecided( unit_down( .*)?)?$")=0'
+      name: "The unit does not answer"
+      priority: "INFO"
+      description: "Check that the unit has power and is cooling, then its RS-485 terminals and address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "unit_down"
         - tag: "scope"
           value: "availability"
-    - uuid: "f6234eb67eae4090a0a624009c6ca074"
-      expression: 'min(/Cooling unit vertiv-icom/cooling.point[control_temperature],{$COOLING.POLLS})>35 and {$COOLING.TOO_HOT.ROOM:"vertiv-icom"}=999 and count(/Cooling unit vertiv-icom/cooling.condition,{$COOLING.POLLS},"ne","-1")=0 and count(/Cooling unit vertiv-icom/cooling.condition,#2)=2 and count(/Cooling unit vertiv-icom/cooling.contact,{$COOLING.POLLS},"ne","1")=0 and count(/Cooling unit vertiv-icom/cooling.contact,#2)=2'
-      recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[control_temperature])<=35-1"
-      name: "Control temperature is above 35 °C"
-      opdata: "Last read: {ITEM.LASTVALUE1}"
-      priority: "HIGH"
-      description: "Check that the unit is running and cooling, and start a standby unit."
-      manual_close: "YES"
-      tags:
-        - tag: "point"
-          value: "control_temperature"
-        - tag: "scope"
-          value: "performance"
     - uuid: "5d6e75d32e504eadbdeed6b6cd3b0a31"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[system_alarm])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[system_alarm])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[system_alarm])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_alarm],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm system_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[system_alarm])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
       name: "Alarm present, possibly smoke or a leak"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Read the alarm on the unit's panel now: it may be smoke or water, which this map cannot name."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "system_alarm"
         - tag: "scope"
           value: "alarm"
-    - uuid: "1766f31b369245118d09d5669a1fd986"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[system_warning])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[system_warning])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[system_warning])>0)"
+    - uuid: "bd94e42d82ee4556ad539a69d4cb5ec6"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_alarm],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm system_alarm( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[system_warning])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
+      name: "Alarm present, possibly smoke or a leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Read the alarm on the unit's panel now: it may be smoke or water, which this map cannot name."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6b30fe85b187472daa207e02233bed3c"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_alarm],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm system_alarm( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm system_alarm( |$)|^undecided( alarm( system_alarm)?)?$")=0'
+      name: "Alarm present, possibly smoke or a leak"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the alarm on the unit's panel now: it may be smoke or water, which this map cannot name."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_alarm"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0c6713e95b644e7a8ac5d60affbdb87a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_warning],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm system_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm system_warning( |$)|^undecided( alarm( system_warning)?)?$")=0'
+      name: "Warning present"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Read the warning on the unit's panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1766f31b369245118d09d5669a1fd986"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_warning],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm system_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm system_warning( |$)|^undecided( alarm( system_warning)?)?$")=0'
       name: "Warning present"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Read the warning on the unit's panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "system_warning"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ecf4d47579264eca868e54cfb4b03687"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[system_warning],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm system_warning( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm system_warning( |$)|^undecided( alarm( system_warning)?)?$")=0'
+      name: "Warning present"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the warning on the unit's panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "system_warning"
         - tag: "scope"
           value: "alarm"
     - uuid: "4f136ac830934f23a002586f302f47c5"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_lockout])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[compressor_lockout])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[compressor_lockout])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_lockout],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_lockout( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_lockout])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_lockout( |$)|^undecided( alarm( compressor_lockout)?)?$")=0'
       name: "Compressors locked out by an external input"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Find what holds the lockout input, such as a generator's controls."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5dc6738bab67448ebc88f206b58c87f8"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_lockout],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_lockout( |$)|^undecided( alarm( compressor_lockout)?)?$")=0'
+      name: "Compressors locked out by an external input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Find what holds the lockout input, such as a generator's controls."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_lockout"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6e51c4289bb8404a8f86d8dd2ba4d3b9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_lockout],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_lockout( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_lockout( |$)|^undecided( alarm( compressor_lockout)?)?$")=0'
+      name: "Compressors locked out by an external input"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find what holds the lockout input, such as a generator's controls."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_lockout"
         - tag: "scope"
           value: "alarm"
     - uuid: "7fdbeab125e54039859e1d6fb3172b0c"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[fan_overload])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[fan_overload])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[fan_overload])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_overload],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm fan_overload( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[fan_overload])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
       name: "Main fan overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's overload relay, belt and bearings."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "fef4072d055d4e3b8f4d8b15e0cbc0b5"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_overload],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Main fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_overload"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6a8eefc617b9443cae688dac180d1578"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_overload],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm fan_overload( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm fan_overload( |$)|^undecided( alarm( fan_overload)?)?$")=0'
+      name: "Main fan overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's overload relay, belt and bearings."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_overload"
         - tag: "scope"
           value: "alarm"
     - uuid: "67e28a2c6aab4f01a9073e3946ad08fd"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[low_airflow])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[low_airflow])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[low_airflow])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_airflow],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_airflow( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[low_airflow])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
       name: "Airflow lost"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the fan turns, then its belt and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "85cfc6d6060c49ed8e4e7232346b0473"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_airflow],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Airflow lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_airflow"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2ab9d38466f14a18a02a247f9716c685"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_airflow],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_airflow( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_airflow( |$)|^undecided( alarm( low_airflow)?)?$")=0'
+      name: "Airflow lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the fan turns, then its belt and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_airflow"
         - tag: "scope"
           value: "alarm"
     - uuid: "46efce1230bd41efa13dd732a4e8cfa7"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[flow_loss])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[flow_loss])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[flow_loss])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[flow_loss],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm flow_loss( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[flow_loss])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm flow_loss( |$)|^undecided( alarm( flow_loss)?)?$")=0'
       name: "Flow lost (external input)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the pump and the valves."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "flow_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f4e28b6f12be4441b1640b737760d57a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[flow_loss],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm flow_loss( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm flow_loss( |$)|^undecided( alarm( flow_loss)?)?$")=0'
+      name: "Flow lost (external input)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the pump and the valves."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "flow_loss"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "8dffded6143c49bca7fc84828580c1e3"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[flow_loss],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm flow_loss( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm flow_loss( |$)|^undecided( alarm( flow_loss)?)?$")=0'
+      name: "Flow lost (external input)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the pump and the valves."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "flow_loss"
         - tag: "scope"
           value: "alarm"
     - uuid: "b544c4f2c0584ac5bf0f651574c6bec9"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[high_pressure_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[high_pressure_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[high_pressure_1])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[high_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
       name: "Compressor 1 high pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the condenser is clean and that its fans or water are running."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2959ae44f537494a993072a7eff0c1e4"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1d225c093edc4467b1be79a3e8b32b3d"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_pressure_1( |$)|^undecided( alarm( high_pressure_1)?)?$")=0'
+      name: "Compressor 1 high pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the condenser is clean and that its fans or water are running."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "bdfae24dc10548b6839eb36d3d00c58d"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[low_pressure_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[low_pressure_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[low_pressure_1])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[low_pressure_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
       name: "Compressor 1 low pressure"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the filter and the airflow, then look for a refrigerant leak."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b88b958f6a734b9285e61d91d79864f6"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_pressure_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1438b2d7bbd94abc9e6cea6e209a7623"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_pressure_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_pressure_1( |$)|^undecided( alarm( low_pressure_1)?)?$")=0'
+      name: "Compressor 1 low pressure"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the airflow, then look for a refrigerant leak."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_pressure_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "0fa96e8a40d04cddb302cb4ff584e586"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_overload_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[compressor_overload_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[compressor_overload_1])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_overload_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_overload_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
       name: "Compressor 1 overload"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the compressor's breaker and all three phases before you reset it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_overload_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "a078742434644c83aee9c7fdab6a013a"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[pump_down_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[pump_down_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[pump_down_fault_1])>0)"
+    - uuid: "5ee7bb5de30c45dca7ddd80db381136b"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_overload_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[pump_down_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
+      name: "Compressor 1 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "49039f2f230f4124b1a4f3f676a06572"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_overload_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_overload_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_overload_1( |$)|^undecided( alarm( compressor_overload_1)?)?$")=0'
+      name: "Compressor 1 overload"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the compressor's breaker and all three phases before you reset it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_overload_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a6a89b1d6e154d3cbe255f48021d0cb4"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[pump_down_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm pump_down_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm pump_down_fault_1( |$)|^undecided( alarm( pump_down_fault_1)?)?$")=0'
+      name: "Compressor 1 pump-down fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the liquid line valve closes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_down_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a078742434644c83aee9c7fdab6a013a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[pump_down_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm pump_down_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm pump_down_fault_1( |$)|^undecided( alarm( pump_down_fault_1)?)?$")=0'
       name: "Compressor 1 pump-down fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the liquid line valve closes."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "pump_down_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "82cc8e1112cd426894c7687c7e71cd53"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[group_network_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[group_network_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[group_network_fault])>0)"
+    - uuid: "4a60e88cc08a41428c00bcf6bb6fef28"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[pump_down_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm pump_down_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[group_network_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm pump_down_fault_1( |$)|^undecided( alarm( pump_down_fault_1)?)?$")=0'
+      name: "Compressor 1 pump-down fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the liquid line valve closes."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "pump_down_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5a3fed8e5b624fbb9077c1e03fbf61d1"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "Communication with a unit lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "82cc8e1112cd426894c7687c7e71cd53"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
       name: "Communication with a unit lost"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the cable between the units, and that each has power and its own address."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "group_network_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "03c7e8ff70944887bd371c924d851b17"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[master_communication_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[master_communication_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[master_communication_fault])>0)"
+    - uuid: "16481a5f69424cddbf486e144c6c9a86"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[group_network_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm group_network_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[master_communication_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm group_network_fault( |$)|^undecided( alarm( group_network_fault)?)?$")=0'
+      name: "Communication with a unit lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the cable between the units, and that each has power and its own address."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "group_network_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "9ab85c6e76dd4f16aeb3091dba4653b9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[master_communication_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm master_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm master_communication_fault( |$)|^undecided( alarm( master_communication_fault)?)?$")=0'
+      name: "Communication with the master unit lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that the master unit has power, and the cable to it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "master_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "03c7e8ff70944887bd371c924d851b17"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[master_communication_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm master_communication_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm master_communication_fault( |$)|^undecided( alarm( master_communication_fault)?)?$")=0'
       name: "Communication with the master unit lost"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that the master unit has power, and the cable to it."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "master_communication_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3c4a48e803794e6084be35b618abe4f7"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[service_required])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[service_required])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[service_required])>0)"
+    - uuid: "67ad1771935543db9abfd9c574ef98ec"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[master_communication_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm master_communication_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[service_required])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm master_communication_fault( |$)|^undecided( alarm( master_communication_fault)?)?$")=0'
+      name: "Communication with the master unit lost"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the master unit has power, and the cable to it."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "master_communication_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "086271c2c545440eb36335c5307a6b70"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[service_required],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm service_required( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm service_required( |$)|^undecided( alarm( service_required)?)?$")=0'
+      name: "Service required"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Read the cause on the unit's panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "service_required"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3c4a48e803794e6084be35b618abe4f7"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[service_required],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm service_required( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm service_required( |$)|^undecided( alarm( service_required)?)?$")=0'
       name: "Service required"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Read the cause on the unit's panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "service_required"
         - tag: "scope"
           value: "alarm"
-    - uuid: "822b067d0aa1476db6674a0a50887da7"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_board_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[humidifier_board_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[humidifier_board_fault])>0)"
+    - uuid: "770949c7330b4b7c8fce4ac065b63815"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[service_required],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm service_required( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_board_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm service_required( |$)|^undecided( alarm( service_required)?)?$")=0'
+      name: "Service required"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Read the cause on the unit's panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "service_required"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2611e3706de04504857ca8e8bf4d1bc3"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_board_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
+      name: "Humidifier board not found"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the board's power and cables."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_board_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "822b067d0aa1476db6674a0a50887da7"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_board_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
       name: "Humidifier board not found"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the board's power and cables."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_board_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "28b9b8ac5dbb40ceaa04bc97aef777cc"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_1])>0)"
+    - uuid: "8722411cf424430cae42024967de5bc9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_board_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_board_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_board_fault( |$)|^undecided( alarm( humidifier_board_fault)?)?$")=0'
+      name: "Humidifier board not found"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the board's power and cables."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_board_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "398d24b7a3ce426f9929fd34c0fc78fa"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
+      name: "Customer input 1"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "28b9b8ac5dbb40ceaa04bc97aef777cc"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
       name: "Customer input 1"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "ed58e01c42fe43a6ba390248d741c190"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_2])>0)"
+    - uuid: "b6a7538acd0e493a968ac93bf9b259c9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_1( |$)|^undecided( alarm( custom_alarm_1)?)?$")=0'
+      name: "Customer input 1"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "79c005e09e674f8191188010da9de4ba"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
+      name: "Customer input 2"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ed58e01c42fe43a6ba390248d741c190"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
       name: "Customer input 2"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3691d70bdb9f4849b81604458f97251b"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_3])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_3])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_3])>0)"
+    - uuid: "596118ee15444fc2a59b7ef805efc450"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_3])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_2( |$)|^undecided( alarm( custom_alarm_2)?)?$")=0'
+      name: "Customer input 2"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "572ddc020ad14e51be0327973c9f1537"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_3],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_3( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_3( |$)|^undecided( alarm( custom_alarm_3)?)?$")=0'
+      name: "Customer input 3"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_3"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3691d70bdb9f4849b81604458f97251b"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_3],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_3( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_3( |$)|^undecided( alarm( custom_alarm_3)?)?$")=0'
       name: "Customer input 3"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_3"
         - tag: "scope"
           value: "alarm"
-    - uuid: "bd851d550e0e456eaea26f1d3eca4c93"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_4])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_4])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[custom_alarm_4])>0)"
+    - uuid: "9588342b4fea48f588370ecddaa91b29"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_3],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_3( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[custom_alarm_4])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_3( |$)|^undecided( alarm( custom_alarm_3)?)?$")=0'
+      name: "Customer input 3"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_3"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2ccd781f183744ac9fb4b0c22ce9c3fc"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_4],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_4( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm custom_alarm_4( |$)|^undecided( alarm( custom_alarm_4)?)?$")=0'
+      name: "Customer input 4"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_4"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bd851d550e0e456eaea26f1d3eca4c93"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_4],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_4( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm custom_alarm_4( |$)|^undecided( alarm( custom_alarm_4)?)?$")=0'
       name: "Customer input 4"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Find out what the site wired to this input, and check that device."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "custom_alarm_4"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6d4820e6e4b549daa04d48af3c38f7c0"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[discharge_temperature_sensor_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[discharge_temperature_sensor_fault_1])>0)"
+    - uuid: "e198a9c884ac4c7aabf2c439815afcf0"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[custom_alarm_4],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_4( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm custom_alarm_4( |$)|^undecided( alarm( custom_alarm_4)?)?$")=0'
+      name: "Customer input 4"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Find out what the site wired to this input, and check that device."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "custom_alarm_4"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0364091c97a145c59b3751b5fe27e835"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault_1( |$)|^undecided( alarm( discharge_temperature_sensor_fault_1)?)?$")=0'
+      name: "Digital scroll 1 discharge probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6d4820e6e4b549daa04d48af3c38f7c0"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault_1( |$)|^undecided( alarm( discharge_temperature_sensor_fault_1)?)?$")=0'
       name: "Digital scroll 1 discharge probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_temperature_sensor_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c6c7fe075e4a476089afad7e7788c463"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[discharge_temperature_sensor_fault_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[discharge_temperature_sensor_fault_2])>0)"
+    - uuid: "db4dd2faf3844bb28722bc1f0d619d9a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault_1( |$)|^undecided( alarm( discharge_temperature_sensor_fault_1)?)?$")=0'
+      name: "Digital scroll 1 discharge probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "77f910fc01b04233a3cb2dc9fa283a8a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_temperature_sensor_fault_2( |$)|^undecided( alarm( discharge_temperature_sensor_fault_2)?)?$")=0'
+      name: "Digital scroll 2 discharge probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c6c7fe075e4a476089afad7e7788c463"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_temperature_sensor_fault_2( |$)|^undecided( alarm( discharge_temperature_sensor_fault_2)?)?$")=0'
       name: "Digital scroll 2 discharge probe fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_temperature_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a0d2f420cd9948b3ad93fc09c251f330"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_temperature_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_temperature_sensor_fault_2( |$)|^undecided( alarm( discharge_temperature_sensor_fault_2)?)?$")=0'
+      name: "Digital scroll 2 discharge probe fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_temperature_sensor_fault_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "775a0a64948943e39d6986b924b0f200"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[high_supply_air_temperature])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[high_supply_air_temperature])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[high_supply_air_temperature])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_supply_air_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[high_supply_air_temperature])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
       name: "High supply air temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check that the compressor is running and the outdoor unit is clear."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_supply_air_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "3c9781870d9d41f8947b6ce8a78958d7"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[low_supply_air_temperature])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[low_supply_air_temperature])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[low_supply_air_temperature])>0)"
+    - uuid: "53c9639d0f4a47778058dffeed9fc09f"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_supply_air_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[low_supply_air_temperature])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
+      name: "High supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check that the compressor is running and the outdoor unit is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c0b805cfadf14f6db7d3f05a6554b94f"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_supply_air_temperature( |$)|^undecided( alarm( high_supply_air_temperature)?)?$")=0'
+      name: "High supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that the compressor is running and the outdoor unit is clear."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7f09e3e0a0924ec589444db13b731ec1"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
+      name: "Low supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the filter and the fan for low airflow, then the setpoint."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "3c9781870d9d41f8947b6ce8a78958d7"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_supply_air_temperature( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
       name: "Low supply air temperature"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the filter and the fan for low airflow, then the setpoint."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "low_supply_air_temperature"
         - tag: "scope"
           value: "alarm"
-    - uuid: "227ac2d8794f472a92a1d60405d0c372"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[compressor_short_cycling_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[compressor_short_cycling_1])>0)"
+    - uuid: "dc97a91465aa483fa77972fd9e43d97a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[low_supply_air_temperature],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_supply_air_temperature( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm low_supply_air_temperature( |$)|^undecided( alarm( low_supply_air_temperature)?)?$")=0'
+      name: "Low supply air temperature"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the filter and the fan for low airflow, then the setpoint."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "low_supply_air_temperature"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e4f14646ebe7484caa631888186f937b"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_short_cycling_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_short_cycling_1( |$)|^undecided( alarm( compressor_short_cycling_1)?)?$")=0'
+      name: "Compressor 1 short cycling"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction pressure and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_short_cycling_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "227ac2d8794f472a92a1d60405d0c372"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_short_cycling_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_short_cycling_1( |$)|^undecided( alarm( compressor_short_cycling_1)?)?$")=0'
       name: "Compressor 1 short cycling"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction pressure and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_short_cycling_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "e4709d99e5c7421ea37bdb87c3092cbd"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[compressor_short_cycling_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[compressor_short_cycling_2])>0)"
+    - uuid: "8dd82814041246149399bca4f7dc3ffd"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_short_cycling_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_short_cycling_1( |$)|^undecided( alarm( compressor_short_cycling_1)?)?$")=0'
+      name: "Compressor 1 short cycling"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction pressure and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_short_cycling_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bafd44d4e0a347cc8eee04be6408abe5"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_short_cycling_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_short_cycling_2( |$)|^undecided( alarm( compressor_short_cycling_2)?)?$")=0'
+      name: "Compressor 2 short cycling"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction pressure and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_short_cycling_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "e4709d99e5c7421ea37bdb87c3092cbd"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_short_cycling_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_short_cycling_2( |$)|^undecided( alarm( compressor_short_cycling_2)?)?$")=0'
       name: "Compressor 2 short cycling"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction pressure and the filter."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_short_cycling_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "5daf8e0c1bfa48d1bf9373ddd07f34fd"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[heater_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[heater_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[heater_fault])>0)"
+    - uuid: "02b8877b092245e08d0b0e6e98f74b41"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_short_cycling_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_short_cycling_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[heater_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_short_cycling_2( |$)|^undecided( alarm( compressor_short_cycling_2)?)?$")=0'
+      name: "Compressor 2 short cycling"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction pressure and the filter."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_short_cycling_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2234906af3714d42bd995fe0caa6fafb"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[heater_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Reheater too hot"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "5daf8e0c1bfa48d1bf9373ddd07f34fd"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[heater_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm heater_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
       name: "Reheater too hot"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the airflow over the heater, and its thermal cut-out."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "heater_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6f04738b62464c55903d47fc93be552a"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_cylinder_exhausted])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[humidifier_cylinder_exhausted])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[humidifier_cylinder_exhausted])>0)"
+    - uuid: "aef69bba1aca4960b42266e17bf8fae6"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[heater_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm heater_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_cylinder_exhausted])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm heater_fault( |$)|^undecided( alarm( heater_fault)?)?$")=0'
+      name: "Reheater too hot"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the airflow over the heater, and its thermal cut-out."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "heater_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b5005f64afa8457a8205f04b7f1100b6"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder worn"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6f04738b62464c55903d47fc93be552a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
       name: "Humidifier cylinder worn"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Replace the cylinder."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_cylinder_exhausted"
         - tag: "scope"
           value: "alarm"
-    - uuid: "6547a92a3deb4a32a85db93db9a38507"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_low_current])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[humidifier_low_current])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[humidifier_low_current])>0)"
+    - uuid: "6e4d3e7d10df473a89edb0ffb5abfe56"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_cylinder_exhausted],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[humidifier_low_current])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_cylinder_exhausted( |$)|^undecided( alarm( humidifier_cylinder_exhausted)?)?$")=0'
+      name: "Humidifier cylinder worn"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Replace the cylinder."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_cylinder_exhausted"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "907ee04a9c66415dabde2c81867285e7"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "6547a92a3deb4a32a85db93db9a38507"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
       name: "Humidifier current low"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the water supply and the electrodes' connections."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "humidifier_low_current"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ef01b9b353b74951b1c437bf549d647c"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[humidifier_low_current],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm humidifier_low_current( |$)|^undecided( alarm( humidifier_low_current)?)?$")=0'
+      name: "Humidifier current low"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the water supply and the electrodes' connections."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "humidifier_low_current"
         - tag: "scope"
           value: "alarm"
     - uuid: "76e6ea523833472ea8e8fb002bc3eb3b"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[fan_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[fan_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[fan_fault])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[fan_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
       name: "Fan fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the fan's breaker, and that each fan turns freely."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "fan_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0b3c475da05b428abc41e8f3f0eb1c00"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[leak_detector_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[leak_detector_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[leak_detector_fault])>0)"
+    - uuid: "823839f310c34bb3bb59c649f09f536c"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm fan_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[leak_detector_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7b3259779c5f4517ad2d593e7bf1a606"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[fan_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm fan_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm fan_fault( |$)|^undecided( alarm( fan_fault)?)?$")=0'
+      name: "Fan fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the fan's breaker, and that each fan turns freely."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "fan_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7194f390c2b341ef8f419a5491691e60"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[leak_detector_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm leak_detector_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm leak_detector_fault( |$)|^undecided( alarm( leak_detector_fault)?)?$")=0'
+      name: "Leak detector fault (not a leak)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Look for water by eye, then check the detector and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_detector_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0b3c475da05b428abc41e8f3f0eb1c00"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[leak_detector_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm leak_detector_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm leak_detector_fault( |$)|^undecided( alarm( leak_detector_fault)?)?$")=0'
       name: "Leak detector fault (not a leak)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Look for water by eye, then check the detector and its wires."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "leak_detector_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c5415bbc11414f7e93c3613c7f25bd13"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[leak_detector_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm leak_detector_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm leak_detector_fault( |$)|^undecided( alarm( leak_detector_fault)?)?$")=0'
+      name: "Leak detector fault (not a leak)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Look for water by eye, then check the detector and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "leak_detector_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "6deb6790760c4a21abb5cfde849cde9f"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[external_fire])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[external_fire])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[external_fire])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[external_fire],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm external_fire( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[external_fire])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm external_fire( |$)|^undecided( alarm( external_fire)?)?$")=0'
       name: "Fire (external input)"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "external_fire"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "28d87e3cb1444a118404fd2508ee0efd"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[external_fire],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm external_fire( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm external_fire( |$)|^undecided( alarm( external_fire)?)?$")=0'
+      name: "Fire (external input)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "external_fire"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "abb1c74d0d6f4fefa501560037e513fd"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[external_fire],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm external_fire( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm external_fire( |$)|^undecided( alarm( external_fire)?)?$")=0'
+      name: "Fire (external input)"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Follow the site's fire procedure, and check the fire panel before anyone enters."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "external_fire"
         - tag: "scope"
           value: "alarm"
     - uuid: "bdc0de7157084a3795aa9af612877a85"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[water_valve_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[water_valve_fault_1])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm water_valve_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm water_valve_fault_1( |$)|^undecided( alarm( water_valve_fault_1)?)?$")=0'
       name: "Chilled-water valve 1 failed"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the valve's actuator and its wires."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_valve_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d8a4fd58b9ae4d23a65c26f65b56edd0"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm water_valve_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm water_valve_fault_1( |$)|^undecided( alarm( water_valve_fault_1)?)?$")=0'
+      name: "Chilled-water valve 1 failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the valve's actuator and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_valve_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "99faee87c5f0493e8206a4b47771bf88"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm water_valve_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm water_valve_fault_1( |$)|^undecided( alarm( water_valve_fault_1)?)?$")=0'
+      name: "Chilled-water valve 1 failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the valve's actuator and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_valve_fault_1"
         - tag: "scope"
           value: "alarm"
     - uuid: "17348bb96df14fe488baf18da156edf1"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[water_valve_fault_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[water_valve_fault_2])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm water_valve_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm water_valve_fault_2( |$)|^undecided( alarm( water_valve_fault_2)?)?$")=0'
       name: "Chilled-water valve 2 failed"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Check the valve's actuator and its wires."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_valve_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "a78ca56ef2fb4c838df28569c2300f94"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm water_valve_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm water_valve_fault_2( |$)|^undecided( alarm( water_valve_fault_2)?)?$")=0'
+      name: "Chilled-water valve 2 failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Check the valve's actuator and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "water_valve_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "219a8d99fb9f4e4bb000749405cac75e"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[water_valve_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm water_valve_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm water_valve_fault_2( |$)|^undecided( alarm( water_valve_fault_2)?)?$")=0'
+      name: "Chilled-water valve 2 failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the valve's actuator and its wires."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "water_valve_fault_2"
         - tag: "scope"
           value: "alarm"
     - uuid: "600cb8681cbe46999aac5ad2c0542567"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[partial_shutdown])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[partial_shutdown])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[partial_shutdown])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[partial_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm partial_shutdown( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[partial_shutdown])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm partial_shutdown( |$)|^undecided( alarm( partial_shutdown)?)?$")=0'
       name: "Unit partly shut down"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Start a standby unit, then read the cause on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "partial_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "7bcd8f6860ed4241a57794cb74104ae4"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[partial_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm partial_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm partial_shutdown( |$)|^undecided( alarm( partial_shutdown)?)?$")=0'
+      name: "Unit partly shut down"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Start a standby unit, then read the cause on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "partial_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "27519a8243da4ad28637b72babd54f94"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[partial_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm partial_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm partial_shutdown( |$)|^undecided( alarm( partial_shutdown)?)?$")=0'
+      name: "Unit partly shut down"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Start a standby unit, then read the cause on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "partial_shutdown"
         - tag: "scope"
           value: "alarm"
     - uuid: "f45bb8dd5a4e436c82945477571459aa"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[stopped_by_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[stopped_by_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[stopped_by_fault])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[stopped_by_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
       name: "Unit shut down"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "64eb07f106ba46f8b2e722c62e04fca4"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Unit shut down"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "stopped_by_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "95cd5c97b41c493d8e2ecf596df82d06"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[stopped_by_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm stopped_by_fault( |$)|^undecided( alarm( stopped_by_fault)?)?$")=0'
+      name: "Unit shut down"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Move the load to other cooling, then read the fault on the panel; clearing it may restart the unit."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "stopped_by_fault"
         - tag: "scope"
           value: "alarm"
     - uuid: "c0d00b87e0284e148087bd2be829c83b"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[high_power_shutdown])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[high_power_shutdown])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[high_power_shutdown])>0)"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_power_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_power_shutdown( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[high_power_shutdown])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm high_power_shutdown( |$)|^undecided( alarm( high_power_shutdown)?)?$")=0'
       name: "Supply to the high-power components cut"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "HIGH"
       description: "Start a standby unit, then read the cause on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "high_power_shutdown"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0e06bef385a04d62b4a0659de8ba41a8"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[unit_maintenance_due])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[unit_maintenance_due])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[unit_maintenance_due])>0)"
+    - uuid: "efee86cc9fe5468d948818b18d33bd49"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_power_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_power_shutdown( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[unit_maintenance_due])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm high_power_shutdown( |$)|^undecided( alarm( high_power_shutdown)?)?$")=0'
+      name: "Supply to the high-power components cut"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Start a standby unit, then read the cause on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_power_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ccbec9e7cb2d4de19a537dbdec35a07d"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[high_power_shutdown],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_power_shutdown( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm high_power_shutdown( |$)|^undecided( alarm( high_power_shutdown)?)?$")=0'
+      name: "Supply to the high-power components cut"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Start a standby unit, then read the cause on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "high_power_shutdown"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "1c0fcc35c10144f7adc2905215864354"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b1031d99b75c4033a73103bc0bbc7d14"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
+      name: "Unit maintenance due"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "WARNING"
+      description: "Service the unit, then reset its run time on the panel."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "unit_maintenance_due"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0e06bef385a04d62b4a0659de8ba41a8"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[unit_maintenance_due],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm unit_maintenance_due( |$)|^undecided( alarm( unit_maintenance_due)?)?$")=0'
       name: "Unit maintenance due"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "INFO"
       description: "Service the unit, then reset its run time on the panel."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "unit_maintenance_due"
         - tag: "scope"
           value: "alarm"
-    - uuid: "45dc915750d349d3a627a4153f88fb18"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[suction_pressure_sensor_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[suction_pressure_sensor_fault_1])>0)"
+    - uuid: "21e879fceab84c86a3baf3b33b1c8b57"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault_1( |$)|^undecided( alarm( suction_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 low-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "45dc915750d349d3a627a4153f88fb18"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault_1( |$)|^undecided( alarm( suction_pressure_sensor_fault_1)?)?$")=0'
       name: "Compressor 1 low-pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "suction_pressure_sensor_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "bc1a7a4f6b3c476cb38581a07a61db47"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[suction_pressure_sensor_fault_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[suction_pressure_sensor_fault_2])>0)"
+    - uuid: "de3234cb01a841ca8ea0f102529847fa"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault_1( |$)|^undecided( alarm( suction_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 low-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "ca9440ce95414a4f9de2455f8856a2d9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm suction_pressure_sensor_fault_2( |$)|^undecided( alarm( suction_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 low-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "bc1a7a4f6b3c476cb38581a07a61db47"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm suction_pressure_sensor_fault_2( |$)|^undecided( alarm( suction_pressure_sensor_fault_2)?)?$")=0'
       name: "Compressor 2 low-pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the suction pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "suction_pressure_sensor_fault_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d58b3497471e41eea267f0e7c9b1bee5"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[discharge_pressure_sensor_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[discharge_pressure_sensor_fault_1])>0)"
+    - uuid: "dca2d9281929479a99bf25234bc9d641"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[suction_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm suction_pressure_sensor_fault_2( |$)|^undecided( alarm( suction_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 low-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the suction pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "suction_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "f861a3ca40c34d3093763d59a6b87fb1"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 high-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d58b3497471e41eea267f0e7c9b1bee5"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
       name: "Compressor 1 high-pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "920e7aa6a0294f39a33754d18ec7d5a0"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[discharge_pressure_sensor_fault_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[discharge_pressure_sensor_fault_2])>0)"
+    - uuid: "e444883871dd4f3c85349f5218c921fe"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_1( |$)|^undecided( alarm( discharge_pressure_sensor_fault_1)?)?$")=0'
+      name: "Compressor 1 high-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "add64c7e18644e62b4e089661f6e0ce5"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 high-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "920e7aa6a0294f39a33754d18ec7d5a0"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
       name: "Compressor 2 high-pressure sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the discharge pressure sensor's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "discharge_pressure_sensor_fault_2"
         - tag: "scope"
           value: "alarm"
-    - uuid: "0a6fa7f1c7e145889a788a47447dc005"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_capacity_reduced])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[compressor_capacity_reduced])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[compressor_capacity_reduced])>0)"
+    - uuid: "6877d822342b47e6bf331d2a59eac94f"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[discharge_pressure_sensor_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[compressor_capacity_reduced])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm discharge_pressure_sensor_fault_2( |$)|^undecided( alarm( discharge_pressure_sensor_fault_2)?)?$")=0'
+      name: "Compressor 2 high-pressure sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the discharge pressure sensor's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "discharge_pressure_sensor_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "2aaa78d43a8f4606b487a09a074edf8f"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_capacity_reduced],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_capacity_reduced( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm compressor_capacity_reduced( |$)|^undecided( alarm( compressor_capacity_reduced)?)?$")=0'
+      name: "Compressor capacity reduced"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the condenser and the discharge pressure."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_capacity_reduced"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "0a6fa7f1c7e145889a788a47447dc005"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_capacity_reduced],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_capacity_reduced( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm compressor_capacity_reduced( |$)|^undecided( alarm( compressor_capacity_reduced)?)?$")=0'
       name: "Compressor capacity reduced"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the condenser and the discharge pressure."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "compressor_capacity_reduced"
         - tag: "scope"
           value: "alarm"
-    - uuid: "c41862efc6d84ef6b0dd7e6474c462a3"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[return_air_humidity_sensor_fault])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[return_air_humidity_sensor_fault])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[return_air_humidity_sensor_fault])>0)"
+    - uuid: "70be8ee9098e41fb815a5b0c454d0229"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[compressor_capacity_reduced],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_capacity_reduced( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[return_air_humidity_sensor_fault])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm compressor_capacity_reduced( |$)|^undecided( alarm( compressor_capacity_reduced)?)?$")=0'
+      name: "Compressor capacity reduced"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the condenser and the discharge pressure."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "compressor_capacity_reduced"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b658fa31fc6a4bc18c2397adcf2fe3b3"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Return air humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "c41862efc6d84ef6b0dd7e6474c462a3"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
       name: "Return air humidity sensor fault"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check the humidity probe's plug and cable."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "return_air_humidity_sensor_fault"
         - tag: "scope"
           value: "alarm"
-    - uuid: "32d1f7c750014c7ea2224c4ce009174a"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[power_source_fault_1])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[power_source_fault_1])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[power_source_fault_1])>0)"
+    - uuid: "5a27eb7e4a8245738d67609552b98ba0"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[return_air_humidity_sensor_fault],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[power_source_fault_1])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm return_air_humidity_sensor_fault( |$)|^undecided( alarm( return_air_humidity_sensor_fault)?)?$")=0'
+      name: "Return air humidity sensor fault"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check the humidity probe's plug and cable."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "return_air_humidity_sensor_fault"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "b177148c4e3243b697633fc689e3d553"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm power_source_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm power_source_fault_1( |$)|^undecided( alarm( power_source_fault_1)?)?$")=0'
+      name: "Power source A failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that feed's breaker; the unit has no second one left."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_source_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "32d1f7c750014c7ea2224c4ce009174a"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm power_source_fault_1( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm power_source_fault_1( |$)|^undecided( alarm( power_source_fault_1)?)?$")=0'
       name: "Power source A failed"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that feed's breaker; the unit has no second one left."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "power_source_fault_1"
         - tag: "scope"
           value: "alarm"
-    - uuid: "d4641a2a947f4bf9a3c05b0041f78437"
-      expression: "last(/Cooling unit vertiv-icom/cooling.point[power_source_fault_2])=1 or (change(/Cooling unit vertiv-icom/cooling.raised[power_source_fault_2])<>0 and last(/Cooling unit vertiv-icom/cooling.raised[power_source_fault_2])>0)"
+    - uuid: "daad86d014194ac9a3f6892005744e14"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_1],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm power_source_fault_1( |$)")=1'
       recovery_mode: "RECOVERY_EXPRESSION"
-      recovery_expression: "last(/Cooling unit vertiv-icom/cooling.point[power_source_fault_2])=0"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm power_source_fault_1( |$)|^undecided( alarm( power_source_fault_1)?)?$")=0'
+      name: "Power source A failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that feed's breaker; the unit has no second one left."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_source_fault_1"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "aef4b5e4ece744bd965bc337457c7bc9"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm power_source_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^critical alarm power_source_fault_2( |$)|^undecided( alarm( power_source_fault_2)?)?$")=0'
+      name: "Power source B failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "HIGH"
+      description: "Check that feed's breaker; the unit has no second one left."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_source_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "d4641a2a947f4bf9a3c05b0041f78437"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm power_source_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^warning alarm power_source_fault_2( |$)|^undecided( alarm( power_source_fault_2)?)?$")=0'
       name: "Power source B failed"
       opdata: "Now: {ITEM.LASTVALUE1}"
       priority: "WARNING"
       description: "Check that feed's breaker; the unit has no second one left."
       manual_close: "YES"
       tags:
+        - tag: "finding"
+          value: "alarm"
+        - tag: "point"
+          value: "power_source_fault_2"
+        - tag: "scope"
+          value: "alarm"
+    - uuid: "214f5d551ff94755b07f64ca42fc409f"
+      expression: 'count(/Cooling unit vertiv-icom/cooling.point[power_source_fault_2],#1)=1 and find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm power_source_fault_2( |$)")=1'
+      recovery_mode: "RECOVERY_EXPRESSION"
+      recovery_expression: 'find(/Cooling unit vertiv-icom/cooling.findings,,"regexp","^info alarm power_source_fault_2( |$)|^undecided( alarm( power_source_fault_2)?)?$")=0'
+      name: "Power source B failed"
+      opdata: "Now: {ITEM.LASTVALUE1}"
+      priority: "INFO"
+      description: "Check that feed's breaker; the unit has no second one left."
+      manual_close: "YES"
+      tags:
+        - tag: "finding"
+          value: "alarm"
         - tag: "point"
           value: "power_source_fault_2"
         - tag: "scope"

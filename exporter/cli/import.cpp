@@ -1,6 +1,7 @@
 #include "exporter/cli/import.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "drivers/text/text_file.hpp"
 #include "exporter/cli/report.hpp"
@@ -19,9 +20,13 @@ int run_import(const ImportOptions& options) {
   reading.document = path.filename().string();
   const auto imported = commission::import::import_map(tables, reading);
   for (const auto& remark : imported.remarks) fmt::print(stderr, "{}\n", remark);
+  if (!imported.unused_columns.empty())
+    fmt::print(stderr, "columns not used: {}\n", fmt::join(imported.unused_columns, ", "));
   for (const auto& row : imported.declined) fmt::print(stderr, "not used: {}\n", row);
   if (imported.points == 0) throw std::runtime_error("no row of the table could be used");
   print_output(imported.map);
+  for (const auto& [flag, count] : imported.settled_by)
+    fmt::print(stderr, "{} would settle a guess in {} of the points\n", flag, count);
   fmt::print(stderr, "points: {}, with a guess in `assumed`: {}; rows not used: {}\n", imported.points,
              imported.assumed, imported.declined.size());
   return 0;

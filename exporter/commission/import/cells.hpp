@@ -1,4 +1,4 @@
-// What one cell of a point list says, in the spellings that manuals use. Each function takes tidy text.
+// The cells that hold an address, a bit or a number and nothing else, in the spellings that manuals use. Each function takes tidy text.
 #pragma once
 
 #include "drivers/map/map.hpp"
@@ -20,34 +20,7 @@ std::optional<Address> parse_address(std::string_view cell, bool hexadecimal);
 std::optional<map::BitField> parse_bits(std::string_view cell);
 // "0.1", "0,1", "1E-3"
 std::optional<double> parse_decimal(std::string_view cell);
-// "03", "0x04", "03/06", "Holding registers"
-std::optional<modbus::Table> parse_table(std::string_view cell);
-
-struct DataType {
-  std::optional<unsigned> width;  // in bits
-  std::optional<bool> is_signed;
-  bool is_float = false;
-  bool is_bcd = false;
-  bool is_text = false;
-  std::string order;  // a `word_order`
-};
-DataType parse_type(std::string_view cell);
-
-struct Scale {
-  // Does the panel show the raw value times `number`, or divided by it? "×10" and "10" are written for both.
-  enum class Sense : std::uint8_t { multiplies, divides, times_sign, bare };
-  double number = 1;
-  Sense sense = Sense::multiplies;
-};
-// "0.1", "10", "×10", "/10", "raw/100.0"
-std::optional<Scale> parse_scale(std::string_view cell);
-// In a sentence: "除以10", "实际值*10", "0.1℃/dig". Gives what the raw value is multiplied by.
-std::optional<double> find_scale(std::string_view text);
-
-using Labelled = std::vector<std::pair<std::int64_t, std::string>>;
-// "0:关机 1:开机"
-Labelled find_codes(std::string_view text);
-// "bit0:漏水 bit1:滤网"
-Labelled find_bits(std::string_view text);
+// "raw>>5&1", "raw&15"
+std::optional<map::BitField> masked_bits(std::string_view formula);
 
 }  // namespace cooling::commission::import

@@ -1,23 +1,29 @@
-// Finds a table's headings, and sorts the cells of each row by what their column means.
+// What each column of a table means, by its heading or by the user's word.
 #pragma once
 
 #include "exporter/commission/import/import.hpp"
+#include "exporter/commission/import/statement.hpp"
 
 namespace cooling::commission::import {
 
-// A row that describes a point. Its cells are tidy, and keyed as under [columns] in the synonyms.
-struct Entry {
-  std::string place;  // "row 7", or with the sheet's name
-  std::map<std::string, std::string, std::less<>> cells;
-  std::vector<std::string> titles;  // from each column that may hold one, the surest first
-  std::string section;              // the last row that was only a heading
-  bool below_headings = false;      // it is the first row of a table
-  bool hexadecimal = false;         // the heading of the addresses says so
-
-  const std::string& operator[](std::string_view column) const;
+struct Column {
+  // A key under [columns] in the synonyms, or "unread". What is said of many rows at once has "heading" (in a column's
+  // heading), "section" (above the rows) or "note" (anywhere else).
+  std::string meaning;
+  std::string heading;
+  std::size_t rank = 0;  // among the headings that mean the same
+  std::size_t index = 0;
+  std::string aside;  // what the heading says beyond its name
 };
+using Columns = std::vector<Column>;
 
-std::vector<Entry> find_entries(const std::vector<text::Table>& tables, const Options& options,
-                                std::vector<std::string>& remarks);
+// One for each cell, the surest heading of each meaning first.
+Columns columns_named_by(const std::vector<std::string>& cells);
+// Lays the user's "address=B" or "title=参数" over the headings. False if the row lacks a heading that is named.
+bool choose_columns(Columns& columns, const Options& options);
+const Column* column_for(const Columns& columns, std::string_view meaning);
+Role role_of(std::string_view meaning);
+// "B" for 1.
+std::string column_letter(std::size_t index);
 
 }  // namespace cooling::commission::import

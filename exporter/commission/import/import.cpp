@@ -38,18 +38,21 @@ void doubt_byte_addresses(std::vector<Draft>& drafts, std::vector<std::string>& 
   }
   if (steps[2] < 3 || steps[2] <= steps[1]) return;
   remarks.emplace_back("most numbers lie two addresses apart; if the addresses count bytes, give --byte-addressed");
-  for (auto& draft : drafts) draft.assumed.emplace_back("Addresses count registers, and it takes one.");
+  for (auto& draft : drafts) draft.assume("Addresses count registers, and it takes one.", "--byte-addressed");
 }
 
 void decline_repeats(std::vector<Draft>& drafts) {
   constexpr std::size_t most_points = 10000;
-  std::map<std::tuple<modbus::Table, std::uint32_t, unsigned, unsigned>, const Entry*> first_at;
+  std::map<std::tuple<modbus::Table, std::uint32_t, unsigned, unsigned>, Draft*> first_at;
   for (auto& draft : drafts) {
     if (!draft.declined.empty()) continue;
     const auto bits = draft.address.bits.value_or(map::BitField{0, 64});
     const auto [first, is_new] =
-        first_at.try_emplace({draft.table, draft.address.number, bits.first, bits.last}, draft.entry);
-    if (!is_new) draft.declined = "it has the same address as " + first->second->place;
+        first_at.try_emplace({draft.table, draft.address.number, bits.first, bits.last}, &draft);
+    auto& earlier = *first->second;
+    if (!is_new) draft.declined = "it has the same address as " + earlier.entry->place;
+    if (draft.both_titles() != earlier.both_titles() || draft.factor != earlier.factor || draft.type != earlier.type)
+      earlier.assume(fmt::format("The address is also that of {}, which says otherwise.", draft.entry->place));
     if (first_at.size() > most_points) throw Stop(fmt::format("more points than a map's limit of {}", most_points));
   }
 }
@@ -75,35 +78,43 @@ bool decline_what_does_not_load(const std::string& text, const std::vector<Draft
   return true;
 }
 
+void count(const Draft& draft, Imported& imported) {
+  if (!draft.is_used()) return imported.declined.push_back(fmt::format("{}: {}", draft.entry->place, draft.declined));
+  ++imported.points;
+  imported.assumed += draft.marks.empty() ? 0 : 1;
+  std::set<std::string> flags;
+  for (const auto& mark : draft.marks) {
+    if (!mark.flag.empty() && flags.insert(mark.flag).second) ++imported.settled_by[mark.flag];
+  }
+}
+
 }  // namespace
 
 Imported import_map(const std::vector<text::Table>& tables, const Options& options) {
   // The loader names 200 faults at a time.
   constexpr int most_rounds = 10;
   Imported imported;
-  auto entries = find_entries(tables, options, imported.remarks);
-  keep_one_device(entries, options, imported.remarks);
-  std::vector<Draft> drafts;
-  const int numbering = place_points(entries, options, drafts);
-  read_values(drafts, options);
+  Listing listing(tables, options, imported);
+  keep_one_device(listing.entries, options, imported.remarks);
+  auto drafts = place_points(listing, options);
+  const int numbering = choose_tables(drafts, options);
+  read_types(drafts, options);
+  read_units_and_codes(drafts);
+  read_scales(drafts, options);
   if (!options.byte_addressed) doubt_byte_addresses(drafts, imported.remarks);
   decline_repeats(drafts);
   name_points(drafts);
-  const auto is_used = [](const Draft& draft) { return draft.declined.empty(); };
+  mark_what_is_left(drafts);
   std::vector<Draft*> lines;
-  for (int round = 0; std::ranges::any_of(drafts, is_used); ++round) {
-    imported.map = map_text(drafts, numbering, options, lines);
+  for (int round = 0; std::ranges::any_of(drafts, &Draft::is_used); ++round) {
+    imported.map = map_text(drafts, numbering, options, imported.unused_columns, lines);
     if (!decline_what_does_not_load(imported.map, lines)) break;
     imported.map.clear();
     if (round < most_rounds) continue;
-    const auto& last = *std::ranges::find_if_not(drafts.rbegin(), drafts.rend(), is_used);
+    const auto& last = *std::ranges::find_if_not(drafts.rbegin(), drafts.rend(), &Draft::is_used);
     throw Stop(fmt::format("too many rows do not fit, such as {}: {}", last.entry->place, last.declined));
   }
-  for (const auto& draft : drafts) {
-    imported.points += is_used(draft) ? 1 : 0;
-    imported.assumed += is_used(draft) && !draft.assumed.empty() ? 1 : 0;
-    if (!is_used(draft)) imported.declined.push_back(fmt::format("{}: {}", draft.entry->place, draft.declined));
-  }
+  for (const auto& draft : drafts) count(draft, imported);
   return imported;
 }
 

@@ -17,6 +17,7 @@ struct Options {
   std::string device;
   std::size_t header_row = 0;
   std::vector<std::string> columns;  // "address=B", "title=参数"
+  std::vector<std::string> types;    // "int16", "F4=float32"
   std::optional<int> numbering;
   std::string table;
   std::string scale;  // "divide" or "multiply"
@@ -29,8 +30,10 @@ struct Imported {
   std::string map;  // it loads
   std::size_t points = 0;
   std::size_t assumed = 0;            // points with a guess
-  std::vector<std::string> declined;  // "row 7: why", in the table's order
+  std::vector<std::string> declined;  // "row 7: why"
   std::vector<std::string> remarks;   // about the table as a whole
+  std::vector<std::string> unused_columns;
+  std::map<std::string, std::size_t> settled_by;  // how many points have a mark that each flag would settle
 };
 
 // The table cannot be read, or not without a flag, which the message names.

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cctype>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -60,9 +61,19 @@ std::string place_keys(const Draft& draft, int numbering) {
   return keys + (first == last ? fmt::format(", bit = {}", first) : fmt::format(", bits = [{}, {}]", first, last));
 }
 
+std::string assumed_text(const Draft& draft) {
+  std::vector<std::string> sentences;
+  for (const auto& mark : draft.marks) {
+    sentences.push_back(mark.text);
+    sentences.back()[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(mark.text[0])));
+    if (mark.flag == "--scale") sentences.emplace_back("--scale divide or --scale multiply settles its column.");
+  }
+  return fmt::format("{}", fmt::join(sentences, " "));
+}
+
 std::string point_line(const Draft& draft, int numbering) {
   const auto& entry = *draft.entry;
-  const bool is_number = draft.kind == Kind::measurement || draft.kind == Kind::setting;
+  const bool is_number = draft.is_number();
   auto keys = place_keys(draft, numbering) + fmt::format(", kind = \"{}\"", name(draft.kind));
   if (draft.kind == Kind::alarm) keys += fmt::format(", severity = \"{}\"", name(draft.severity));
   if (map::without_instance(draft.name) == "general_alarm") keys += ", summary = true";
@@ -73,11 +84,12 @@ std::string point_line(const Draft& draft, int numbering) {
   if (draft.bcd) keys += ", encoding = \"bcd\"";
   if (is_number && !draft.unit.empty()) keys += ", unit = " + toml_string(draft.unit, 36);
   if (is_number) keys += scale_keys(draft.factor.value_or(1), draft.offset);
+  if (draft.valid) keys += fmt::format(", valid = [{}, {}]", draft.valid->min, draft.valid->max);
+  if (!draft.invalid.empty()) keys += ", invalid = " + code_list(draft.invalid);
   if (!draft.polarity.on.empty()) keys += ", on = " + code_list(draft.polarity.on);
   if (!draft.polarity.off.empty()) keys += ", off = " + code_list(draft.polarity.off);
   keys += ", " + title_keys(draft.title);
-  if (!draft.assumed.empty())
-    keys += ", assumed = " + toml_string(fmt::format("{}", fmt::join(draft.assumed, " ")), 1500);
+  if (!draft.marks.empty()) keys += ", assumed = " + toml_string(assumed_text(draft), 1800);
   if (entry["remark"].size() > 6 && draft.codes.empty() && draft.group.empty())
     keys += ", note = " + toml_string(entry["remark"], 200);
   return fmt::format("{} = {{ {} }}{}", draft.name, keys, draft.listed_as_writable() ? "  # R/W in the table" : "");
@@ -85,7 +97,7 @@ std::string point_line(const Draft& draft, int numbering) {
 
 }  // namespace
 
-std::string map_text(std::vector<Draft>& drafts, int numbering, const Options& options, std::vector<Draft*>& lines) {
+std::string map_text(std::vector<Draft>& drafts, int numbering, const Options& options, const std::vector<std::string>& unused_columns, std::vector<Draft*>& lines) {
   std::string text;
   lines.clear();
   const auto add = [&](const std::string& more, Draft* draft = nullptr) {
@@ -94,6 +106,8 @@ std::string map_text(std::vector<Draft>& drafts, int numbering, const Options& o
   };
   add("# Imported from a point list. Settle each `assumed` beside the unit's panel, with `cooling_exporter read "
       "--verify`.");
+  if (!unused_columns.empty())
+    add(shortened(fmt::format("# Columns that were not used: {}", fmt::join(unused_columns, ", ")), 4000));
   add(fmt::format(
       "format = 1\ntitle = {{ {} }}\ndocument = {}\nequipment = \"{}\"\n\n[dialect]\nnumbering = {}{}\n\n[points]",
       title_keys(tidy(options.title).empty() ? "Imported unit" : tidy(options.title)),

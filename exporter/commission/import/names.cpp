@@ -57,12 +57,17 @@ bool may_be_an_alarm(const Draft& draft) {
          (draft.unit.empty() && draft.factor.value_or(1) == 1 && !is_set(draft) && !draft.listed_as_writable());
 }
 
+// Codes beside a unit, as in "0:off, otherwise minutes", name exceptions of a number.
+bool has_states(const Draft& draft) {
+  return draft.codes.size() > 1 && draft.unit.empty() && draft.factor.value_or(1) == 1 && !draft.is_float();
+}
+
 bool suits(const Draft& draft, const std::string& name, bool alarming) {
   const auto kind = map::term_for(name)->kind;
   const bool is_number = kind == Kind::measurement || kind == Kind::setting;
-  if (draft.type.starts_with("float") && (kind == Kind::command || kind == Kind::state)) return false;
-  if (kind == Kind::clock || (kind == Kind::state && (draft.is_bit() || draft.codes.empty()))) return false;
-  if (is_number) return !draft.is_bit() && draft.codes.empty() && (kind == Kind::setting || !alarming);
+  if (draft.is_float() && (kind == Kind::command || kind == Kind::state)) return false;
+  if (kind == Kind::clock || (kind == Kind::state && (draft.is_bit() || !has_states(draft)))) return false;
+  if (is_number) return !draft.is_bit() && !has_states(draft) && (kind == Kind::setting || !alarming);
   if (kind == Kind::alarm)
     return may_be_an_alarm(draft) && (alarming || !has_word("status", draft.title.zh + draft.title.en));
   return draft.unit.empty() && !alarming && (kind == Kind::state || draft.codes.size() <= 2);
@@ -111,92 +116,46 @@ std::string own_name(const Draft& draft) {
   return draft.address.bits ? fmt::format("{}_bit{}", name, draft.address.bits->first) : name;
 }
 
-std::vector<std::int64_t> codes_labelled(const Draft& draft, std::string_view list) {
-  std::vector<std::int64_t> codes;
-  for (const auto& [code, label] : draft.codes) {
-    if (is_word(list, label)) codes.push_back(code);
-  }
-  return codes;
+// "Date of last alarm" and "Alarm reset" are no alarms.
+bool is_about_an_alarm(const Draft& draft) {
+  const auto title = draft.both_titles();
+  if (has_word("alarm_control", title) && !has_word("alarm", (*draft.entry)["category"])) return true;
+  return !draft.is_bit() && draft.codes.empty() && has_word("alarm_record", title);
 }
 
-// "0:报警 1:正常" turns an alarm round, and "0:开机 1:关机" a status.
-void read_polarity(Draft& draft) {
-  if (draft.kind == Kind::alarm) draft.polarity.off = codes_labelled(draft, "normal");
-  if (draft.kind == Kind::status || draft.kind == Kind::command)
-    draft.polarity = {codes_labelled(draft, "on"), codes_labelled(draft, "off")};
-  if (draft.kind != Kind::alarm && draft.codes.empty() && !draft.is_bit())
-    draft.assumed.emplace_back("1 means on, and 0 off.");
-  if (draft.kind != Kind::state && !draft.codes.empty() && draft.polarity.on.empty() && draft.polarity.off.empty())
-    draft.assumed.emplace_back("0 means off, or no alarm.");
-  if (draft.polarity.off == std::vector<std::int64_t>{0} && draft.polarity.on.size() < 2 &&
-      (draft.polarity.on.empty() || draft.polarity.on[0] == 1))
-    draft.polarity = {};
-}
-
-void settle_number(Draft& draft, bool usual) {
-  const bool humidity =
-      draft.name.find("humidity") != std::string::npos || draft.title.zh.find("湿度") != std::string::npos;
-  if (humidity && draft.unit == "%") draft.unit = "%RH";
-  const bool is_float = draft.type.starts_with("float");
-  if (usual && draft.unit.empty() && (draft.factor || is_float) &&
-      (humidity || draft.name.find("temperature") != std::string::npos)) {
-    draft.unit = humidity ? "%RH" : "°C";
-    draft.assumed.push_back(fmt::format("The unit is {}.", draft.unit));
-  }
-  if (!draft.factor && !is_float) draft.assumed.emplace_back("The table gives no scale, so this is the raw value.");
-  if (!draft.sign_unknown) return;
-  const bool counts = map::find_unit(draft.unit).quantity == map::Quantity::time;
-  if (counts) draft.type.insert(0, "u");
-  draft.assumed.emplace_back(counts ? "Unsigned." : "Signed.");
+bool has_an_alarms_codes(const Draft& draft) {
+  return draft.codes.size() <= 2 &&
+         std::ranges::any_of(draft.codes, [](const auto& code) { return has_word("alarm", code.second); });
 }
 
 void name_point(Draft& draft) {
   const auto& entry = *draft.entry;
-  const auto title = draft.title.zh + " " + draft.title.en;
-  const bool set = is_set(draft);
-  const bool among_alarms =
-      has_word("alarm", entry["category"] + " " + draft.group) || (draft.is_bit() && has_word("alarm", entry.section));
-  const bool alarming =
-      may_be_an_alarm(draft) && (has_word("alarm", title) || (among_alarms && !has_word("status", title)) ||
-                                 (draft.codes.size() == 2 && has_word("alarm", entry["remark"])));
+  const auto title = draft.both_titles();
+  const bool among_alarms = has_word("alarm", entry["category"] + " " + entry["type"] + " " + draft.group) ||
+                            (draft.is_bit() && has_word("alarm", entry.section));
+  const bool like_an_alarm = may_be_an_alarm(draft) && (has_word("alarm", title) || has_an_alarms_codes(draft) ||
+                                                        (among_alarms && !has_word("status", title)));
+  const bool alarming = like_an_alarm && !is_about_an_alarm(draft);
   draft.name = usual_name(draft, alarming);
   const auto* term = draft.name.empty() ? nullptr : map::term_for(draft.name);
-  const auto plain_kind = draft.is_bit()                      ? Kind::status
-                          : !draft.codes.empty()              ? Kind::state
-                          : set || draft.listed_as_writable() ? Kind::setting
-                                                              : Kind::measurement;
+  const auto plain_kind = draft.is_bit()                                  ? Kind::status
+                          : has_states(draft)                             ? Kind::state
+                          : is_set(draft) || draft.listed_as_writable() ? Kind::setting
+                                                                          : Kind::measurement;
   draft.kind = term != nullptr ? term->kind : alarming ? Kind::alarm : plain_kind;
   if (term != nullptr) draft.severity = term->severity;
   if (term == nullptr) draft.name = own_name(draft);
-  if (term == nullptr && draft.kind == Kind::alarm)
-    draft.assumed.emplace_back("An alarm, and no graver than a warning.");
-  if (draft.kind == Kind::alarm && !alarming) draft.assumed.emplace_back("An alarm, though the table does not say so.");
-  if (term == nullptr && draft.kind == Kind::status && draft.codes.empty() && !has_word("status", title))
-    draft.assumed.emplace_back("A status, and no alarm.");
-  if (draft.kind == Kind::measurement || draft.kind == Kind::setting) return settle_number(draft, term != nullptr);
-  read_polarity(draft);
-  if (draft.sign_unknown) draft.type.insert(0, "u");
-  if (draft.kind == Kind::state &&
-      (!draft.unit.empty() || draft.factor.value_or(1) != 1 || draft.type.starts_with("float"))) {
-    // Codes beside a unit, as in "0:off, otherwise minutes", name exceptions of a number.
-    draft.kind = set ? Kind::setting : Kind::measurement;
-    draft.name = own_name(draft);
-    draft.assumed.emplace_back("A number, though its remark lists codes.");
+  if (term == nullptr && draft.kind == Kind::alarm) draft.assume("An alarm, and no graver than a warning.");
+  if (draft.kind == Kind::alarm && !alarming) draft.assume("An alarm, though the table does not say so.");
+  if (like_an_alarm && draft.kind != Kind::alarm) {
+    draft.assume("It is about an alarm, and raises none.");
+  } else if (term == nullptr && draft.kind == Kind::status && draft.codes.empty() && !has_word("status", title)) {
+    draft.assume("A status, and no alarm.");
   }
-}
-
-// Conditions and groups go by `running`, which most tables give only as a code of the unit's state.
-std::optional<Draft> running_from(const Draft& state) {
-  if (state.name != "unit_state" || codes_labelled(state, "on").empty()) return std::nullopt;
-  auto running = state;
-  running.name = "running";
-  running.kind = Kind::status;
-  running.title = map::term_for("running")->title;
-  running.polarity.on = codes_labelled(state, "on");
-  for (const auto& code : state.codes) {
-    if (std::ranges::count(running.polarity.on, code.first) == 0) running.polarity.off.push_back(code.first);
-  }
-  return running;
+  if (draft.is_number()) return settle_number(draft, term != nullptr);
+  if (draft.kind != Kind::state) read_polarity(draft);
+  if (draft.sign_unknown && std::ranges::none_of(draft.codes, [](const auto& code) { return code.first < 0; }))
+    draft.type.insert(0, "u");
 }
 
 }  // namespace
@@ -205,7 +164,7 @@ void name_points(std::vector<Draft>& drafts) {
   for (auto& draft : drafts) {
     if (draft.declined.empty()) name_point(draft);
   }
-  if (std::ranges::none_of(drafts, [](const Draft& draft) { return draft.name.starts_with("running"); })) {
+  if (std::ranges::none_of(drafts, [](const Draft& draft) { return map::without_instance(draft.name) == "running"; })) {
     const auto state = std::ranges::find(drafts, "unit_state", &Draft::name);
     if (auto running = state == drafts.end() ? std::nullopt : running_from(*state))
       drafts.insert(state + 1, std::move(*running));
@@ -220,7 +179,7 @@ void name_points(std::vector<Draft>& drafts) {
     auto& instance = last_instance.try_emplace(stem, 1).first->second;
     while (!taken.insert(draft.name = fmt::format("{}_{}", stem, ++instance)).second) {
     }
-    draft.assumed.emplace_back("Its number only tells it from an earlier row of the same title.");
+    draft.assume("Its number only tells it from an earlier row of the same title.");
   }
 }
 

@@ -1,4 +1,4 @@
-// Where each row's point lies: its table, register and bit, and how the list numbers its registers.
+// Where each row's point lies: its register and bit.
 #include <fmt/format.h>
 
 #include "exporter/commission/import/draft.hpp"
@@ -6,8 +6,6 @@
 
 namespace cooling::commission::import {
 namespace {
-
-using modbus::Table;
 
 map::Text title_from(const std::vector<std::string>& titles) {
   map::Text title;
@@ -17,7 +15,7 @@ map::Text title_from(const std::vector<std::string>& titles) {
   for (const auto& cell : titles) {
     auto& language = has_chinese(cell) ? title.zh : title.en;
     // A second column in the same language explains the first, and one of codes is no title.
-    if (language.empty() && (&cell == titles.data() || find_codes(cell).size() < 2)) language = cell;
+    if (language.empty() && (&cell == titles.data() || find_codes(cell, true).labelled.size() < 2)) language = cell;
   }
   return title;
 }
@@ -48,6 +46,8 @@ void read_place(Draft& draft, const Draft* above, bool hexadecimal) {
     draft.address.dotted = false;
     if (!draft.address.bits) draft.declined = fmt::format("\"{:.60}\" is not a bit's number", entry["bit"]);
   }
+  if (address->bits && !continues && address->bits->first != draft.address.bits.value_or(*address->bits).first)
+    draft.assume(fmt::format("The bit number is {:.60}, though the address is {:.60}.", entry["bit"], entry["address"]));
   if (entry.titles.empty()) draft.declined = "it has no title";
   if (!entry.titles.empty() && is_word("reserved", entry.titles[0])) draft.declined = "it is reserved";
 }
@@ -62,12 +62,12 @@ void undo_spreadsheet_numbers(std::vector<Draft>& drafts) {
   for (auto& [number, rows] : by_register) {
     if (std::ranges::none_of(rows, is_dotted)) continue;
     auto& first = *rows.front();
-    if (rows.size() == 1 && first.address.bits->last == 0 && parse_type((*first.entry)["type"]).width != 1U) {
+    if (rows.size() == 1 && first.address.bits->last == 0 && !is_typed_as_bit(first.cells)) {
       first.address.bits.reset();
-      first.assumed.emplace_back("The address ends in .0 as a number does; it is the whole register, and not bit 0.");
+      first.assume("The address ends in .0 as a number does; it is the whole register, and not bit 0.");
     } else if (rows.size() > 1 && !first.address.bits && is_dotted(rows[1]) && rows[1]->address.bits->first > 0) {
       first.address.bits = {0, 0};
-      first.assumed.emplace_back("Bit 0, whose .0 a spreadsheet has dropped.");
+      first.assume("Bit 0, whose .0 a spreadsheet has dropped.");
     }
     for (std::size_t i = 1; i < rows.size(); ++i) {
       const auto before = rows[i - 1]->address.bits.value_or(map::BitField{}).first;
@@ -77,110 +77,74 @@ void undo_spreadsheet_numbers(std::vector<Draft>& drafts) {
       const bool in_tenth_place = falling || (rising && before < 10);
       if (!is_dotted(rows[i]) || rows[i]->address.bits->first != 1 || !in_tenth_place) continue;
       rows[i]->address.bits = {10, 10};
-      rows[i]->assumed.emplace_back("Bit 10, which a spreadsheet has shortened to .1.");
+      rows[i]->assume("Bit 10, which a spreadsheet has shortened to .1.");
     }
   }
 }
 
-// The table that a reference such as 40001 or 300001 names by its first digit.
-std::optional<Table> table_of_reference(const Address& address, std::uint32_t table_size) {
-  constexpr std::array<std::optional<Table>, 5> tables{Table::coil, Table::discrete, {}, Table::input, Table::holding};
-  return address.number / table_size < tables.size() ? tables.at(address.number / table_size) : std::nullopt;
+// The bits that a cell names, each as a draft of its own. False if no cell names any.
+bool add_named_bits(const Draft& draft, Listing& listing, std::vector<Draft>& drafts) {
+  for (const auto& cell : draft.cells) {
+    if (!cell.is("remark") && !cell.is("range") && !cell.is("title") && !cell.is("unit")) continue;
+    const auto list = find_bits(cell.said->text);
+    if (list.labelled.empty() || list.labelled.size() > 32) continue;
+    auto common = draft;
+    common.group = draft.entry->titles[0];
+    std::erase_if(common.cells, [&](const Cell& other) { return other.said == cell.said; });
+    if (!cell.is("title")) common.cells.push_back(listing.cell(cell.column, list.rest));
+    if (list.unsure) common.assume(fmt::format("The bit numbers in {} are not understood whole.", cell.quoted()));
+    const auto* titles = listing.keep({"title", cell.column->heading});
+    for (const auto& [bit, label] : list.labelled) {
+      if (drafts.size() > text::most_rows) throw Stop(fmt::format("more rows and bits than the limit of {}", text::most_rows));
+      auto& one = drafts.emplace_back(common);
+      one.cells.insert(one.cells.begin(), listing.cell(titles, label));
+      one.title = title_from({label});
+      const auto number = static_cast<unsigned>(std::min<std::int64_t>(bit, 64));
+      one.address.bits = {number, number};
+      if (is_word("reserved", label)) one.declined = fmt::format("bit {} is reserved", bit);
+    }
+    return true;
+  }
+  return false;
 }
 
-int find_numbering(const std::vector<Draft>& drafts) {
-  std::vector<const Draft*> placed;
+// Some lists number the bits from 1 to 16.
+void doubt_bit_numbers(std::vector<Draft>& drafts) {
+  std::map<unsigned, int> count;
   for (const auto& draft : drafts) {
-    if (draft.address.digits > 0) placed.push_back(&draft);
+    if (draft.address.bits) ++count[draft.address.bits->first];
   }
-  if (placed.empty() || std::ranges::any_of(placed, [](const Draft* draft) { return draft->address.hexadecimal; }))
-    return 0;
-  for (const auto& [digits, size] : {std::pair<std::size_t, std::uint32_t>{5, 10000}, {6, 100000}}) {
-    bool from_zero = false;
-    bool registers = false;
-    const auto fits = [&, digits = digits, size = size](const Draft* draft) {
-      const auto table = table_of_reference(draft->address, size);
-      const auto stated = parse_table((*draft->entry)["function"]);
-      from_zero = from_zero || draft->address.number % size == 0;
-      registers = registers || (table && (!holds_bits(*table) || stated));
-      // A spreadsheet drops the zeros before a coil's number.
-      const bool coil = stated == Table::coil || parse_type((*draft->entry)["type"]).width == 1U;
-      return table && (draft->address.digits == digits || (table == Table::coil && coil)) &&
-             stated.value_or(*table) == table;
-    };
-    if (std::ranges::all_of(placed, fits) && registers) return static_cast<int>(4 * size) + (from_zero ? 0 : 1);
+  if (count.contains(0) || (!count.contains(16) && count[1] < 2)) return;
+  for (auto& draft : drafts) {
+    if (draft.address.bits) draft.assume("The bit numbers count from 0, though the table has no bit 0.");
   }
-  if (std::ranges::any_of(placed, [](const Draft* draft) { return draft->address.number == 0; })) return 0;
-  throw Stop(
-      fmt::format("the table does not say how it numbers its registers. If a request for {0} ({1}) carries {0} on the "
-                  "wire, give --numbering 0; if {2}, --numbering 1; for references such as 40001, --numbering 40001. "
-                  "`cooling_exporter read --registers` shows which is right",
-                  placed[0]->address.number, placed[0]->entry->place, placed[0]->address.number - 1));
-}
-
-void choose_table(Draft& draft, int numbering, const Options& options, const Draft* above) {
-  const auto& entry = *draft.entry;
-  const auto mention = std::min(entry.section.find("功能"), text::lower_case(entry.section).find("function"));
-  auto table = parse_table(entry["function"]);
-  if (!table && entry["function"].empty() && above != nullptr && above->address.number == draft.address.number &&
-      draft.address.bits)
-    table = above->table;
-  if (!table && mention != std::string::npos && entry["function"].empty())
-    table = parse_table(entry.section.substr(mention));
-  for (const auto choice : {Table::coil, Table::discrete, Table::input, Table::holding}) {
-    if (options.table == name(choice)) table = choice;
-  }
-  if (numbering > 1) table = table_of_reference(draft.address, static_cast<std::uint32_t>(numbering / 4));
-  if (!table && !entry["function"].empty())
-    draft.declined = fmt::format("\"{:.60}\" is no function that reads it; --table says which does", entry["function"]);
-  if (!table) draft.assumed.emplace_back("A holding register; the table names no function.");
-  draft.table = table.value_or(Table::holding);
-  const auto access = bare(entry["access"]);
-  if (access == "w" || access == "wo" || access == "只写" || access == "写" || access == "writeonly")
-    draft.declined = "it cannot be read";
 }
 
 }  // namespace
 
-int place_points(const std::vector<Entry>& entries, const Options& options, std::vector<Draft>& drafts) {
-  const bool guessed_hexadecimal = !options.hexadecimal && has_unmarked_hexadecimal(entries);
-  for (const auto& entry : entries) {
-    Draft draft{.entry = &entry, .title = title_from(entry.titles)};
+std::vector<Draft> place_points(Listing& listing, const Options& options) {
+  std::vector<Draft> drafts;
+  const bool guessed_hexadecimal = !options.hexadecimal && has_unmarked_hexadecimal(listing.entries);
+  for (const auto& entry : listing.entries) {
+    Draft draft{.entry = &entry, .cells = entry.cells, .title = title_from(entry.titles)};
     read_place(draft, drafts.empty() ? nullptr : &drafts.back(), options.hexadecimal || guessed_hexadecimal);
     const auto& address = draft.address;
     // A bit that bears the panel's English code is often explained in a short remark.
     const auto& remark = entry["remark"];
-    if (address.bits && draft.title.zh.empty() && remark.size() <= 18 && has_chinese(remark) &&
-        find_codes(remark).empty())
+    if (address.bits && draft.title.zh.empty() && remark.size() <= 18 && has_chinese(remark) && find_codes(remark, false).labelled.empty())
       draft.title.zh = remark;
-    if (guessed_hexadecimal) draft.assumed.emplace_back("The address is hexadecimal, as others in the table are.");
+    if (guessed_hexadecimal && !entry.hexadecimal) draft.assume("The address is hexadecimal, as others in the table are.", "--hex");
     if (!address.hexadecimal && address.digits == 4 && address.number > 9 && address.number < 1000)
-      draft.assumed.emplace_back("The address is decimal.");
+      draft.assume("The address is decimal.");
     if (!drafts.empty() && entry["address"].empty() && address.digits > 0 && address.bits &&
-        !drafts.back().address.bits && drafts.back().declined.empty())
+        !drafts.back().address.bits && drafts.back().is_used())
       drafts.back().declined = "its bits follow as points of their own";
-    const auto bits = address.bits || !draft.declined.empty()
-                          ? Labelled{}
-                          : find_bits(fmt::format("{} {}", entry.titles.back(), entry["remark"]));
-    if (bits.empty()) drafts.push_back(draft);
-    for (const auto& [bit, label] : bits) {
-      if (bit > 31 || drafts.size() > text::most_rows) break;
-      auto& one = drafts.emplace_back(draft);
-      one.group = entry.titles[0];
-      one.title = title_from({label});
-      one.address.bits = {static_cast<unsigned>(bit), static_cast<unsigned>(bit)};
-      if (is_word("reserved", label)) one.declined = fmt::format("bit {} is reserved", bit);
-    }
+    if (const auto bits = masked_bits(entry["formula"])) draft.address.bits = bits;
+    if (address.bits || !draft.is_used() || !add_named_bits(draft, listing, drafts)) drafts.push_back(draft);
   }
   undo_spreadsheet_numbers(drafts);
-  const int numbering = options.numbering ? *options.numbering : find_numbering(drafts);
-  for (std::size_t i = 0; i < drafts.size(); ++i) {
-    auto& draft = drafts[i];
-    const auto earlier_cause = draft.declined;
-    choose_table(draft, numbering, options, i > 0 ? &drafts[i - 1] : nullptr);
-    if (!earlier_cause.empty()) draft.declined = earlier_cause;
-  }
-  return numbering;
+  doubt_bit_numbers(drafts);
+  return drafts;
 }
 
 }  // namespace cooling::commission::import

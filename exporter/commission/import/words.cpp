@@ -12,23 +12,10 @@ namespace {
 
 bool is_han(char32_t c) { return c >= 0x3400 && c <= 0x9FFF; }
 
-Synonyms load_synonyms() {
-  const std::map<std::string_view, std::string_view> files{
-#include "import_synonyms.inc"
-  };
-  text::Problems problems;
-  Synonyms loaded;
-  if (const auto tree = text::parse_toml(std::string(files.at("synonyms.toml")), "synonyms.toml", problems)) {
-    text::Fields file(text::Value(&*tree, problems), "the synonyms");
-    for (const auto& [key, lists] :
-         {std::pair{"columns", &loaded.columns}, {"words", &loaded.words}, {"titles", &loaded.titles}}) {
-      for (const auto& list : file.require(key).entries()) {
-        for (const auto& word : list.items()) (*lists)[list.node().key].push_back(bare(word.text().value_or("")));
-      }
-    }
-  }
-  if (problems.error_count() > 0) throw std::logic_error(problems.errors().front());
-  return loaded;
+Lists bare_synonyms(std::string_view heading) {
+  auto lists = shipped_lists("synonyms.toml", heading);
+  for (auto& list : lists) std::ranges::transform(list.second, list.second.begin(), bare);
+  return lists;
 }
 
 }  // namespace
@@ -38,6 +25,8 @@ std::string tidy(std::string_view cell) {
   for (auto c : text::code_points(cell).value_or(U"")) {
     if (c >= 0xFF01 && c <= 0xFF5E) c -= 0xFEE0;
     if (c == U'−' || c == U'–' || c == U'—') c = '-';
+    if (c == U'〜') c = '~';
+    if (c == U'【' || c == U'】') c = c == U'【' ? '[' : ']';
     if (c == 0xFEFF || c == 0x200B) continue;
     const bool space = c <= ' ' || (c >= 0x7F && c <= 0xA0) || c == 0x3000 || c == 0x2028 || c == 0x2029;
     if (!space || (!plain.empty() && plain.back() != ' ')) text::append_utf8(plain, space ? U' ' : c);
@@ -72,8 +61,25 @@ std::string shortened(std::string_view text, std::size_t longest) {
 
 bool has_chinese(std::string_view text) { return std::ranges::any_of(text::code_points(text).value_or(U""), is_han); }
 
+Lists shipped_lists(const std::string& file_name, std::string_view heading) {
+  const std::map<std::string_view, std::string_view> files{
+#include "import_synonyms.inc"
+  };
+  text::Problems problems;
+  Lists lists;
+  if (const auto tree = text::parse_toml(std::string(files.at(file_name)), file_name, problems)) {
+    text::Fields file(text::Value(&*tree, problems), file_name);
+    for (const auto* other : {"columns", "words", "titles", "phrases", "units"}) file[other];
+    for (const auto& list : file.require(heading).entries()) {
+      for (const auto& word : list.items()) lists[list.node().key].push_back(word.text().value_or(""));
+    }
+  }
+  if (problems.error_count() > 0) throw std::logic_error(problems.errors().front());
+  return lists;
+}
+
 const Synonyms& synonyms() {
-  static const auto loaded = load_synonyms();
+  static const Synonyms loaded{bare_synonyms("columns"), bare_synonyms("words"), bare_synonyms("titles")};
   return loaded;
 }
 

@@ -18,8 +18,11 @@ std::pair<std::string, std::string> split_brackets(std::string_view text);
 std::string shortened(std::string_view text, std::size_t longest);
 bool has_chinese(std::string_view text);
 
-// Each list is `bare`, by its key in the file.
 using Lists = std::map<std::string, std::vector<std::string>, std::less<>>;
+// The lists under one heading of a file in maps/import, by their keys.
+Lists shipped_lists(const std::string& file_name, std::string_view heading);
+
+// Each word is `bare`.
 struct Synonyms {
   Lists columns;
   Lists words;

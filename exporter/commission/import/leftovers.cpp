@@ -1,0 +1,183 @@
+// Marks a row for the text in it that was not understood. Text cannot overrule a column without a figure, a sign or a
+// telling word. Where the columns are silent, any word counts that is not known to be plain.
+#include <fmt/format.h>
+
+#include <set>
+
+#include "drivers/map/vocabulary.hpp"
+#include "exporter/commission/import/draft.hpp"
+#include "exporter/commission/import/words.hpp"
+
+namespace cooling::commission::import {
+namespace {
+
+using Words = std::set<std::string, std::less<>>;
+
+void add_words(Words& words, std::string_view text) {
+  for (auto& token : tokens_of(text)) words.insert(std::move(token.text));
+}
+
+// Those that name things in a machine room, less those that can also tell a level.
+const Words& plain_words() {
+  static const auto plain = [] {
+    Words words;
+    for (const auto& [name, term] : map::vocabulary()) add_words(words, term.title.en + " " + term.title.zh);
+    for (const auto* list : {"plain", "alarm", "setting", "status", "temperature", "filler"}) {
+      for (const auto& word : synonyms().words.at(list)) add_words(words, word);
+    }
+    for (const auto& word : synonyms().words.at("level")) words.erase(word);
+    std::erase_if(words, [](const std::string& word) { return word < "a"; });
+    return words;
+  }();
+  return plain;
+}
+
+// What the cells of a column that is not read have in common.
+struct UnreadColumn {
+  std::size_t cells = 0;
+  std::set<const Statement*> different;
+  std::size_t in_step = 0;  // with the rows, or with the addresses
+  std::array<std::optional<double>, 3> last;
+
+  void add(const Draft& draft, const Cell& cell) {
+    ++cells;
+    different.insert(cell.said);
+    const auto distance = [&](bool hexadecimal) -> std::optional<double> {
+      const auto address = parse_address(cell.said->text, hexadecimal);
+      return address ? std::optional(static_cast<double>(address->number) - draft.address.number) : std::nullopt;
+    };
+    const auto number = parse_decimal(cell.said->text);
+    const decltype(last) now{distance(false), distance(true), number ? std::optional(*number - static_cast<double>(cells)) : std::nullopt};
+    const auto stays = [&](std::size_t i) { return now.at(i) && now.at(i) == last.at(i); };
+    in_step += stays(0) || stays(1) || stays(2) ? 1 : 0;
+    last = now;
+  }
+  // It numbers the rows, or spells their addresses in another way.
+  bool only_counts() const { return different.size() >= 4 && in_step * 10 >= (cells - 1) * 8 && different.size() > cells / 16; }
+  bool holds_names() const { return cells >= 5 && different.size() * 10 >= cells * 9; }
+};
+
+class Row {
+ public:
+  explicit Row(Draft& draft) : draft_(draft) {
+    const auto title = std::ranges::find_if(draft.cells, [](const Cell& cell) { return cell.is("title"); });
+    title_ = title == draft.cells.end() ? nullptr : title->said;
+    if (title_ != nullptr) add_words(title_words_, title_->text);
+    add_words(words_of_titles_, draft.both_titles());
+  }
+
+  void account_for(const Cell& cell, const UnreadColumn* unread) {
+    if (!is_telling(cell, unread)) return;
+    const auto* what = draft_.is_number() ? "scale or type" : draft_.kind == map::Kind::state ? "codes" : "polarity";
+    const auto& column = *cell.column;
+    const auto name = column.heading.empty() ? column_letter(column.index) : shortened(column.heading, 80);
+    draft_.assume(fmt::format("{} is not {}, and may change the {}.", cell.quoted(), unread != nullptr ? "read" : "understood", what),
+                  unread != nullptr ? fmt::format("--column 'MEANING={0}' or --column 'ignore={0}'", name) : "");
+  }
+
+ private:
+  bool is_telling(const Cell& cell, const UnreadColumn* unread) const {
+    const auto& said = *cell.said;
+    if (cell.is_shared()) return draft_.is_number() && !draft_.factor && (!said.scales.empty() || said.has(Cue::scale));
+    if (unread != nullptr) return is_telling_unread(cell, *unread);
+    if (said.codes_unsure) return true;
+    const auto role = role_of(cell.column->meaning);
+    if (role == Role::title) return is_telling_title(said);
+    if (cell.is("active")) return draft_.is_number() || (said.text != "0" && said.text != "1" && !(said.is_whole() && draft_.polarity_is_stated));
+    // The steps have marked what they could not read in their own columns, but for text beside a unit's codes.
+    if (role != Role::remark && !(cell.is("unit") && (!said.codes.empty() || draft_.is_bit()))) return false;
+    if (cell.is("offset") || (cell.is("range") && parse_decimal(said.text))) return false;
+    return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) || has_telling_label(said);
+  }
+
+  bool is_telling_title(const Statement& said) const {
+    const bool explains = &said != title_;
+    const auto is_telling_figure = [&](const Token& token) {
+      if (token.text == "=") return true;
+      if (!token.is_number() || token.ends_a_name) return false;
+      const bool like_a_scale = token.number == 0 || token.number >= 10 || !draft_.is_number();
+      return (!token.is_whole_number() && draft_.is_number()) || (explains && like_a_scale && !title_words_.contains(token.text) && !names_a_part(said, token));
+    };
+    return has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure);
+  }
+
+  // The 2 of "compressor 2" in a second title.
+  static bool names_a_part(const Statement& said, const Token& token) {
+    return &token != said.rest.data() && token.number > 0 && token.number < 10 && plain_words().contains((&token - 1)->text);
+  }
+
+  bool is_telling_unread(const Cell& cell, const UnreadColumn& column) const {
+    const auto& said = *cell.said;
+    const bool nothing = said.text == "0" ? draft_.is_number() : is_word("no", said.text);
+    if (column.only_counts() || nothing) return false;
+    const bool other_table = !said.tables.empty() && std::ranges::count(said.tables, draft_.table) == 0;
+    const bool other_unit = !said.unit.empty() && said.unit != draft_.unit && said.is_whole();
+    if (said.type != DataType{} || !said.scales.empty() || !said.codes.empty() || said.active || other_table || other_unit) return true;
+    if (is_word("yes", said.text) || !read_statement(cell.column->heading, Role::title).cues.empty()) return true;
+    return has_cue(said, true) || has_figure(said) || (!column.holds_names() && is_open() && has_strange_word(said));
+  }
+
+  // Whether no column has said what a remark could.
+  bool is_open() const {
+    if (draft_.is_number()) return !draft_.factor && !(draft_.is_float() && draft_.unit_is_stated);
+    return draft_.kind != map::Kind::state && !draft_.polarity_is_stated;
+  }
+
+  bool has_cue(const Statement& said, bool with_hints) const {
+    return std::ranges::any_of(said.cues, [&](const auto& cue) {
+      const bool counts = with_hints && !title_words_.contains(cue.second);
+      switch (cue.first) {
+        case Cue::scale: return draft_.is_number();
+        case Cue::type: return !draft_.is_bit();
+        case Cue::polarity: return true;
+        case Cue::number_hint: return counts && draft_.is_number();
+        case Cue::polarity_hint: return counts && !draft_.is_number() && is_open();
+        default: return false;
+      }
+    });
+  }
+
+  bool has_figure(const Statement& said) const {
+    return std::ranges::any_of(said.rest, [&](const Token& token) {
+      if (token.is_word()) return false;
+      return token.is_number() ? !token.ends_a_name && (said.rest.size() == 1 || !words_of_titles_.contains(token.text)) : true;
+    });
+  }
+
+  bool has_strange_word(const Statement& said) const {
+    return std::ranges::any_of(said.rest, [&](const Token& token) {
+      return token.is_word() && !plain_words().contains(token.text) && !words_of_titles_.contains(token.text);
+    });
+  }
+
+  // A last label runs to the end of its cell: "1=Alarm (inverted on model B)".
+  bool has_telling_label(const Statement& said) const {
+    return !said.codes.empty() && draft_.kind != map::Kind::state && has_cue(read_statement(said.codes.back().second, Role::title), false);
+  }
+
+  Draft& draft_;
+  const Statement* title_ = nullptr;
+  Words title_words_;      // of the first title
+  Words words_of_titles_;  // in both languages
+};
+
+}  // namespace
+
+void mark_what_is_left(std::vector<Draft>& drafts) {
+  std::map<const Column*, UnreadColumn> unread;
+  const Entry* last = nullptr;
+  for (const auto& draft : drafts) {
+    for (const auto& cell : draft.cells) {
+      if (cell.is("unread") && draft.entry != last) unread[cell.column].add(draft, cell);
+    }
+    last = draft.entry;
+  }
+  for (auto& draft : drafts) {
+    if (!draft.is_used()) continue;
+    if (!draft.entry->doubt.empty()) draft.assume(draft.entry->doubt, "--header-row");
+    Row row(draft);
+    for (const auto& cell : draft.cells) row.account_for(cell, cell.is("unread") ? &unread[cell.column] : nullptr);
+  }
+}
+
+}  // namespace cooling::commission::import

@@ -3,12 +3,16 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
+
+#include "drivers/map/catalog.hpp"
 #include "drivers/map/doubt.hpp"
 #include "exporter/cli/text_table.hpp"
 
 namespace cooling::cli {
+namespace {
 
-void print_assumed_points(const map::Map& map) {
+void print_assumed_points_of(const map::Map& map) {
   if (map.shipped) return;
   std::vector<std::string_view> names;
   Rows alarms;
@@ -25,6 +29,23 @@ void print_assumed_points(const map::Map& map) {
       "map {}: warning: the polarity of these alarms is in doubt, so they may be clear in a fault. Compare each with "
       "the panel, give it `on` or `off`, and delete its `assumed`\n{}",
       map.name, text_table(alarms));
+}
+
+}  // namespace
+
+void print_assumed_points(const std::optional<config::Config>& config, const std::string& maps_folder) {
+  if (config) {
+    std::set<std::string> printed;
+    for (const auto& device : config->devices) {
+      if (printed.insert(device.map->name).second) print_assumed_points_of(*device.map);
+    }
+    return;
+  }
+  text::Problems problems;
+  map::Catalog catalog(maps_folder, problems);
+  for (const auto& name : catalog.names()) {
+    if (const auto map = catalog.find(name, problems)) print_assumed_points_of(*map);
+  }
 }
 
 }  // namespace cooling::cli

@@ -1,15 +1,12 @@
 """`import` on point lists as people save them. openpyxl writes the xlsx files, and pymodbus plays the unit."""
-import csv
-import io
 import json
 import re
 import tomllib
-import zipfile
 
-import openpyxl
 import pytest
 
 import pymodbus_units
+from point_lists import as_csv, as_xlsx, zipped
 from rig import run
 
 HEADINGS = ["序号", "寄存器地址", "参数名称", "数据类型", "系数", "单位", "读写", "功能码", "备注"]
@@ -23,53 +20,6 @@ ROWS = [["某型精密空调 Modbus 点表"],
         [4, 40004, "机组状态", "uint16", "", "", "R", "03", "0：关机 1：开机"],
         [5, 40005, "保留"],
         [6, 40014.3, "漏水告警", "bit", "", "", "R", "03"]]
-
-
-def as_csv(rows, delimiter=","):
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter).writerows(rows)
-    return text.getvalue()
-
-
-def as_xlsx(*merges, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    for cells in merges:
-        sheet.merge_cells(cells)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
-
-
-@pytest.fixture
-def attempt(tmp_path):
-    def attempt(content, *flags):
-        content = as_csv(content) if isinstance(content, list) else content
-        (tmp_path / "list").write_bytes(content.encode() if isinstance(content, str) else content)
-        return run("import", tmp_path / "list", *flags)
-    return attempt
-
-
-@pytest.fixture
-def points(attempt):
-    def points(content, *flags):
-        result = attempt(content, *flags)
-        assert result.returncode == 0, result.stderr
-        return tomllib.loads(result.stdout)["points"]
-    return points
-
-
-@pytest.fixture
-def refusal(attempt):
-    def refusal(content, *flags):
-        result = attempt(content, *flags)
-        assert (result.returncode, result.stdout) == (1, ""), result.stderr
-        return result.stderr
-    return refusal
 
 
 def test_an_imported_unit_is_judged_at_once_and_cannot_be_written(rig, attempt):
@@ -150,17 +100,17 @@ def test_a_bits_short_remark_explains_its_code(points):
     assert found["coolant_empty_2"]["severity"] == "critical"
 
 
-def test_open_numbering_and_an_open_scale_stop_and_name_their_flags(points, refusal):
+def test_open_numbering_stops_an_open_scale_is_marked_and_each_names_its_flag(points, refusal):
     rows = [["Register", "Name", "Type", "Scale", "FC"], [100, "Supply air temp", "int16", 10, 4]]
     assert "--numbering 0" in refusal(rows)
-    assert "row 2: the scale 10 does not say which way it goes. Give --scale divide" in refusal(rows, "--numbering=1")
+    assert "--scale divide" in points(rows, "--numbering=1")["supply_air_temperature"]["assumed"]
     for way in ("divide", "multiply"):
         point = points(rows, "--numbering=1", f"--scale={way}")["supply_air_temperature"]
         assert (point["table"], point[way]) == ("input", 10)
 
 
 @pytest.mark.parametrize("headings, cells, guess", [
-    (["系数"], ["×10"], "divided by 10"), (["备注"], ["除以10"], "that of the remark"), ([], [], "no scale"),
+    (["系数"], ["×10"], "divided by 10"), (["备注"], ["大约除以10"], "大约除以10"), ([], [], "no scale"),
     (["类型"], ["float"], "word order is abcd"), (["系数"], ["0.1"], "Signed")])
 def test_a_guess_is_marked(points, headings, cells, guess):
     point = points([["地址", "名称", *headings], [40001, "回风温度", *cells]])["return_air_temperature"]
@@ -210,14 +160,6 @@ def test_a_cells_text_stays_text(attempt):
     point, = loaded["points"].values()
     assert point["en"] == point["note"] == re.sub(r"[\n\r\x1b]", " ", text)
     assert "write" not in point and "states" not in loaded and "\x1b" not in result.stderr
-
-
-def zipped(**parts):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize("content, words", [

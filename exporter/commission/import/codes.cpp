@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "drivers/text/problems.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
@@ -151,10 +152,10 @@ bool is_negated(std::string_view label) {
 }  // namespace
 
 LabelList find_codes(std::string_view text, bool in_title) {
+  LabelList best{.rest = std::string(text)};
+  if (in_title && text.find_first_of("=:") == std::string_view::npos) return best;
   const auto tokens = tokens_of(text);
   const Cutter cutter(text, tokens);
-  auto best = cutter.labels_after({});
-  if (in_title && text.find_first_of("=:") == std::string_view::npos) return best;
   std::vector readings{cutter.labels_after(numbers_before_signs(tokens)), cutter.labels_before(numbers_after_signs(tokens))};
   if (!in_title) readings.push_back(cutter.labels_after(numbers_before_words(tokens)));
   for (auto& reading : readings) {
@@ -171,6 +172,7 @@ LabelList find_codes(std::string_view text, bool in_title) {
 }
 
 LabelList find_bits(std::string_view text) {
+  if (text::lower_case(text).find("bit") == std::string::npos) return {.rest = std::string(text)};
   const auto tokens = tokens_of(text);
   Anchors anchors;
   bool has_signs = false;

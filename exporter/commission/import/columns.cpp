@@ -24,6 +24,14 @@ const std::pair<std::string, std::size_t>* meaning_and_rank(std::string_view nam
   return found == meanings.end() ? nullptr : &found->second;
 }
 
+// "<sup>1</sup>" or "注1". The note itself is read where it stands.
+bool is_footnote_mark(std::string_view text) {
+  const auto tokens = tokens_of(text);
+  const auto is_mark = [](const Token& token) { return token.text == "sup" || token.text == "^" || is_word("footnote", token.text); };
+  return std::ranges::any_of(tokens, is_mark) &&
+         std::ranges::all_of(tokens, [&](const Token& token) { return is_mark(token) || !token.is_word(); });
+}
+
 Column column_named(const std::string& heading) {
   Column column{"unread", heading};
   if (heading.empty() || heading.size() > 80 || std::isdigit(static_cast<unsigned char>(heading[0])) != 0) return column;
@@ -44,7 +52,7 @@ Column column_named(const std::string& heading) {
       (column.meaning == "scale" && (closer == "divisor" || closer == "multiplier")))
     column.meaning = closer;
   const bool names_a_base = column.meaning == "address" && is_word("base", aside);
-  if (closer != column.meaning && !names_a_base) column.aside = aside;
+  if (closer != column.meaning && !names_a_base && !is_footnote_mark(aside)) column.aside = aside;
   return column;
 }
 

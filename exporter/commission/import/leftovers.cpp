@@ -63,6 +63,7 @@ class Row {
     const auto title = std::ranges::find_if(draft.cells, [](const Cell& cell) { return cell.is("title"); });
     title_ = title == draft.cells.end() ? nullptr : title->said;
     if (title_ != nullptr) add_words(title_words_, title_->text);
+    if (title_ != nullptr) lower_title_ = text::lower_case(title_->text);
     add_words(words_of_titles_, draft.both_titles());
   }
 
@@ -125,7 +126,7 @@ class Row {
 
   bool has_cue(const Statement& said, bool with_hints) const {
     return std::ranges::any_of(said.cues, [&](const auto& cue) {
-      const bool counts = with_hints && !title_words_.contains(cue.second);
+      const bool counts = with_hints && lower_title_.find(cue.second) == std::string::npos;
       switch (cue.first) {
         case Cue::scale: return draft_.is_number();
         case Cue::type: return !draft_.is_bit();
@@ -157,6 +158,7 @@ class Row {
 
   Draft& draft_;
   const Statement* title_ = nullptr;
+  std::string lower_title_;
   Words title_words_;      // of the first title
   Words words_of_titles_;  // in both languages
 };

@@ -150,8 +150,8 @@ class TableReader {
     const bool alone = texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
     if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
     entry.below_headings = std::exchange(after_header_, false);
-    in_stray_rows_ = false;
     upper_listed_ = !upper_.empty();
+    in_stray_rows_ = in_stray_rows_ && upper_listed_;
     for (const auto* shared : {&section_notes_, &table_notes_, &sheet_notes_})
       entry.cells.insert(entry.cells.end(), shared->begin(), shared->end());
     listing_.entries.push_back(std::move(entry));

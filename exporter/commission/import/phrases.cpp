@@ -5,7 +5,7 @@
 #include <cmath>
 #include <map>
 #include <sstream>
-#include <stdexcept>
+#include <unordered_map>
 
 #include "drivers/text/problems.hpp"
 #include "exporter/commission/import/words.hpp"
@@ -88,40 +88,63 @@ bool is_minus(std::string_view text, std::size_t at, const Tokens& before) {
 }
 
 struct Phrase {
+  std::string list;
   std::vector<std::string> parts;  // tokens, "#" and "@list"
   std::string unit;
 };
-// By their first part; under "@" those that begin with another list.
-using Phrases = std::map<std::string, std::vector<Phrase>, std::less<>>;
 
-void add_phrase(Phrases& list, const std::string& text, const std::string& unit) {
-  Phrase phrase{.unit = unit};
+Phrase phrase_of(const std::string& list, const std::string& text, const std::string& unit) {
+  Phrase phrase{list, {}, unit};
   std::istringstream pieces(text);
   for (std::string piece; pieces >> piece;) {
     if (piece[0] == '@') phrase.parts.push_back(piece);
     for (const auto& token : piece[0] == '@' ? Tokens{} : tokens_of(piece)) phrase.parts.push_back(token.text);
   }
-  list[phrase.parts.at(0)[0] == '@' ? "@" : phrase.parts[0]].push_back(phrase);
+  return phrase;
 }
 
-const Phrases& phrases(std::string_view list) {
-  static const auto lists = [] {
-    std::map<std::string, Phrases, std::less<>> loaded;
-    for (const auto& [name, texts] : shipped_lists("phrases.toml", "phrases")) {
-      for (const auto& text : texts) add_phrase(loaded[name], text, "");
+// The phrases that can begin with each token, or with "#".
+class Index {
+ public:
+  Index() {
+    for (const auto& [list, texts] : shipped_lists("phrases.toml", "phrases")) {
+      for (const auto& text : texts) phrases_.emplace(list, phrase_of(list, text, ""));
     }
     for (const auto& [symbol, texts] : shipped_lists("phrases.toml", "units")) {
-      for (const auto& text : texts) add_phrase(loaded["unit"], text, symbol);
+      for (const auto& text : texts) phrases_.emplace("unit", phrase_of("unit", text, symbol));
     }
-    return loaded;
-  }();
-  const auto found = lists.find(list);
-  if (found == lists.end()) throw std::logic_error("there are no phrases called " + std::string(list));
-  return found->second;
+    for (const auto& [list, phrase] : phrases_) add(phrase, phrase.parts.at(0));
+  }
+
+  template <class Visit>
+  void visit(const Token& first, Visit visit_phrase) const {
+    for (const std::string_view key : {first.text == "#" ? "" : first.text.c_str(), first.is_number() ? "#" : ""}) {
+      const auto found = by_first_.find(key);
+      if (found != by_first_.end()) std::ranges::for_each(found->second, visit_phrase);
+    }
+  }
+
+ private:
+  void add(const Phrase& phrase, const std::string& first) {
+    if (first[0] == '@') {
+      const auto [begin, end] = phrases_.equal_range(first.substr(1));
+      std::for_each(begin, end, [&](const auto& inner) { add(phrase, inner.second.parts.at(0)); });
+    } else if (auto& known = by_first_[first]; known.empty() || known.back() != &phrase) {
+      known.push_back(&phrase);
+    }
+  }
+
+  std::multimap<std::string, Phrase> phrases_;
+  std::unordered_map<std::string_view, std::vector<const Phrase*>> by_first_;
+};
+
+const Index& phrase_index() {
+  static const Index index;
+  return index;
 }
 
 Match match_phrase(const Phrase& phrase, const Tokens& tokens, std::size_t at) {
-  Match whole{.unit = phrase.unit};
+  Match whole{.list = phrase.list, .unit = phrase.unit};
   for (const std::string_view part : phrase.parts) {
     if (at >= tokens.size()) return {};
     if (part[0] == '@') {
@@ -166,16 +189,22 @@ Tokens tokens_of(std::string_view text) {
 Match match(std::string_view list, const Tokens& tokens, std::size_t at) {
   Match longest;
   if (at >= tokens.size()) return longest;
-  const auto& by_first = phrases(list);
-  for (const auto first : {std::string_view(tokens[at].text), std::string_view(tokens[at].is_number() ? "#" : ""),
-                           std::string_view("@")}) {
-    const auto found = by_first.find(first);
-    if (found == by_first.end()) continue;
-    for (const auto& phrase : found->second) {
-      if (auto one = match_phrase(phrase, tokens, at); one.end > longest.end) longest = std::move(one);
-    }
-  }
+  phrase_index().visit(tokens[at], [&](const Phrase* phrase) {
+    if (phrase->list != list) return;
+    if (auto one = match_phrase(*phrase, tokens, at); one.end > longest.end) longest = std::move(one);
+  });
   return longest;
+}
+
+std::vector<Match> matches_at(const Tokens& tokens, std::size_t at) {
+  std::vector<Match> found;
+  phrase_index().visit(tokens[at], [&](const Phrase* phrase) {
+    // Most phrases that begin with a number need more than the number.
+    if (at + phrase->parts.size() > tokens.size()) return;
+    if (auto one = match_phrase(*phrase, tokens, at)) found.push_back(std::move(one));
+  });
+  std::ranges::stable_sort(found, std::greater{}, &Match::end);
+  return found;
 }
 
 }  // namespace cooling::commission::import

@@ -28,6 +28,7 @@ using Tokens = std::vector<Token>;
 Tokens tokens_of(std::string_view text);
 
 struct Match {
+  std::string_view list;
   std::size_t end = 0;         // the token after it; 0 for no match
   std::vector<double> numbers;  // at its `#`
   std::string_view unit;        // the symbol at its `@unit`
@@ -36,5 +37,7 @@ struct Match {
 
 // The longest phrase of the list that begins at that token. The list "unit" holds the units.
 Match match(std::string_view list, const Tokens& tokens, std::size_t at);
+// The phrases of all lists that begin there, the longest first.
+std::vector<Match> matches_at(const Tokens& tokens, std::size_t at);
 
 }  // namespace cooling::commission::import

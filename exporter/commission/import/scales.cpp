@@ -100,6 +100,7 @@ class ScaleReader {
 
  private:
   void weigh(const Draft& draft, const Cell& cell) {
+    if (is_scale_column(cell) && !is_readable(cell)) return;
     for (const auto& scale : cell.said->scales) {
       auto& column = columns_[cell.column->heading];
       const bool small = scale.sense == Sense::open && !has_fraction(scale.number) && std::abs(scale.number) <= 6;
@@ -154,7 +155,8 @@ class ScaleReader {
       return options_.scale == "divide" ? 1 / scale.number : scale.number;
     const auto& column = columns_.at(cell.column->heading);
     if (column.multiplies != column.divides) return column.divides ? 1 / scale.number : scale.number;
-    const auto usual = scale.number > 1 ? Sense::divides : Sense::multiplies;
+    const bool counts = map::find_unit(draft.unit).quantity == Quantity::time;
+    const auto usual = scale.number > 1 && !counts ? Sense::divides : Sense::multiplies;
     const auto sense = evidence(draft, scale.number).value_or(sense_of_heading(cell).value_or(usual));
     draft.assume(fmt::format("The scale {} means that the raw value is {} by {}.", cell.quoted(),
                              sense == Sense::divides ? "divided" : "multiplied", scale.number),

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <set>
 
 
 namespace cooling::commission::import {
@@ -15,7 +16,7 @@ using Sense = Scale::Sense;
 constexpr unsigned in(Role role) { return 1U << static_cast<unsigned>(role); }
 constexpr unsigned in_prose = in(Role::title) | in(Role::remark);
 constexpr unsigned with_scales = in_prose | in(Role::unit) | in(Role::type) | in(Role::scale);
-constexpr unsigned with_types = in(Role::remark) | in(Role::type) | in(Role::function);
+constexpr unsigned with_types = ~in(Role::title);
 constexpr unsigned among_types = in(Role::type) | in(Role::function);
 constexpr unsigned with_ranges = in(Role::remark) | in(Role::unit);
 
@@ -174,19 +175,17 @@ const std::vector<Rule>& rules() {
 
 // The longest phrase that makes sense wins, with all others of its length: "floatbe" is a type and an order. Gives the
 // token after it, or 0.
-std::size_t take_phrase(Statement& said, const Tokens& tokens, std::size_t at, Role role) {
-  std::vector<std::pair<Match, const Rule*>> found;
-  for (const auto& rule : rules()) {
-    if ((rule.roles & in(role)) == 0) continue;
-    auto one = match(rule.list, tokens, at);
-    // In a sentence, "a" is no unit.
-    const bool lone_letter = role == Role::remark && one.end == at + 1 && tokens[at].is_word() && tokens[at].text.size() == 1;
-    if (one && !(lone_letter && rule.list == "unit")) found.emplace_back(std::move(one), &rule);
-  }
-  std::ranges::stable_sort(found, std::greater{}, [](const auto& one) { return one.first.end; });
+std::size_t take_phrase(Statement& said, const std::vector<Match>& found, const Token& first, std::size_t at, Role role) {
   std::size_t end = 0;
-  for (const auto& [one, rule] : found) {
-    if (one.end >= end && rule->take(said, one, role)) end = one.end;
+  std::set<std::string_view> taken;
+  for (const auto& one : found) {
+    const auto rule = std::ranges::find(rules(), one.list, &Rule::list);
+    if (one.end < end || rule == rules().end() || (rule->roles & in(role)) == 0 || taken.contains(one.list)) continue;
+    // In a sentence, "a" is no unit.
+    const bool lone_letter = role == Role::remark && one.end == at + 1 && first.is_word() && first.text.size() == 1;
+    if ((lone_letter && one.list == "unit") || !rule->take(said, one, role)) continue;
+    taken.insert(one.list);
+    end = one.end;
   }
   return end;
 }
@@ -201,10 +200,10 @@ bool take_number(Statement& said, const Token& token, Role role) {
   return true;
 }
 
-void note_cues(Statement& said, const Tokens& tokens, std::size_t at) {
-  constexpr std::array lists{"scale_cue", "type_cue", "polarity_cue", "address_cue", "number_hint", "polarity_hint"};
+void note_cues(Statement& said, const std::vector<Match>& found, const Token& first) {
+  constexpr std::array<std::string_view, 6> lists{"scale_cue", "type_cue", "polarity_cue", "address_cue", "number_hint", "polarity_hint"};
   for (std::size_t i = 0; i < lists.size(); ++i) {
-    if (match(lists.at(i), tokens, at)) said.cues.emplace_back(static_cast<Cue>(i), tokens[at].text);
+    if (std::ranges::count(found, lists.at(i), &Match::list) > 0) said.cues.emplace_back(static_cast<Cue>(i), first.text);
   }
 }
 
@@ -256,13 +255,15 @@ Statement read_statement(std::string text, Role role) {
   if (role == Role::function) std::ranges::replace(rest, ',', ';');
   const auto tokens = tokens_of(rest);
   for (std::size_t at = 0; at < tokens.size();) {
-    if (const auto end = take_phrase(said, tokens, at, role)) {
+    const auto& token = tokens[at];
+    const auto found = matches_at(tokens, at);
+    if (const auto end = take_phrase(said, found, token, at, role)) {
       at = end;
       continue;
     }
-    const auto& token = tokens[at];
     if (!is_punctuation(token, role) && !(token.is_number() && take_number(said, token, role))) said.rest.push_back(token);
-    note_cues(said, tokens, at++);
+    note_cues(said, found, token);
+    ++at;
   }
   return said;
 }

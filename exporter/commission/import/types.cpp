@@ -36,7 +36,7 @@ class TypeReader {
  public:
   TypeReader(const std::vector<Draft>& drafts, const Options& options) : options_(options), given_(given_types(options)) {
     for (const auto& draft : drafts) {
-      if (draft.address.digits > 0 && draft.declined != "it is reserved") places_.emplace(draft.table, draft.address.number);
+      if (draft.address.digits > 0) places_.emplace(draft.table, draft.address.number);
     }
     for (const auto& draft : drafts) {
       if (has_row_at(draft, options.byte_addressed ? 2 : 1)) narrow_spellings_.insert((*draft.entry)["type"]);
@@ -74,7 +74,7 @@ class TypeReader {
     DataType type;
     const auto fallback = given_.find("");
     for (const auto& cell : draft.cells) {
-      if (!is_heeded(cell) || cell.is_shared() || is_length(cell)) continue;
+      if (!is_heeded(cell) || cell.is_shared() || is_length(cell) || (cell.is("order") && is_word("no", cell.said->text))) continue;
       const auto& said = *cell.said;
       const bool of_types = role_of(cell.column->meaning) == Role::type;
       if (const auto given = given_.find(said.text); of_types && given != given_.end()) {

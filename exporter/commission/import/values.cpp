@@ -40,7 +40,7 @@ void read_unit_elsewhere(Draft& draft, const Cell& cell) {
   const auto inside = split_brackets(text).second;
   if (cell.is("title")) {
     said = read_statement(!inside.empty() ? inside : text.substr(std::min(text.rfind('_'), text.size() - 1) + 1), Role::unit);
-    if (!said.is_whole()) return;
+    if (!said.is_whole() || !said.ranges.empty()) return;
   }
   if (said.unit.empty() || draft.unit == said.unit) return;
   if (draft.unit.empty()) {
@@ -87,7 +87,7 @@ void settle_unit(Draft& draft, bool has_usual_name) {
   if (judged && draft.unit.empty() && (draft.factor || draft.is_float())) {
     draft.unit = humidity ? "%RH" : "°C";
     draft.assume(fmt::format("The unit is {}.", draft.unit));
-  } else if ((humidity || temperature) && draft.kind == map::Kind::measurement &&
+  } else if ((humidity || temperature) && draft.kind == map::Kind::measurement && !has_word("status", title) &&
              (judged ? quantity != Quantity::temperature && quantity != Quantity::humidity : quantity == Quantity::other && draft.unit != "K")) {
     draft.assume(fmt::format("Its unit is {}, so it is not judged as a {}.", draft.unit.empty() ? "not given" : draft.unit,
                              humidity ? "humidity" : "temperature"));

@@ -1,3 +1,5 @@
+import tomllib
+
 import pytest
 
 pytest.register_assert_rewrite("rig")
@@ -16,6 +18,37 @@ def module_rig(tmp_path_factory):
     from rig import Rig
     with Rig(tmp_path_factory.mktemp("module")) as started:
         yield started
+
+
+@pytest.fixture
+def attempt(tmp_path):
+    """Runs `import` on rows, text or bytes. `points` gives those of its map, and `refusal` its error."""
+    from point_lists import as_csv
+    from rig import run
+
+    def attempt(content, *flags, **options):
+        content = as_csv(content) if isinstance(content, list) else content
+        (tmp_path / "list").write_bytes(content.encode() if isinstance(content, str) else content)
+        return run("import", tmp_path / "list", *flags, **options)
+    return attempt
+
+
+@pytest.fixture
+def points(attempt):
+    def points(content, *flags):
+        result = attempt(content, *flags)
+        assert result.returncode == 0, result.stderr
+        return tomllib.loads(result.stdout)["points"]
+    return points
+
+
+@pytest.fixture
+def refusal(attempt):
+    def refusal(content, *flags, **options):
+        result = attempt(content, *flags, **options)
+        assert (result.returncode, result.stdout) == (1, ""), result.stderr
+        return result.stderr
+    return refusal
 
 
 def pytest_collection_modifyitems(items):

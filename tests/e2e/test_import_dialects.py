@@ -14,8 +14,10 @@ import pytest
 
 from point_lists import as_csv, as_xlsx
 
-HEADINGS = {"type": ["Data type", "数据类型", "Size", "Kodierung", "存放方式"], "unit": ["Unit", "单位", "Einheit", "量纲"],
-            "scale": ["Scale", "Gain", "系数", "变比", "Wertigkeit", "折算"], "notes": ["Notes", "备注", "Description", "Hinweis", "附言"]}
+HEADINGS = {"type": ["Data type", "数据类型", "Size", "Kodierung", "存放方式"],
+            "unit": ["Unit", "单位", "Einheit", "量纲"],
+            "scale": ["Scale", "Gain", "系数", "变比", "Wertigkeit", "折算"],
+            "notes": ["Notes", "备注", "Description", "Hinweis", "附言"]}
 TYPES = {"int16": ["int16", "S16", "16位有符号", "signed short", ">h", "VZ2", "短码"],
          "uint16": ["uint16", "WORD", "无符号16位", "Unsigned Integer", "GZ2", "正码"],
          "uint32": ["uint32 CDAB", "DWORD", "32位无符号 低字在前", "GZ4", "长正码"],
@@ -25,14 +27,17 @@ UNITS = {"°C": ["°C", "℃", "Degrees celsius", "Grad Celsius", "摄氏"], "%R
 NUMBERS = [("Room temp", "回风温度", "°C"), ("Outdoor temp", "室外温度", "°C"), ("Room humidity", "回风湿度", "%RH"),
            ("Fan speed", "风机转速", "rpm"), ("Input power", "整机功率", "kW"), ("Suction pressure", "吸气压力", "bar")]
 ALARMS = [("Water leak alarm", "漏水告警"), ("Smoke alarm", "烟雾报警"), ("High pressure alarm", "高压报警")]
-IN_WORDS = ["Register/{0}", "除以{0}", "实际值*{0}", "x{0}", "in steps of {1}", "geteilt durch {0}", "{0} counts a unit", "缩为{0}份"]
+IN_WORDS = ["Register/{0}", "除以{0}", "实际值*{0}", "x{0}", "in steps of {1}",
+            "geteilt durch {0}", "{0} counts a unit", "缩为{0}份"]
 IN_NO_FIGURES = ["tenths", "一位小数", "last digit is a decimal", "末位是小数", "ten counts make one"]
-POLARITIES = ["{raised}=Alarm", "{clear}=OK", "{clear}:正常 {raised}:告警", "Alarm={raised} Normal={clear}", "{raised}报警 {clear}正常",
-              "{raised}=Störung {clear}=Gut", "reads {clear} while all is well", "平时读到{clear}", "{clear}/{raised}"]
+POLARITIES = ["{raised}=Alarm", "{clear}=OK", "{clear}:正常 {raised}:告警", "Alarm={raised} Normal={clear}",
+              "{raised}报警 {clear}正常", "{raised}=Störung {clear}=Gut", "reads {clear} while all is well",
+              "平时读到{clear}", "{clear}/{raised}"]
 LOW_IN_WORDS = ["active low", "inverted", "常闭", "drops out when it trips", "出事则归零"]
-CODES = ["{off}=Off {on}=On", "On={on}, Off={off}", "停机:{off} 运行:{on}", "{off} 关机 {on} 开机", "Aus={off} Ein={on}", "{on}→转 {off}→歇"]
-TOPICS = {"type": "type|Signed|Unsigned", "word_order": "word order|type", "factor": "scale", "unit": "unit|Unit|not read",
-          "raised_at": "polarity", "on_code": "codes|scale or type"}
+CODES = ["{off}=Off {on}=On", "On={on}, Off={off}", "停机:{off} 运行:{on}", "{off} 关机 {on} 开机",
+         "Aus={off} Ein={on}", "{on}→转 {off}→歇"]
+TOPICS = {"type": "type|Signed|Unsigned", "word_order": "word order|type", "factor": "scale",
+          "unit": "unit|Unit|not read", "raised_at": "polarity", "on_code": "codes|scale or type"}
 
 
 @dataclass
@@ -71,11 +76,12 @@ def random_table(seed):
     headings |= {"title": ["Name", "名称"][language], "address": ["Address", "地址"][language]}
     dialect = {"types": {kind: pick(spellings) for kind, spellings in TYPES.items()},
                "scale": pick(["multiplies", "divides", "unit", "notes"])}
-    rows = [number_row(pick, dialect, number[language], number[2]) for number in generator.sample(NUMBERS, pick([1, 3, 6]))]
+    numbers = generator.sample(NUMBERS, pick([1, 3, 6]))
+    rows = [number_row(pick, dialect, number[language], number[2]) for number in numbers]
     rows += [alarm_row(pick, titles[language]) for titles in ALARMS]
     on = pick([0, 1])
-    rows.append(Row({"title": ["Unit state", "机组状态"][language], "type": "uint16", "notes": pick(CODES).format(on=on, off=1 - on)},
-                    {"on_code": on}))
+    codes = pick(CODES).format(on=on, off=1 - on)
+    rows.append(Row({"title": ["Unit state", "机组状态"][language], "type": "uint16", "notes": codes}, {"on_code": on}))
     generator.shuffle(rows)
     register = 40001
     for row in rows:
@@ -88,10 +94,12 @@ def random_table(seed):
 
 def facts_of(name, point, loaded):
     states = loaded.get("states", {}).get(name, {})
-    return {"type": point.get("type", "int16"), "word_order": point.get("word_order", "abcd"), "unit": point.get("unit"),
+    on = states.get("on") or states.get("ein") or next((one for one in states.values() if one.get("zh") == "转"), {})
+    return {"type": point.get("type", "int16"), "word_order": point.get("word_order", "abcd"),
+            "unit": point.get("unit"),
             "factor": pytest.approx(point.get("multiply", 1) / point.get("divide", 1)),
             "raised_at": point["kind"] == "alarm" and int(point.get("on") != 0 and point.get("off") != 1),
-            "on_code": states.get("on", {}).get("code"), "register": point["register"]}
+            "on_code": on.get("code"), "register": point["register"]}
 
 
 def test_every_row_comes_back_right_marked_or_declined(attempt):
@@ -110,9 +118,7 @@ def test_every_row_comes_back_right_marked_or_declined(attempt):
             point = loaded["points"][name]
             facts = facts_of(name, point, loaded)
             for key in (key for key, value in row.truth.items() if facts[key] != value):
-                # A state whose codes are in another language is right by its own labels, and gives no `running`.
-                in_other_words = key == "on_code" and point["kind"] == "state" and facts[key] is None and "running" not in loaded["points"]
-                assert in_other_words or re.search(TOPICS[key], point.get("assumed", "")), (seed, key, table[0], row, point)
+                assert re.search(TOPICS[key], point.get("assumed", "")), f"{seed}, {key}: {table[0]} {row} {point}"
             outcomes["marked" if "assumed" in point else "right"] += 1
     print(outcomes)
     # Marking everything would pass the loop above.

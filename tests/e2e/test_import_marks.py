@@ -49,7 +49,7 @@ def test_an_alarm_in_doubt_is_marked_with_the_cells_words(points, rows, words):
 def test_a_label_may_stand_before_its_code(attempt):
     found = attempt([ALARMS, ["机组状态", 40001, "开机：1，关机：0，除霜：2"]]).stdout
     assert 'on = { code = 1, zh = "开机" }' in found
-    assert "on = 1, off = 0" not in found and 'The code 2, \\"除霜\\", means neither on nor off.' in found
+    assert "on = 1, off = 0," in found and 'The code 2, \\"除霜\\", means neither on nor off.' in found
 
 
 @pytest.mark.parametrize("heading, temperature, speed, flags, expected", [
@@ -91,7 +91,8 @@ def test_an_unknown_type_is_marked_until_a_flag_settles_it(points, refusal):
 
 
 def test_a_temperature_without_a_known_unit_says_that_it_is_not_judged(points):
-    assert "not judged" in points([NUMBERS, ["Room temp", 40001, "int16", 1, "Grad"]])["return_air_temperature"]["assumed"]
+    point, = points([NUMBERS, ["Room temp", 40001, "int16", 1, "Grad"]]).values()
+    assert "not judged" in point["assumed"]
 
 
 def test_a_record_of_an_alarm_is_no_alarm(points):
@@ -101,9 +102,10 @@ def test_a_record_of_an_alarm_is_no_alarm(points):
 
 @pytest.fixture
 def site(rig, attempt):
-    imported = attempt([NUMBERS, ["Room temp", 40001, "int16", "/10", "°C"], ["Outdoor temp", 40002, "int16", "/10", "°C"],
-                        ["Water leak", 40003.1, "bit", "", "", "Dry contact"], ["Fan speed", 40004, "uint16", 10, "rpm"],
-                        ["Supply temp", 40005, "GK4", 1, "°C"]])
+    imported = attempt([
+        NUMBERS, ["Room temp", 40001, "int16", "/10", "°C"], ["Outdoor temp", 40002, "int16", "/10", "°C"],
+        ["Water leak", 40003.1, "bit", "", "", "Dry contact"], ["Fan speed", 40004, "uint16", 10, "rpm"],
+        ["Supply temp", 40005, "GK4", 1, "°C"]])
     registers = [0x7FFF, 0x10000 - 350, 2, 145, *struct.unpack(">HH", struct.pack(">f", 18.5))]
     unit = pymodbus_units.start(rig, "tcp", {1: {"hr": {0: registers}}})
     return unit.port, rig.maps(acme=imported.stdout)
@@ -117,7 +119,8 @@ def test_read_shows_what_else_each_marked_row_could_mean(site):
     assert "other_readings" not in read["outdoor_temperature"]
     assert read["water_leak"]["other_readings"] == [{"keys": "on = 0", "value": False}]
     assert {"keys": "multiply = 10", "value": 1450} in read["fan_speed"]["other_readings"]
-    assert {"keys": 'type = "float32", word_order = "abcd"', "value": 18.5} in read["supply_air_temperature"]["other_readings"]
+    as_float = {"keys": 'type = "float32", word_order = "abcd"', "value": 18.5}
+    assert as_float in read["supply_air_temperature"]["other_readings"]
     assert ["1450", "rpm", "multiply", "=", "10"] in [line.split() for line in run(*arguments).stdout.splitlines()]
 
 

@@ -52,8 +52,8 @@ def test_struck_text_and_escapes_within_a_cell(points, old, new):
 
 
 @pytest.mark.parametrize("number, shown, place", [
-    (16, '0000"H"', {"register": 0x16}), (16, '"0x"0', {"register": 0x16}), (40014.1, "0.00", {"register": 40014, "bit": 10}),
-    (40014.3, "#,##0", {"register": 40014, "bit": 3})])
+    (16, '0000"H"', {"register": 0x16}), (16, '"0x"0', {"register": 0x16}),
+    (40014.1, "0.00", {"register": 40014, "bit": 10}), (40014.3, "#,##0", {"register": 40014, "bit": 3})])
 def test_an_address_is_what_its_number_format_shows(points, number, shown, place):
     book = workbook(a=[["Address", "Name"], [number, "Thing"]])
     book["a"]["A2"].number_format = shown
@@ -74,7 +74,8 @@ def test_zip64(points):
         header = struct.pack("<5H3IH", 45, 0, 0, 0, 33, zlib.crc32(data), unknown, unknown, len(name))
         directory += b"PK\1\2-\0" + header + struct.pack("<4H2I", 28, 0, 0, 0, 0, unknown) + name.encode()
         directory += struct.pack("<2H3Q", 1, 24, len(data), len(data), len(files))
-        files += b"PK\3\4" + header + b"\x14\0" + name.encode() + struct.pack("<2H2Q", 1, 16, len(data), len(data)) + data
+        files += b"PK\3\4" + header + b"\x14\0" + name.encode()
+        files += struct.pack("<2H2Q", 1, 16, len(data), len(data)) + data
     end = b"PK\6\6" + struct.pack("<Q2H2I4Q", 44, 45, 45, 0, 0, len(parts), len(parts), len(directory), len(files))
     end += b"PK\6\7" + struct.pack("<IQI", 0, len(files + directory), 1) + b"PK\5\6\0\0\0\0" + b"\xFF" * 12 + b"\0\0"
     assert zipfile.ZipFile(io.BytesIO(files + directory + end)).testzip() is None

@@ -1,4 +1,5 @@
-// The cells that hold an address, a bit or a number and nothing else, in the spellings that manuals use. Each function takes tidy text.
+// The cells that hold an address, a bit or a number and nothing else, in the spellings that manuals use. Each function
+// takes tidy text.
 #pragma once
 
 #include "drivers/map/map.hpp"

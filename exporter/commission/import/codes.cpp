@@ -112,7 +112,8 @@ class Cutter {
   void add(LabelList& list, const Anchor& anchor, std::size_t begin, std::size_t end) const {
     // The 3 of "1-3" or "2,3" is not the only number that the label is for.
     const auto at = anchor.number;
-    const bool joined = at >= 2 && tokens_[at - 2].is_number() && is_one_of(tokens_, at - 1, {"-", "~", "/", ",", "、"}) &&
+    const bool joined = at >= 2 && tokens_[at - 2].is_number() &&
+                        is_one_of(tokens_, at - 1, {"-", "~", "/", ",", "、"}) &&
                         tokens_[at - 2].end + tokens_[at - 1].text.size() == tokens_[at].begin &&
                         !is_one_of(tokens_, at - 3, {"=", ":"});
     const bool bounded = is_one_of(tokens_, at - 1, {">", "<", "≥", "≤", "≠", "非", "于", "."});
@@ -134,7 +135,8 @@ bool looks_binary(const Labelled& codes) {
   const auto is_binary = [](const auto& code) {
     return std::to_string(code.first).find_first_not_of("01") == std::string::npos;
   };
-  return std::ranges::all_of(codes, is_binary) && std::ranges::any_of(codes, [](const auto& code) { return code.first > 1; });
+  return std::ranges::all_of(codes, is_binary) &&
+         std::ranges::any_of(codes, [](const auto& code) { return code.first > 1; });
 }
 
 // Keeps the first label of each number, and gives whether there was another.
@@ -156,7 +158,8 @@ LabelList find_codes(std::string_view text, bool in_title) {
   if (in_title && text.find_first_of("=:") == std::string_view::npos) return best;
   const auto tokens = tokens_of(text);
   const Cutter cutter(text, tokens);
-  std::vector readings{cutter.labels_after(numbers_before_signs(tokens)), cutter.labels_before(numbers_after_signs(tokens))};
+  std::vector readings{cutter.labels_after(numbers_before_signs(tokens)),
+                       cutter.labels_before(numbers_after_signs(tokens))};
   if (!in_title) readings.push_back(cutter.labels_after(numbers_before_words(tokens)));
   for (auto& reading : readings) {
     if (reading.labelled.size() <= best.labelled.size()) continue;

@@ -27,14 +27,17 @@ const std::pair<std::string, std::size_t>* meaning_and_rank(std::string_view nam
 // "<sup>1</sup>" or "注1". The note itself is read where it stands.
 bool is_footnote_mark(std::string_view text) {
   const auto tokens = tokens_of(text);
-  const auto is_mark = [](const Token& token) { return token.text == "sup" || token.text == "^" || is_word("footnote", token.text); };
+  const auto is_mark = [](const Token& token) {
+    return token.text == "sup" || token.text == "^" || is_word("footnote", token.text);
+  };
   return std::ranges::any_of(tokens, is_mark) &&
          std::ranges::all_of(tokens, [&](const Token& token) { return is_mark(token) || !token.is_word(); });
 }
 
 Column column_named(const std::string& heading) {
   Column column{"unread", heading};
-  if (heading.empty() || heading.size() > 80 || std::isdigit(static_cast<unsigned char>(heading[0])) != 0) return column;
+  if (heading.empty() || heading.size() > 80 || std::isdigit(static_cast<unsigned char>(heading[0])) != 0)
+    return column;
   auto [name, aside] = split_brackets(heading);
   // A heading in both languages, such as "地址 Address", counts by its first.
   if (const auto end = name.find_first_of(" /-:");
@@ -110,10 +113,10 @@ const Column* column_for(const Columns& columns, std::string_view meaning) {
 
 Role role_of(std::string_view meaning) {
   static const std::map<std::string_view, Role> roles{
-      {"title", Role::title},    {"category", Role::title},   {"unit", Role::unit},     {"type", Role::type},
-      {"length", Role::type},    {"bytes", Role::type},       {"signed", Role::type},   {"order", Role::type},
+      {"title", Role::title},    {"category", Role::title},    {"unit", Role::unit},    {"type", Role::type},
+      {"length", Role::type},    {"bytes", Role::type},        {"signed", Role::type},  {"order", Role::type},
       {"table", Role::function}, {"function", Role::function}, {"scale", Role::scale},  {"multiplier", Role::scale},
-      {"divisor", Role::scale},  {"decimals", Role::scale},   {"formula", Role::scale}};
+      {"divisor", Role::scale},  {"decimals", Role::scale},    {"formula", Role::scale}};
   const auto found = roles.find(meaning);
   return found == roles.end() ? Role::remark : found->second;
 }

@@ -65,7 +65,8 @@ int choose_tables(std::vector<Draft>& drafts, const Options& options);
 void read_types(std::vector<Draft>& drafts, const Options& options);
 void read_units_and_codes(std::vector<Draft>& drafts);
 void read_scales(std::vector<Draft>& drafts, const Options& options);
-// The name, kind and severity, and with them `settle_number` or `read_polarity`. May add `running` after a unit's state.
+// The name, kind and severity, and with them `settle_number` or `read_polarity`. May add `running` after a unit's
+// state.
 void name_points(std::vector<Draft>& drafts);
 void settle_number(Draft& draft, bool has_usual_name);
 void read_polarity(Draft& draft);

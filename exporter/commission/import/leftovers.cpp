@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include <utility>
 
 #include "drivers/map/vocabulary.hpp"
 #include "exporter/commission/import/draft.hpp"
@@ -34,6 +35,7 @@ const Words& plain_words() {
 
 // What the cells of a column that is not read have in common.
 struct UnreadColumn {
+  std::size_t rows = 0;  // of its table
   std::size_t cells = 0;
   std::set<const Statement*> different;
   std::size_t in_step = 0;  // with the rows, or with the addresses
@@ -47,14 +49,17 @@ struct UnreadColumn {
       return address ? std::optional(static_cast<double>(address->number) - draft.address.number) : std::nullopt;
     };
     const auto number = parse_decimal(cell.said->text);
-    const decltype(last) now{distance(false), distance(true), number ? std::optional(*number - static_cast<double>(cells)) : std::nullopt};
+    const decltype(last) now{distance(false), distance(true),
+                             number ? std::optional(*number - static_cast<double>(cells)) : std::nullopt};
     const auto stays = [&](std::size_t i) { return now.at(i) && now.at(i) == last.at(i); };
     in_step += stays(0) || stays(1) || stays(2) ? 1 : 0;
     last = now;
   }
   // It numbers the rows, or spells their addresses in another way.
-  bool only_counts() const { return different.size() >= 4 && in_step * 10 >= (cells - 1) * 8 && different.size() > cells / 16; }
-  bool holds_names() const { return cells >= 5 && different.size() * 10 >= cells * 9; }
+  bool only_counts() const {
+    return different.size() >= 4 && in_step * 10 >= (cells - 1) * 8 && different.size() > cells / 16;
+  }
+  bool holds_names() const { return cells >= 8 && different.size() * 10 >= rows * 9; }
 };
 
 class Row {
@@ -72,7 +77,8 @@ class Row {
     const auto* what = draft_.is_number() ? "scale or type" : draft_.kind == map::Kind::state ? "codes" : "polarity";
     const auto& column = *cell.column;
     const auto name = column.heading.empty() ? column_letter(column.index) : shortened(column.heading, 80);
-    draft_.assume(fmt::format("{} is not {}, and may change the {}.", cell.quoted(), unread != nullptr ? "read" : "understood", what),
+    draft_.assume(fmt::format("{} is not {}, and may change the {}.", cell.quoted(),
+                              unread != nullptr ? "read" : "understood", what),
                   unread != nullptr ? fmt::format("--column 'MEANING={0}' or --column 'ignore={0}'", name) : "");
   }
 
@@ -84,11 +90,14 @@ class Row {
     if (said.codes_unsure) return true;
     const auto role = role_of(cell.column->meaning);
     if (role == Role::title) return is_telling_title(said);
-    if (cell.is("active")) return draft_.is_number() || (said.text != "0" && said.text != "1" && !(said.is_whole() && draft_.polarity_is_stated));
+    if (cell.is("active"))
+      return draft_.is_number() ||
+             (said.text != "0" && said.text != "1" && !(said.is_whole() && draft_.polarity_is_stated));
     // The steps have marked what they could not read in their own columns, but for text beside a unit's codes.
     if (role != Role::remark && !(cell.is("unit") && (!said.codes.empty() || draft_.is_bit()))) return false;
     if (cell.is("offset") || (cell.is("range") && parse_decimal(said.text))) return false;
-    return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) || has_telling_label(said);
+    return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) ||
+           has_telling_label(said);
   }
 
   bool is_telling_title(const Statement& said) const {
@@ -97,14 +106,19 @@ class Row {
       if (token.text == "=") return true;
       if (!token.is_number() || token.ends_a_name) return false;
       const bool like_a_scale = token.number == 0 || token.number >= 10 || !draft_.is_number();
-      return (!token.is_whole_number() && draft_.is_number()) || (explains && like_a_scale && !title_words_.contains(token.text) && !names_a_part(said, token));
+      return (!token.is_whole_number() && draft_.is_number()) ||
+             (explains && like_a_scale && !title_words_.contains(token.text) && !names_a_part(said, token));
     };
-    return has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure);
+    // "Energy Lo"
+    const bool half =
+        draft_.kind == map::Kind::measurement && said.rest.size() > 1 && is_word("half", said.rest.back().text);
+    return half || has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure);
   }
 
   // The 2 of "compressor 2" in a second title.
   static bool names_a_part(const Statement& said, const Token& token) {
-    return &token != said.rest.data() && token.number > 0 && token.number < 10 && plain_words().contains((&token - 1)->text);
+    return &token != said.rest.data() && token.number > 0 && token.number < 10 &&
+           plain_words().contains((&token - 1)->text);
   }
 
   bool is_telling_unread(const Cell& cell, const UnreadColumn& column) const {
@@ -113,9 +127,13 @@ class Row {
     if (column.only_counts() || nothing) return false;
     const bool other_table = !said.tables.empty() && std::ranges::count(said.tables, draft_.table) == 0;
     const bool other_unit = !said.unit.empty() && said.unit != draft_.unit && said.is_whole();
-    if (said.type != DataType{} || !said.scales.empty() || !said.codes.empty() || said.active || other_table || other_unit) return true;
+    if (said.type != DataType{} || !said.scales.empty() || !said.codes.empty() || said.active || other_table ||
+        other_unit)
+      return true;
     if (is_word("yes", said.text) || !read_statement(cell.column->heading, Role::title).cues.empty()) return true;
-    return has_cue(said, true) || has_figure(said) || (!column.holds_names() && is_open() && has_strange_word(said));
+    return has_cue(said, true) || has_figure(said) ||
+           (!column.holds_names() && (is_open() || (draft_.is_number() && draft_.unit.empty())) &&
+            has_strange_word(said));
   }
 
   // Whether no column has said what a remark could.
@@ -141,7 +159,8 @@ class Row {
   bool has_figure(const Statement& said) const {
     return std::ranges::any_of(said.rest, [&](const Token& token) {
       if (token.is_word()) return false;
-      return token.is_number() ? !token.ends_a_name && (said.rest.size() == 1 || !words_of_titles_.contains(token.text)) : true;
+      return token.is_number() ? !token.ends_a_name && (said.rest.size() == 1 || !words_of_titles_.contains(token.text))
+                               : true;
     });
   }
 
@@ -153,7 +172,8 @@ class Row {
 
   // A last label runs to the end of its cell: "1=Alarm (inverted on model B)".
   bool has_telling_label(const Statement& said) const {
-    return !said.codes.empty() && draft_.kind != map::Kind::state && has_cue(read_statement(said.codes.back().second, Role::title), false);
+    return !said.codes.empty() && draft_.kind != map::Kind::state &&
+           has_cue(read_statement(said.codes.back().second, Role::title), false);
   }
 
   Draft& draft_;
@@ -168,11 +188,16 @@ class Row {
 void mark_what_is_left(std::vector<Draft>& drafts) {
   std::map<const Column*, UnreadColumn> unread;
   const Entry* last = nullptr;
+  std::size_t rows = 0;
   for (const auto& draft : drafts) {
+    if (std::exchange(last, draft.entry) == draft.entry) continue;
+    if (draft.entry->below_headings) rows = 0;
+    ++rows;
     for (const auto& cell : draft.cells) {
-      if (cell.is("unread") && draft.entry != last) unread[cell.column].add(draft, cell);
+      if (!cell.is("unread")) continue;
+      unread[cell.column].add(draft, cell);
+      unread[cell.column].rows = rows;
     }
-    last = draft.entry;
   }
   for (auto& draft : drafts) {
     if (!draft.is_used()) continue;

@@ -29,8 +29,9 @@ bool goes_on_a_list(std::string_view cell) {
 }
 
 bool tells_something(const Statement& said) {
-  return !said.scales.empty() || !said.codes.empty() || said.active || !said.tables.empty() || said.type != DataType{} ||
-         said.has(Cue::scale) || said.has(Cue::type) || said.has(Cue::polarity) || said.has(Cue::address);
+  return !said.scales.empty() || !said.codes.empty() || said.active || !said.tables.empty() ||
+         said.type != DataType{} || said.has(Cue::scale) || said.has(Cue::type) || said.has(Cue::polarity) ||
+         said.has(Cue::address);
 }
 
 std::size_t known_count(const Columns& columns) {
@@ -58,7 +59,8 @@ class TableReader {
       for (const auto& cell : row.cells) texts.push_back(tidy(cell));
       const bool is_empty = std::ranges::all_of(texts, &std::string::empty);
       if (row.hidden || (row.struck && is_empty)) {
-        report_.declined.push_back(fmt::format("{}: it is {}", place_of(row), row.hidden ? "hidden" : "struck through"));
+        report_.declined.push_back(
+            fmt::format("{}: it is {}", place_of(row), row.hidden ? "hidden" : "struck through"));
       } else if (!is_empty && !take_header(row, texts)) {
         take_row(row, texts);
       }
@@ -98,8 +100,11 @@ class TableReader {
     if (take_headings(row, texts)) return true;
     if (has_address && column_for(found, "title") == nullptr) upper_ = texts;
     upper_listed_ = false;
-    if (!columns_.empty() && known_count(found) >= (has_address ? 2 : 3) && !starts_with_digit(entry_of(row, texts)["address"]))
-      doubt_ = fmt::format("The headings of {} are not understood, so its columns may hold another address, type, scale or polarity.", place_of(row));
+    if (!columns_.empty() && known_count(found) >= (has_address ? 2 : 3) &&
+        !starts_with_digit(entry_of(row, texts)["address"]))
+      doubt_ = fmt::format(
+          "The headings of {} are not understood, so its columns may hold another address, type, scale or polarity.",
+          place_of(row));
     return false;
   }
 
@@ -107,14 +112,14 @@ class TableReader {
     texts.resize(width_);
     auto found = columns_named_by(texts);
     const bool named = column_for(found, "address") != nullptr && known_count(found) >= 2;
-    const bool by_letter = std::ranges::any_of(options_.columns, [](const auto& choice) {
-      return choice.find('=') + 2 == choice.size();
-    });
+    const bool by_letter =
+        std::ranges::any_of(options_.columns, [](const auto& choice) { return choice.find('=') + 2 == choice.size(); });
     if (!named && row.number != options_.header_row && (!columns_.empty() || by_letter)) return false;
     for (auto& column : found) {
       if (table_.hidden_columns[column.index] && column.meaning != "ignore") column.meaning = "unread";
     }
-    if (!choose_columns(found, options_) || column_for(found, "address") == nullptr || column_for(found, "title") == nullptr)
+    if (!choose_columns(found, options_) || column_for(found, "address") == nullptr ||
+        column_for(found, "title") == nullptr)
       return false;
     if (columns_.empty()) keep_as_notes(section_notes_);
     if (in_stray_rows_) table_notes_ = section_notes_;
@@ -141,13 +146,16 @@ class TableReader {
       unused.push_back(name_of(column));
   }
 
-  static bool starts_with_digit(const std::string& text) { return std::isdigit(static_cast<unsigned char>(text[0])) != 0; }
+  static bool starts_with_digit(const std::string& text) {
+    return std::isdigit(static_cast<unsigned char>(text[0])) != 0;
+  }
 
   void take_row(const text::Row& row, Texts texts) {
     auto entry = entry_of(row, texts);
     std::erase(texts, "");
     if (continues_the_last(entry, texts[0])) return add_to_the_last(entry);
-    const bool alone = texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
+    const bool alone =
+        texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
     if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
     entry.below_headings = std::exchange(after_header_, false);
     upper_listed_ = !upper_.empty();
@@ -163,7 +171,8 @@ class TableReader {
     const auto& last = listing_.entries.back();
     if (!entry["address"].empty()) {
       return entry["address"] == last["address"] && entry["bit"] == last["bit"] && entry.titles == last.titles &&
-             entry["remark"] != last["remark"] && entry["device"] == last["device"] && entry["function"] == last["function"];
+             entry["remark"] != last["remark"] && entry["device"] == last["device"] &&
+             entry["function"] == last["function"];
     }
     return entry["bit"].empty() && (goes_on_a_list(first) || (entry.titles.empty() && first != first_column_));
   }
@@ -195,9 +204,11 @@ class TableReader {
     if (is_word("continued", texts[0])) return;
     const auto line = shortened(fmt::format("{}", fmt::join(texts, " ")), 1000);
     const auto tokens = tokens_of(line);
-    const bool is_footnote = !columns_.empty() && !tokens.empty() && (tokens[0].text == "*" || is_word("footnote", tokens[0].text));
+    const bool is_footnote =
+        !columns_.empty() && !tokens.empty() && (tokens[0].text == "*" || is_word("footnote", tokens[0].text));
     if (!columns_.empty())
-      report_.remarks.push_back(fmt::format("{}: taken as a {}: {:.60}", place, is_footnote ? "note" : "section's heading", line));
+      report_.remarks.push_back(
+          fmt::format("{}: taken as a {}: {:.60}", place, is_footnote ? "note" : "section's heading", line));
     if (is_footnote) return add_note(*notes_, "note", line);
     if (!std::exchange(in_stray_rows_, true)) section_notes_.clear();
     section_ = shortened(texts[0], 300);
@@ -261,12 +272,14 @@ class TableReader {
 std::string Cell::quoted() const {
   const auto text = shortened(said->text, 120);
   if (is("heading")) return fmt::format("the heading \"{}\"", name_of(*column));
-  return is_shared() ? fmt::format("the note \"{}\"", text) : fmt::format("\"{}\" under \"{}\"", text, name_of(*column));
+  return is_shared() ? fmt::format("the note \"{}\"", text)
+                     : fmt::format("\"{}\" under \"{}\"", text, name_of(*column));
 }
 
 bool is_typed_as_bit(const std::vector<Cell>& cells) {
   return std::ranges::any_of(cells, [](const Cell& cell) {
-    return cell.is("type") && (cell.said->type.width == 1U || std::ranges::any_of(cell.said->tables, modbus::holds_bits));
+    return cell.is("type") &&
+           (cell.said->type.width == 1U || std::ranges::any_of(cell.said->tables, modbus::holds_bits));
   });
 }
 

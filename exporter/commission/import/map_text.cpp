@@ -97,7 +97,8 @@ std::string point_line(const Draft& draft, int numbering) {
 
 }  // namespace
 
-std::string map_text(std::vector<Draft>& drafts, int numbering, const Options& options, const std::vector<std::string>& unused_columns, std::vector<Draft*>& lines) {
+std::string map_text(std::vector<Draft>& drafts, int numbering, const Options& options,
+                     const std::vector<std::string>& unused_columns, std::vector<Draft*>& lines) {
   std::string text;
   lines.clear();
   const auto add = [&](const std::string& more, Draft* draft = nullptr) {

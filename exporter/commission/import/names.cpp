@@ -138,10 +138,10 @@ void name_point(Draft& draft) {
   const bool alarming = like_an_alarm && !is_about_an_alarm(draft);
   draft.name = usual_name(draft, alarming);
   const auto* term = draft.name.empty() ? nullptr : map::term_for(draft.name);
-  const auto plain_kind = draft.is_bit()                                  ? Kind::status
-                          : has_states(draft)                             ? Kind::state
+  const auto plain_kind = draft.is_bit()                                ? Kind::status
+                          : has_states(draft)                           ? Kind::state
                           : is_set(draft) || draft.listed_as_writable() ? Kind::setting
-                                                                          : Kind::measurement;
+                                                                        : Kind::measurement;
   draft.kind = term != nullptr ? term->kind : alarming ? Kind::alarm : plain_kind;
   if (term != nullptr) draft.severity = term->severity;
   if (term == nullptr) draft.name = own_name(draft);

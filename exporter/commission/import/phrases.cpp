@@ -84,7 +84,8 @@ bool is_minus(std::string_view text, std::size_t at, const Tokens& before) {
   if (text[at] != '-' || !is_at(text, at + 1, figures)) return false;
   if (before.empty()) return true;
   const auto& last = before.back();
-  return last.is_word() ? last.end < at || has_chinese(last.text) : !last.is_number() && is_at(last.text, 0, "([,;~:=-.");
+  return last.is_word() ? last.end < at || has_chinese(last.text)
+                        : !last.is_number() && is_at(last.text, 0, "([,;~:=-.");
 }
 
 struct Phrase {

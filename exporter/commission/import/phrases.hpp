@@ -29,7 +29,7 @@ Tokens tokens_of(std::string_view text);
 
 struct Match {
   std::string_view list;
-  std::size_t end = 0;         // the token after it; 0 for no match
+  std::size_t end = 0;          // the token after it; 0 for no match
   std::vector<double> numbers;  // at its `#`
   std::string_view unit;        // the symbol at its `@unit`
   explicit operator bool() const { return end > 0; }

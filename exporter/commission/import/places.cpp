@@ -47,7 +47,8 @@ void read_place(Draft& draft, const Draft* above, bool hexadecimal) {
     if (!draft.address.bits) draft.declined = fmt::format("\"{:.60}\" is not a bit's number", entry["bit"]);
   }
   if (address->bits && !continues && address->bits->first != draft.address.bits.value_or(*address->bits).first)
-    draft.assume(fmt::format("The bit number is {:.60}, though the address is {:.60}.", entry["bit"], entry["address"]));
+    draft.assume(
+        fmt::format("The bit number is {:.60}, though the address is {:.60}.", entry["bit"], entry["address"]));
   if (entry.titles.empty()) draft.declined = "it has no title";
   if (!entry.titles.empty() && is_word("reserved", entry.titles[0])) draft.declined = "it is reserved";
 }
@@ -94,8 +95,15 @@ bool add_named_bits(const Draft& draft, Listing& listing, std::vector<Draft>& dr
     if (!cell.is("title")) common.cells.push_back(listing.cell(cell.column, list.rest));
     if (list.unsure) common.assume(fmt::format("The bit numbers in {} are not understood whole.", cell.quoted()));
     const auto* titles = listing.keep({"title", cell.column->heading});
+    const auto has_polarity = [&](const auto& bit) {
+      const auto& said = *listing.cell(titles, bit.second).said;
+      return !said.codes.empty() || said.active || said.has(Cue::polarity);
+    };
+    if (has_polarity(list.labelled.back()) && !has_polarity(list.labelled.front()))
+      common.assume(fmt::format("The end of {} may give the polarity of all its bits.", cell.quoted()));
     for (const auto& [bit, label] : list.labelled) {
-      if (drafts.size() > text::most_rows) throw Stop(fmt::format("more rows and bits than the limit of {}", text::most_rows));
+      if (drafts.size() > text::most_rows)
+        throw Stop(fmt::format("more rows and bits than the limit of {}", text::most_rows));
       auto& one = drafts.emplace_back(common);
       one.cells.insert(one.cells.begin(), listing.cell(titles, label));
       one.title = title_from({label});
@@ -131,9 +139,11 @@ std::vector<Draft> place_points(Listing& listing, const Options& options) {
     const auto& address = draft.address;
     // A bit that bears the panel's English code is often explained in a short remark.
     const auto& remark = entry["remark"];
-    if (address.bits && draft.title.zh.empty() && remark.size() <= 18 && has_chinese(remark) && find_codes(remark, false).labelled.empty())
+    if (address.bits && draft.title.zh.empty() && remark.size() <= 18 && has_chinese(remark) &&
+        find_codes(remark, false).labelled.empty())
       draft.title.zh = remark;
-    if (guessed_hexadecimal && !entry.hexadecimal) draft.assume("The address is hexadecimal, as others in the table are.", "--hex");
+    if (guessed_hexadecimal && !entry.hexadecimal)
+      draft.assume("The address is hexadecimal, as others in the table are.", "--hex");
     if (!address.hexadecimal && address.digits == 4 && address.number > 9 && address.number < 1000)
       draft.assume("The address is decimal.");
     if (!drafts.empty() && entry["address"].empty() && address.digits > 0 && address.bits &&

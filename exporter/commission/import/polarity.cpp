@@ -58,7 +58,8 @@ std::optional<bool> is_active_low(Kind kind, const Cell& cell) {
   if (cell.is("active") && (said.text == "0" || said.text == "1")) return said.text == "0";
   const auto polarity = said.codes.empty() ? std::nullopt : polarity_of(kind, said.codes);
   if (!polarity) return std::nullopt;
-  return std::ranges::count(polarity->on, 0) > 0 || (polarity->on.empty() && !polarity->off.empty() && std::ranges::count(polarity->off, 0) == 0);
+  return std::ranges::count(polarity->on, 0) > 0 ||
+         (polarity->on.empty() && !polarity->off.empty() && std::ranges::count(polarity->off, 0) == 0);
 }
 
 void read_own_polarity(Draft& draft) {
@@ -68,7 +69,8 @@ void read_own_polarity(Draft& draft) {
     const auto sorted = sort_codes(draft.kind, draft.codes);
     draft.polarity = polarity.value_or(map::Polarity{draft.kind == Kind::alarm ? Codes{} : sorted.on, sorted.off});
     draft.polarity_is_stated = true;
-    if (!polarity) draft.assume(fmt::format("The polarity is a guess; the codes {} leave it open.", draft.codes_cell->quoted()));
+    if (!polarity)
+      draft.assume(fmt::format("The polarity is a guess; the codes {} leave it open.", draft.codes_cell->quoted()));
     active_low = is_active_low(draft.kind, *draft.codes_cell);
   }
   for (const auto& cell : draft.cells) {
@@ -81,14 +83,22 @@ void read_own_polarity(Draft& draft) {
   }
 }
 
+// "Water leak OK", "No alarm", "Compressor (stopped)"
+bool names_the_opposite(Kind kind, const std::string& title) {
+  if (kind == Kind::alarm) return has_word("normal", title) || means_raised(title) == false;
+  return means_on(split_brackets(title).second) == false;
+}
+
 // Which rows a heading or a note means is not certain, so it marks them and turns none round.
 void doubt_by_notes(Draft& draft) {
   for (const auto& cell : draft.cells) {
     if (!cell.is_shared()) continue;
     const auto& codes = cell.said->codes;
-    const bool of_a_bit = std::ranges::all_of(codes, [](const auto& code) { return code.first == 0 || code.first == 1; });
+    const bool of_a_bit =
+        std::ranges::all_of(codes, [](const auto& code) { return code.first == 0 || code.first == 1; });
     const auto low = of_a_bit ? is_active_low(draft.kind, cell) : std::nullopt;
-    const bool open_codes = of_a_bit && !codes.empty() && !is_active_low(Kind::alarm, cell) && !is_active_low(Kind::status, cell);
+    const bool open_codes =
+        of_a_bit && !codes.empty() && !is_active_low(Kind::alarm, cell) && !is_active_low(Kind::status, cell);
     if (low == true || (!low && open_codes && cell.is("section")) || cell.said->has(Cue::polarity))
       draft.assume(fmt::format("{} may turn its polarity round.", cell.quoted()));
   }
@@ -103,8 +113,7 @@ void read_polarity(Draft& draft) {
     doubt_by_notes(draft);
     if (!alarm && !draft.is_bit()) draft.assume("The polarity is that 1 means on, and 0 off.");
     for (const auto& cell : draft.cells) {
-      // "Water leak OK", "No alarm"
-      if (alarm && cell.is("title") && (has_word("normal", cell.said->text) || means_raised(cell.said->text) == false))
+      if (cell.is("title") && names_the_opposite(draft.kind, cell.said->text))
         draft.assume(fmt::format("{} may turn its polarity round.", cell.quoted()));
     }
   }

@@ -46,7 +46,8 @@ std::optional<Sense> evidence(const Draft& draft, double number) {
     }
   }
   const bool seldom_coarse = draft.unit == "V" || draft.unit == "A" || draft.unit == "kW" || draft.unit == "kWh";
-  return is_read_finely(draft) || (seldom_coarse && (number < 1 || number >= 100)) ? std::optional(finer) : std::nullopt;
+  return is_read_finely(draft) || (seldom_coarse && (number < 1 || number >= 100)) ? std::optional(finer)
+                                                                                   : std::nullopt;
 }
 
 std::optional<Sense> sense_of_heading(const Cell& cell) {
@@ -94,7 +95,8 @@ class ScaleReader {
       draft.assume(fmt::format("The scale is that of {}.", cell.quoted()));
     }
     if (draft.factor > 1 && is_read_finely(draft))
-      draft.assume(fmt::format("The scale gives steps of {} {}, which is unlikely.", draft.factor.value_or(1), draft.unit));
+      draft.assume(
+          fmt::format("The scale gives steps of {} {}, which is unlikely.", draft.factor.value_or(1), draft.unit));
     read_offset(draft);
   }
 
@@ -139,7 +141,8 @@ class ScaleReader {
   static void take(Draft& draft, const Cell& cell, double factor) {
     const bool was_one = draft.factor == 1;
     // Beside the unit "0.1 °C", a scale of 1 only says that there is no further one.
-    if (draft.factor && !is_near(factor, *draft.factor) && !(was_one && cell.is("unit")) && !(factor == 1 && is_scale_column(cell)))
+    if (draft.factor && !is_near(factor, *draft.factor) && !(was_one && cell.is("unit")) &&
+        !(factor == 1 && is_scale_column(cell)))
       draft.assume(fmt::format("Its cells give different scales; one is {}.", cell.quoted()));
     if (!draft.factor && (cell.is("title") || cell.is("category")))
       draft.assume(fmt::format("The scale is that of {}.", cell.quoted()));
@@ -157,7 +160,9 @@ class ScaleReader {
     if (column.multiplies != column.divides) return column.divides ? 1 / scale.number : scale.number;
     const bool counts = map::find_unit(draft.unit).quantity == Quantity::time;
     const auto usual = scale.number > 1 && !counts ? Sense::divides : Sense::multiplies;
-    const auto sense = evidence(draft, scale.number).value_or(sense_of_heading(cell).value_or(usual));
+    const auto own = evidence(draft, scale.number);
+    const auto sense = own.value_or(sense_of_heading(cell).value_or(usual));
+    if (own && sense == sense_of_heading(cell).value_or(sense)) return factor_of(scale.number, sense);
     draft.assume(fmt::format("The scale {} means that the raw value is {} by {}.", cell.quoted(),
                              sense == Sense::divides ? "divided" : "multiplied", scale.number),
                  "--scale");
@@ -177,8 +182,11 @@ class ScaleReader {
       draft.assume(fmt::format("{} is a scale, and no accuracy.", cell.quoted()));
     // The comma of 1,000 and the point of 1.000 are each written for both.
     const auto mark = text.find_first_of(".,");
-    const bool three_digits = mark != std::string::npos && std::min(text.find_first_not_of("0123456789", mark + 1), text.size()) == mark + 4;
-    if (three_digits && scale.number >= 1 && !(text[mark] == ',' && scale.sense == Sense::divides) && !(scale.number == 1 && scale.sense == Sense::open && !cell.is("divisor") && column != columns_.end() && column->second.multiplies))
+    const bool three_digits =
+        mark != std::string::npos && std::min(text.find_first_not_of("0123456789", mark + 1), text.size()) == mark + 4;
+    if (three_digits && scale.number >= 1 && !(text[mark] == ',' && scale.sense == Sense::divides) &&
+        !(scale.number == 1 && scale.sense == Sense::open && !cell.is("divisor") && column != columns_.end() &&
+          column->second.multiplies))
       draft.assume(fmt::format("The scale {} is {}.", cell.quoted(), scale.number));
   }
 
@@ -189,7 +197,8 @@ class ScaleReader {
       if (!offset) draft.declined = fmt::format("its offset \"{:.60}\" is not a number", cell.said->text);
       if (offset.value_or(0) == 0) continue;
       draft.offset = offset.value_or(0);
-      draft.assume(fmt::format("The offset {} is added after the scale, and is no part of the address.", cell.quoted()));
+      draft.assume(
+          fmt::format("The offset {} is added after the scale, and is no part of the address.", cell.quoted()));
     }
   }
 
@@ -202,7 +211,8 @@ class ScaleReader {
 bool continue_scale(Draft& draft, const Draft* above) {
   if (!has_word("temperature", draft.both_titles()) || draft.address.bits) return false;
   if (draft.factor || !(*draft.entry)["remark"].empty() || above == nullptr)
-    return std::ranges::any_of(draft.cells, [](const Cell& cell) { return cell.is("remark") && !cell.said->scales.empty(); });
+    return std::ranges::any_of(draft.cells,
+                               [](const Cell& cell) { return cell.is("remark") && !cell.said->scales.empty(); });
   draft.factor = above->factor;
   draft.assume("The scale is that of the row above.");
   return true;

@@ -6,7 +6,6 @@
 #include <functional>
 #include <set>
 
-
 namespace cooling::commission::import {
 namespace {
 
@@ -35,7 +34,7 @@ bool is_power_of_ten(double number) {
 Rule scale(std::string_view list, Sense sense, double fixed = 0) {
   return {list, with_scales, [=](Statement& said, const Match& found, Role role) {
             const double number = found.numbers.empty() ? fixed : found.numbers[0];
-            const bool prose = (in(role) & in_prose) != 0;
+            const bool prose = (in(role)&in_prose) != 0;
             if (number <= 0 || (prose && (!is_power_of_ten(number) || number == 1))) return false;
             // "5 s" in a remark is some amount, where "0.1 s" is a step.
             if (list == "amount" && (in(role) & (in(Role::unit) | in(Role::scale))) == 0 && number >= 1) return false;
@@ -163,7 +162,8 @@ const std::vector<Rule>& rules() {
         table("short_input", among_types, Table::input),
         table("short_discrete", among_types, Table::discrete),
         table("short_coil", among_types, Table::coil),
-        {"function", with_types, [](Statement& said, const Match& found, Role) { return take_function(said, found.numbers[0]); }},
+        {"function", with_types,
+         [](Statement& said, const Match& found, Role) { return take_function(said, found.numbers[0]); }},
         active("active_high", 1),
         active("active_low", 0),
         type("harmless", in_prose | among_types, {})};
@@ -175,7 +175,8 @@ const std::vector<Rule>& rules() {
 
 // The longest phrase that makes sense wins, with all others of its length: "floatbe" is a type and an order. Gives the
 // token after it, or 0.
-std::size_t take_phrase(Statement& said, const std::vector<Match>& found, const Token& first, std::size_t at, Role role) {
+std::size_t take_phrase(Statement& said, const std::vector<Match>& found, const Token& first, std::size_t at,
+                        Role role) {
   std::size_t end = 0;
   std::set<std::string_view> taken;
   for (const auto& one : found) {
@@ -201,23 +202,28 @@ bool take_number(Statement& said, const Token& token, Role role) {
 }
 
 void note_cues(Statement& said, const std::vector<Match>& found, const Token& first) {
-  constexpr std::array<std::string_view, 6> lists{"scale_cue", "type_cue", "polarity_cue", "address_cue", "number_hint", "polarity_hint"};
+  constexpr std::array<std::string_view, 6> lists{"scale_cue",   "type_cue",    "polarity_cue",
+                                                  "address_cue", "number_hint", "polarity_hint"};
   for (std::size_t i = 0; i < lists.size(); ++i) {
-    if (std::ranges::count(found, lists.at(i), &Match::list) > 0) said.cues.emplace_back(static_cast<Cue>(i), first.text);
+    if (std::ranges::count(found, lists.at(i), &Match::list) > 0)
+      said.cues.emplace_back(static_cast<Cue>(i), first.text);
   }
 }
 
 // Among scales and units, a dash or a slash is arithmetic.
 bool is_punctuation(const Token& token, Role role) {
   if (token.kind != Token::Kind::sign) return false;
-  const std::string_view signs = role == Role::scale || role == Role::unit ? "()[],;" : "()[],;:.-/'\"&?#、。“”‘’【】·…☆★※";
+  const std::string_view signs =
+      role == Role::scale || role == Role::unit ? "()[],;" : "()[],;:.-/'\"&?#、。“”‘’【】·…☆★※";
   return signs.find(token.text) != std::string_view::npos;
 }
 
 // As Python's struct module spells them, where the letter's case matters.
 std::string spelled_out(const std::string& text) {
-  constexpr std::array types{"int16", "uint16", "int32", "uint32", "int32", "uint32", "int64", "uint64", "float32", "float64"};
-  const auto letter = text.size() == 2 && text[0] == '>' ? std::string_view("hHiIlLqQfd").find(text[1]) : std::string::npos;
+  constexpr std::array types{"int16",  "uint16", "int32",  "uint32",  "int32",
+                             "uint32", "int64",  "uint64", "float32", "float64"};
+  const auto letter =
+      text.size() == 2 && text[0] == '>' ? std::string_view("hHiIlLqQfd").find(text[1]) : std::string::npos;
   return letter == std::string::npos ? text : std::string(types.at(letter)) + " abcd";
 }
 
@@ -232,8 +238,9 @@ bool merge(std::optional<Fact>& fact, const std::optional<Fact>& more) {
 void DataType::add(const DataType& more) {
   merge(usually_signed, more.usually_signed);
   if (order.empty()) order = more.order;
-  const std::array agreements{merge(width, more.width), merge(is_signed, more.is_signed), merge(is_float, more.is_float),
-                              more.order.empty() || more.order == order, !more.contradicts_itself};
+  const std::array agreements{merge(width, more.width), merge(is_signed, more.is_signed),
+                              merge(is_float, more.is_float), more.order.empty() || more.order == order,
+                              !more.contradicts_itself};
   contradicts_itself = contradicts_itself || std::ranges::count(agreements, false) > 0;
   is_bcd = is_bcd || more.is_bcd;
   is_text = is_text || more.is_text;
@@ -261,7 +268,8 @@ Statement read_statement(std::string text, Role role) {
       at = end;
       continue;
     }
-    if (!is_punctuation(token, role) && !(token.is_number() && take_number(said, token, role))) said.rest.push_back(token);
+    if (!is_punctuation(token, role) && !(token.is_number() && take_number(said, token, role)))
+      said.rest.push_back(token);
     note_cues(said, found, token);
     ++at;
   }

@@ -14,9 +14,12 @@ using modbus::Table;
 // The row's own cell that names a table, or else the nearest heading above it.
 const Cell* cell_with_table(const Draft& draft) {
   const Cell* found = nullptr;
-  const auto weight = [](const Cell& cell) { return cell.is("function") || cell.is("table") ? 2 : cell.is_shared() ? 0 : 1; };
+  const auto weight = [](const Cell& cell) {
+    return cell.is("function") || cell.is("table") ? 2 : cell.is_shared() ? 0 : 1;
+  };
   for (const auto& cell : draft.cells) {
-    if (is_heeded(cell) && !cell.said->tables.empty() && (found == nullptr || weight(cell) > weight(*found))) found = &cell;
+    if (is_heeded(cell) && !cell.said->tables.empty() && (found == nullptr || weight(cell) > weight(*found)))
+      found = &cell;
   }
   return found;
 }
@@ -37,8 +40,9 @@ int numbering_of_references(const std::vector<Draft*>& placed, std::uint32_t siz
   const int numbering = static_cast<int>(4 * size) + (lowest == 0 ? 0 : 1);
   if (lowest > 0 && (lowest < 1000 || lowest % 100 == 1 || size > 10000)) return numbering;
   for (auto* draft : placed) {
-    draft->assume(fmt::format("The address is a reference that counts from {}, and is not sent as it stands.", numbering),
-                  "--numbering");
+    draft->assume(
+        fmt::format("The address is a reference that counts from {}, and is not sent as it stands.", numbering),
+        "--numbering");
   }
   return numbering;
 }
@@ -83,18 +87,21 @@ void take_stated_table(Draft& draft, const Cell& cell) {
   const auto& said = *cell.said;
   draft.table = said.tables[0];
   // A row's own "03/04" can be read with either. A heading's leaves open which row is meant.
-  const bool several = std::set(said.tables.begin(), said.tables.end()).size() > 1 ||
-                       std::ranges::any_of(said.rest, [](const Token& token) { return token.is_number() && token.text[0] == '0'; });
+  const bool several =
+      std::set(said.tables.begin(), said.tables.end()).size() > 1 ||
+      std::ranges::any_of(said.rest, [](const Token& token) { return token.is_number() && token.text[0] == '0'; });
   const bool own = cell.is("function") || cell.is("table") || cell.is("type");
   const bool mixed = holds_bits(said.tables.front()) != holds_bits(said.tables.back());
   if ((several && !own) || mixed || is_bare_digit(cell) || (own && !cell.is("type") && !said.is_whole())) {
-    draft.assume(fmt::format("Its table is {}; {} leaves the function open.", name(draft.table), cell.quoted()), "--table");
+    draft.assume(fmt::format("Its table is {}; {} leaves the function open.", name(draft.table), cell.quoted()),
+                 "--table");
   }
   mark_other_tables(draft);
 }
 
 void guess_table(Draft& draft) {
-  const auto cell = std::ranges::find_if(draft.cells, [](const Cell& one) { return one.is("function") || one.is("table"); });
+  const auto cell =
+      std::ranges::find_if(draft.cells, [](const Cell& one) { return one.is("function") || one.is("table"); });
   if (cell == draft.cells.end()) return draft.assume("A holding register; the table names no function.", "--table");
   if (bare(cell->said->text) != "input") {
     draft.declined = fmt::format("\"{:.60}\" is no function that reads it; --table says which does", cell->said->text);
@@ -120,7 +127,8 @@ void choose_table(Draft& draft, int numbering, const Options& options, const Dra
     for (const auto& mark : above->marks) {
       if (mark.flag == "--table") draft.assume(mark.text, mark.flag);
     }
-  } else if (cell != nullptr && (!cell->is_shared() || ((*draft.entry)["function"] + (*draft.entry)["table"]).empty())) {
+  } else if (cell != nullptr &&
+             (!cell->is_shared() || ((*draft.entry)["function"] + (*draft.entry)["table"]).empty())) {
     take_stated_table(draft, *cell);
   } else {
     guess_table(draft);
@@ -139,7 +147,8 @@ int choose_tables(std::vector<Draft>& drafts, const Options& options) {
     if (!earlier_cause.empty()) draft.declined = earlier_cause;
     for (const auto& cell : draft.cells) {
       if (!options.numbering && cell.said->has(Cue::address))
-        draft.assume(fmt::format("Addresses count from {}, whatever {} says.", numbering, cell.quoted()), "--numbering");
+        draft.assume(fmt::format("Addresses count from {}, whatever {} says.", numbering, cell.quoted()),
+                     "--numbering");
     }
   }
   return numbering;

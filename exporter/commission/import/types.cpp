@@ -34,7 +34,8 @@ std::optional<double> stated_length(const Draft& draft, const Options& options) 
 
 class TypeReader {
  public:
-  TypeReader(const std::vector<Draft>& drafts, const Options& options) : options_(options), given_(given_types(options)) {
+  TypeReader(const std::vector<Draft>& drafts, const Options& options)
+      : options_(options), given_(given_types(options)) {
     for (const auto& draft : drafts) {
       if (draft.address.digits > 0) places_.emplace(draft.table, draft.address.number);
     }
@@ -46,7 +47,8 @@ class TypeReader {
   void read(Draft& draft) const {
     auto type = stated_type(draft);
     if (type.is_text) draft.declined = "it is text, not a number";
-    if (holds_bits(draft.table) && type.is_float == true) draft.declined = "a coil or discrete input cannot hold a float";
+    if (holds_bits(draft.table) && type.is_float == true)
+      draft.declined = "a coil or discrete input cannot hold a float";
     if (draft.address.bits && (type.width > 16U || type.is_float == true))
       draft.assume("The bit number is of the first register, though the type is wider.");
     if (!draft.is_used() || holds_bits(draft.table) || draft.address.bits) return;
@@ -57,7 +59,11 @@ class TypeReader {
     const bool is_float = type.is_float.value_or(false);
     const auto is_signed = sign_of(draft, type);
     draft.sign_unknown = !is_signed && !is_float && !type.is_bcd && width > 8;
-    draft.type = fmt::format("{}{}", is_float ? "float" : is_signed.value_or(draft.sign_unknown) ? "int" : "uint", width);
+    draft.type = fmt::format("{}{}",
+                             is_float                                 ? "float"
+                             : is_signed.value_or(draft.sign_unknown) ? "int"
+                                                                      : "uint",
+                             width);
     draft.bcd = type.is_bcd;
     if (width >= 32) return read_order(draft, type);
     if (type.order == "badc" || type.order == "dcba")
@@ -74,7 +80,9 @@ class TypeReader {
     DataType type;
     const auto fallback = given_.find("");
     for (const auto& cell : draft.cells) {
-      if (!is_heeded(cell) || cell.is_shared() || is_length(cell) || (cell.is("order") && is_word("no", cell.said->text))) continue;
+      if (!is_heeded(cell) || cell.is_shared() || is_length(cell) ||
+          (cell.is("order") && is_word("no", cell.said->text)))
+        continue;
       const auto& said = *cell.said;
       const bool of_types = role_of(cell.column->meaning) == Role::type;
       if (const auto given = given_.find(said.text); of_types && given != given_.end()) {
@@ -97,7 +105,8 @@ class TypeReader {
   }
 
   static void mark_unknown(Draft& draft, const Cell& cell) {
-    draft.assume(fmt::format("The type {} is not understood{}.", cell.quoted(), draft.is_bit() ? ", and may change the polarity" : ""),
+    draft.assume(fmt::format("The type {} is not understood{}.", cell.quoted(),
+                             draft.is_bit() ? ", and may change the polarity" : ""),
                  cell.is("order") ? "--word-order" : fmt::format("--type '{}=TYPE'", shortened(cell.said->text, 40)));
   }
 
@@ -106,9 +115,11 @@ class TypeReader {
     const bool wide = type.width > 16U || type.is_float == true;
     const bool other_order = !shared.order.empty() && shared.order != "abcd" && type.order.empty();
     if (other_order && options_.word_order.empty() && !draft.is_bit())
-      draft.assume(fmt::format("{} may give another word order or order of bytes.", cell.quoted()), wide ? "--word-order" : "");
+      draft.assume(fmt::format("{} may give another word order or order of bytes.", cell.quoted()),
+                   wide ? "--word-order" : "");
     if (type.width || type.is_float || draft.is_bit() || (!shared.width && !shared.is_float)) return;
-    if (shared.width > 16U || shared.is_float == true) draft.assume(fmt::format("{} may give another type.", cell.quoted()), "--type");
+    if (shared.width > 16U || shared.is_float == true)
+      draft.assume(fmt::format("{} may give another type.", cell.quoted()), "--type");
   }
 
   double width_of(Draft& draft, DataType& type) const {

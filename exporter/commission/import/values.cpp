@@ -29,7 +29,8 @@ void read_unit_cell(Draft& draft, const Cell& cell) {
     draft.unit_is_stated = !said.unit.empty();
   } else if (said.codes.empty() && !is_word("no", said.text) && !draft.is_bit()) {
     draft.unit = said.text;
-    if (!is_another_unit(said)) draft.assume(fmt::format("The unit {} is not understood, and may hide a scale.", cell.quoted()));
+    if (!is_another_unit(said))
+      draft.assume(fmt::format("The unit {} is not understood, and may hide a scale.", cell.quoted()));
   }
 }
 
@@ -39,7 +40,8 @@ void read_unit_elsewhere(Draft& draft, const Cell& cell) {
   auto said = *cell.said;
   const auto inside = split_brackets(text).second;
   if (cell.is("title")) {
-    said = read_statement(!inside.empty() ? inside : text.substr(std::min(text.rfind('_'), text.size() - 1) + 1), Role::unit);
+    said = read_statement(!inside.empty() ? inside : text.substr(std::min(text.rfind('_'), text.size() - 1) + 1),
+                          Role::unit);
     if (!said.is_whole() || !said.ranges.empty()) return;
   }
   if (said.unit.empty() || draft.unit == said.unit) return;
@@ -64,7 +66,9 @@ void read_unit(Draft& draft) {
 
 // The longest list counts. One in another language repeats its numbers.
 void read_codes(Draft& draft) {
-  const auto has_codes = [](const Cell& cell) { return is_heeded(cell) && !cell.is_shared() && !cell.said->codes.empty(); };
+  const auto has_codes = [](const Cell& cell) {
+    return is_heeded(cell) && !cell.is_shared() && !cell.said->codes.empty();
+  };
   for (const auto& cell : draft.cells) {
     if (!has_codes(cell) || cell.said->codes.size() <= draft.codes.size()) continue;
     draft.codes = cell.said->codes;
@@ -83,14 +87,16 @@ void settle_unit(Draft& draft, bool has_usual_name) {
   const bool temperature = has_word("temperature", title) || draft.name.find("temperature") != std::string::npos;
   if (humidity && draft.unit == "%") draft.unit = "%RH";
   const auto quantity = quantity_of(draft.unit);
-  const bool judged = has_usual_name && (draft.name.find("temperature") != std::string::npos || draft.name.find("humidity") != std::string::npos);
+  const bool judged = has_usual_name && (draft.name.find("temperature") != std::string::npos ||
+                                         draft.name.find("humidity") != std::string::npos);
   if (judged && draft.unit.empty() && (draft.factor || draft.is_float())) {
     draft.unit = humidity ? "%RH" : "°C";
     draft.assume(fmt::format("The unit is {}.", draft.unit));
   } else if ((humidity || temperature) && draft.kind == map::Kind::measurement && !has_word("status", title) &&
-             (judged ? quantity != Quantity::temperature && quantity != Quantity::humidity : quantity == Quantity::other && draft.unit != "K")) {
-    draft.assume(fmt::format("Its unit is {}, so it is not judged as a {}.", draft.unit.empty() ? "not given" : draft.unit,
-                             humidity ? "humidity" : "temperature"));
+             (judged ? quantity != Quantity::temperature && quantity != Quantity::humidity
+                     : quantity == Quantity::other && draft.unit != "K")) {
+    draft.assume(fmt::format("Its unit is {}, so it is not judged as a {}.",
+                             draft.unit.empty() ? "not given" : draft.unit, humidity ? "humidity" : "temperature"));
   }
 }
 

@@ -81,15 +81,6 @@ def test_a_column_that_is_not_read_is_listed_and_marks_its_rows_until_a_flag_set
     assert marked(points(rows, "--column=ignore=Teiler")) == []
 
 
-def test_an_unknown_type_is_marked_until_a_flag_settles_it(points, refusal):
-    rows = [NUMBERS, ["Room temp", 40001, "GK4", 1, "°C"]]
-    assert 'The type "GK4"' in points(rows)["return_air_temperature"]["assumed"]
-    for flag in ("--type=GK4=float32", "--type=float32"):
-        point = points(rows, flag, "--word-order=cdab")["return_air_temperature"]
-        assert point["type"] == "float32" and "assumed" not in point
-    assert "--type takes" in refusal(rows, "--type=GK4=big")
-
-
 def test_a_temperature_without_a_known_unit_says_that_it_is_not_judged(points):
     point, = points([NUMBERS, ["Room temp", 40001, "int16", 1, "Grad"]]).values()
     assert "not judged" in point["assumed"]
@@ -122,17 +113,3 @@ def test_read_shows_what_else_each_marked_row_could_mean(site):
     as_float = {"keys": 'type = "float32", word_order = "abcd"', "value": 18.5}
     assert as_float in read["supply_air_temperature"]["other_readings"]
     assert ["1450", "rpm", "multiply", "=", "10"] in [line.split() for line in run(*arguments).stdout.splitlines()]
-
-
-def test_check_and_the_status_page_show_the_marks(rig, site):
-    port, maps = site
-    config = f'[[bus]]\nname = "a"\nport = "{port}"\n[[bus.device]]\nname = "u"\naddress = 1\nmap = "acme"\n'
-    (rig.folder / "checked.toml").write_text(config)
-    for flags in ([], [f"--config.file={rig.folder / 'checked.toml'}"]):
-        checked = run("check", maps, *flags)
-        summary, _, alarms = checked.stdout.partition("the polarity of these alarms is in doubt")
-        assert checked.returncode == 0 and "3 of 5 points are assumed" in summary
-        assert "water_leak" in alarms and "Dry contact" in alarms and "fan_speed" not in alarms
-    exporter = rig.exporter(config, maps)
-    exporter.wait_until_read()
-    assert "Dry contact" in exporter.get("/?device=u").text

@@ -12,6 +12,7 @@
 #include "exporter/cli/import.hpp"
 #include "exporter/cli/list_maps.hpp"
 #include "exporter/cli/read/read.hpp"
+#include "exporter/cli/recall.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/scan.hpp"
 #include "exporter/cli/set.hpp"
@@ -326,6 +327,32 @@ void add_simulate_history(CLI::App& app, Action& action) {
       ->needs(failure);
 }
 
+// Each filter is a parameter of the route, under the same name.
+void add_recall(CLI::App& app, Action& action) {
+  using Filters = std::initializer_list<std::array<const char*, 3>>;
+  const auto add = [&](const char* name, const char* about, int (*run)(const RecallOptions&), Filters filters) {
+    auto [command, options] = add_command(app, action, name, about, run);
+    for (const auto& [key, type, help] : filters)
+      command.add_option(std::string("--") + key, options.query[key], help)->type_name(type);
+    command.add_option("--room", options.query["room"], "Only this room")->type_name("NAME");
+    add_remote(command, options.exporter);
+    add_password(command, options.exporter);
+    add_language(command, options.language, "The language of the table");
+    auto* csv = command.add_flag("--csv", options.csv, "Print CSV");
+    command.add_flag("--json", options.json, "Print the exporter's JSON")->excludes(csv);
+  };
+  add("events", "List what has happened, from the running exporter", run_events,
+      {{"from", "TIME", "Such as 2026-11-03 or \"2026-11-03 14:05\""},
+       {"to", "TIME", "The last day or time"},
+       {"device", "NAME", "Only this unit"},
+       {"type", "TYPE", "Such as finding_started"},
+       {"limit", "1-10000", "How many of the newest; 100, or 10000 as CSV"}});
+  add("settings", "List the units' settings, and where those of a group differ", run_settings,
+      {{"at", "TIME", "As they were then, such as 2026-11-03"}, {"device", "NAME", "Only this unit"}});
+  add("report", "Print a month's report of rooms and units", run_report,
+      {{"month", "MONTH", "Such as 2026-11; this one by default"}});
+}
+
 void add_generate(CLI::App& app, Action& action) {
   auto [command, options] =
       add_command(app, action, "generate", "Write alert rules, dashboards, templates and reference pages for every map",
@@ -382,7 +409,7 @@ int run_command_line(int argc, char** argv) {
   add_storage(app, serving.storage);
   Action action = [&serving] { return serve(serving); };
   for (const auto add : {add_demo, add_check, add_maps, add_scan, add_read, add_import, add_set, add_findings,
-                         add_backtest, add_generate, add_simulate, add_simulate_history, add_healthcheck})
+                         add_recall, add_backtest, add_generate, add_simulate, add_simulate_history, add_healthcheck})
     add(app, action);
   app.require_subcommand(0, 1);
   try {

@@ -76,6 +76,8 @@ map::Text length_text(double seconds) {
   if (whole < 60) return {fmt::format("{} s", whole), fmt::format("{} 秒", whole)};
   const auto minutes = (whole + 30) / 60;
   if (minutes < 60) return {fmt::format("{} min", minutes), fmt::format("{} 分钟", minutes)};
+  if (minutes < 48LL * 60 && minutes % 60 == 0)
+    return {fmt::format("{} h", minutes / 60), fmt::format("{} 小时", minutes / 60)};
   if (minutes < 48LL * 60) {
     return {fmt::format("{} h {} min", minutes / 60, minutes % 60),
             fmt::format("{} 小时 {} 分", minutes / 60, minutes % 60)};

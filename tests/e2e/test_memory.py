@@ -12,7 +12,7 @@ import pytest
 from rig import ROOT, run, wait_for
 
 SETPOINT = "supply_air_temperature_setpoint"
-QUICK = 'interval = "200ms"\nslow_interval = "1s"\nlinger = "1s"\n'
+QUICK = 'interval = "200ms"\nlinger = "1s"\n'
 
 
 def events(exporter, query=""):

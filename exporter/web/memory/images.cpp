@@ -51,7 +51,10 @@ Question sparkline_image(site::Exporter& exporter, const Frame& frame) {
       return series.kind == memory::series_kind::answering ||
              (series.is_reading() && map::without_instance(series.point) == main);
     };
-    return as_svg(sparkline_svg(view, chart_until_now(db, device, one_day, memory::fine_period, is_wanted)));
+    auto chart = chart_until_now(db, device, one_day, memory::fine_period, is_wanted);
+    // The span under way is not stored yet, and is no gap.
+    chart.to -= chart.to % memory::fine_period;
+    return as_svg(sparkline_svg(view, chart));
   }};
 }
 

@@ -37,8 +37,8 @@ Html settings_table(const Frame& frame, const memory::UnitSettings& unit) {
                  setting.since ? memory::local_text(*setting.since, "%Y-%m-%d %H:%M") : "");
   }
   return html("<h2>{}</h2><table><thead><tr><th>{}</th><th>{}</th><th>{}</th></tr></thead><tbody>{}</tbody></table>",
-              unit.device, view.say("Setting", "设定项"), view.say("Value", "数值"),
-              view.say("Read so since", "记录始于"), rows);
+              unit.device, view.say("Setting", "设定项"), view.say("Value", "数值"), view.say("Since", "记录始于"),
+              rows);
 }
 
 // A site's thousands of settings would be of no use on one page.

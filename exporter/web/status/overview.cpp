@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "exporter/web/memory/hooks.hpp"
 #include "exporter/web/status/banner.hpp"
 #include "exporter/web/status/finding_list.hpp"
 #include "exporter/web/status/group_cards.hpp"
@@ -49,12 +50,12 @@ Html reason_list(const View& view, const Model& model, const Unit& unit) {
 }
 
 Html card(const View& view, const Model& model, const Unit& unit) {
-  return html(R"(<article class="card {}"><header><h3><a href="{}">{}</a></h3>{}</header>{}{}{}{})"
+  return html(R"(<article class="card {}"><header><h3><a href="{}">{}</a></h3>{}</header>{}{}{}{}{})"
               R"(<footer>{}<span class="age">{}</span></footer></article>)"
               "\n",
               name(unit.tone), view.link_to_device(unit.device->name), unit.device->name, badges(view, unit),
               whereabouts(view, unit), reason_list(view, model, unit), unit_trouble(view, unit), readings(view, unit),
-              labels(view, unit), age(view, unit));
+              history::sparkline(view, *unit.device), labels(view, unit), age(view, unit));
 }
 
 Html cards(const View& view, const Model& model, Units units) {
@@ -152,10 +153,11 @@ Content overview(const View& view, const Scope& scope) {
       room + banner.headline,
       html(
           R"(<section class="verdict {}"><h1>{}</h1><ul>{}</ul></section><p class="filter">{}</p>{}<nav class="rooms">{}</nav>)"
-          R"(<div class="groups">{}</div>{}<div>{}</div><nav class="pager">{}</nav><section>{}</section>)",
+          R"(<div class="groups">{}</div>{}<div>{}</div><nav class="pager">{}</nav><section>{}</section>{})",
           name(banner.tone), banner.headline, banner.counts, filter_note(view), finding_list(view, scope),
           room_links(view, scope.model), group_cards(view, scope.groups, shown), quiet_list(view, scope),
-          cards(view, scope.model, shown), pager(view, page, pages), bus_table(view, scope.buses, shown))};
+          cards(view, scope.model, shown), pager(view, page, pages), bus_table(view, scope.buses, shown),
+          history::memory_only_note(view, scope.model.state.storage))};
 }
 
 }  // namespace cooling::web::status

@@ -1,6 +1,7 @@
 #include "exporter/web/status/unit_page.hpp"
 
 #include "drivers/map/impossible.hpp"
+#include "exporter/web/memory/hooks.hpp"
 #include "exporter/web/status/controls.hpp"
 #include "exporter/web/status/finding_list.hpp"
 #include "exporter/web/status/group_cards.hpp"
@@ -57,6 +58,11 @@ Html thresholds(const View& view, const Unit& unit, std::size_t point) {
     items += html(R"(<small class="threshold">{} {} {}</small>)",
                   critical ? view.say("critical", "严重") : view.say("warning", "一般"),
                   is_above(threshold.level) ? ">" : "<", map::number_text(threshold.limit));
+    for (const auto& written : unit.device->thresholds) {
+      if (written.point != point || written.level != threshold.level || written.limit == threshold.limit) continue;
+      items += html("<small>({}{}) </small>", view.say("gave way to the setpoint, from ", "已随设定值放宽，原为 "),
+                    map::number_text(written.limit));
+    }
   }
   return items;
 }
@@ -108,9 +114,10 @@ Content unit_page(const View& view, const Model& model, const Unit& unit) {
   for (const auto& heading : headings) tables += table(view, unit, heading);
   if (tables.empty()) tables = html(R"(<p class="nothing">{}</p>)", view.say("No point matches.", "没有匹配的点位。"));
   return {fmt::format("{} · {}", unit.device->name, view.say(unit.condition.en, unit.condition.zh)),
-          html(R"(<div class="unit"><div>{}{}{}{}<div class="groups">{}</div>{}</div><div>{}</div></div>)",
+          html(R"(<div class="unit"><div>{}{}{}{}<div class="groups">{}</div>{}</div><div>{}{}</div></div>)",
                way_back(view), summary(view, model, unit), finding_list(view, scope), quiet_list(view, scope),
-               group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit), tables)};
+               group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit),
+               view.search.empty() ? history::charts(view, *unit.device) : Html{}, tables)};
 }
 
 }  // namespace cooling::web::status

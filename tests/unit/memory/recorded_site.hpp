@@ -46,7 +46,8 @@ class RecordedSite {
     for (const auto& device : config->devices) {
       auto& snapshot = snapshots.try_emplace(device.name, bus::DeviceSnapshot{.up = true, .tried = true}).first->second;
       if (!snapshot.values.empty()) continue;
-      for (const auto& point : device.map->points) snapshot.values.emplace_back(map::Sample{0, point.typical.value_or(0)});
+      for (const auto& point : device.map->points)
+        snapshot.values.emplace_back(map::Sample{0, point.typical.value_or(0)});
     }
   }
 

@@ -38,8 +38,9 @@ TEST(Events, APowerCutIsAGapFromTheLastSave) {
   site.set("u1", "running", 0);
   site.start(unit_text("u1", 1));
   site.run();
-  EXPECT_THAT(site.titles(), ElementsAre("The exporter started", HasSubstr("killed or lost power"),
-                                         "The exporter started; nothing was watched for 3 h 2 min", "The unit stopped"));
+  EXPECT_THAT(site.titles(),
+              ElementsAre("The exporter started", HasSubstr("killed or lost power"),
+                          "The exporter started; nothing was watched for 3 h 2 min", "The unit stopped"));
   EXPECT_EQ(site.events()[1].time, site.november.from + 600);
 }
 
@@ -65,9 +66,9 @@ TEST(Events, KeepTheirOrderWhenTheClockStepsOrStartsIn1970) {
   site.run();
   site.now.wall -= 3600;
   site.run();
-  EXPECT_THAT(site.titles(), ElementsAre("The exporter started", "The exporter stopped", HasSubstr("clock has gone back"),
-                                         "The unit stopped", HasSubstr("set forward"), "The unit started",
-                                         "The host's clock was set back by 1 h"));
+  EXPECT_THAT(site.titles(), ElementsAre("The exporter started", "The exporter stopped",
+                                         HasSubstr("clock has gone back"), "The unit stopped", HasSubstr("set forward"),
+                                         "The unit started", "The host's clock was set back by 1 h"));
   EXPECT_EQ(find_events(site.db(), {.to = 100}).events.size(), 2U);
 }
 
@@ -157,7 +158,9 @@ TEST(Settings, AreKnownAsTheyWereAlsoOfAUnitThatHasLeft) {
   const auto before = site.now.wall;
   site.set("u2", setpoint, 24);
   site.run(1min);
-  const auto sheet = [&](std::time_t at) { return settings_sheet(*site.config, stored_settings(site.db(), at), at, "", ""); };
+  const auto sheet = [&](std::time_t at) {
+    return settings_sheet(*site.config, stored_settings(site.db(), at), at, "", "");
+  };
   EXPECT_THAT(sheet(before).differences, IsEmpty());
   ASSERT_EQ(sheet(site.now.wall).differences.size(), 1U);
   EXPECT_EQ(sheet(site.now.wall).differences[0].values.at(1).second.text.en, "24 °C");

@@ -8,7 +8,8 @@ namespace {
 const std::string return_air = "return_air_temperature";
 
 TEST(Report, AddsUpARoomsHour) {
-  RecordedSite site(unit_text("u1", 1) + unit_text("u2", 2) + "[[group]]\nname = 'g'\ndevices = ['u1', 'u2']\nmin_running = 1\n");
+  RecordedSite site(unit_text("u1", 1) + unit_text("u2", 2) +
+                    "[[group]]\nname = 'g'\ndevices = ['u1', 'u2']\nmin_running = 1\n");
   for (const auto* unit : {"u1", "u2"}) site.set(unit, return_air, 30);
   site.set("u2", "running", 0);
   site.run(10min);
@@ -22,7 +23,8 @@ TEST(Report, AddsUpARoomsHour) {
   site.pass_unwatched(40min);
 
   const auto room = site.report().rooms.at(0);
-  EXPECT_EQ(std::tie(room.temperature->minimum, room.temperature->mean, room.temperature->maximum), std::tuple(30, 32.5, 40));
+  EXPECT_EQ(std::tie(room.temperature->minimum, room.temperature->mean, room.temperature->maximum),
+            std::tuple(30, 32.5, 40));
   EXPECT_EQ(room.beyond_limits, 600);
   EXPECT_EQ(room.short_of_units, 240);
   EXPECT_EQ(room.no_spare, 360);
@@ -84,8 +86,8 @@ TEST(History, HasARowForEachSpanThatWasWatchedAndNoValueForWhatWasUnknown) {
   const auto row = [&](int minutes, const char* cells) {
     return local_text(site.november.from + 60L * minutes, "%Y-%m-%dT%H:%M:%S%z").insert(22, ":") + cells;
   };
-  EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}),
-            "time,s/humidity,s/temperature\r\n" + row(0, ",40,-1.5\r\n") + row(5, ",,-1.5\r\n") + row(65, ",,-1.5\r\n"));
+  EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}), "time,s/humidity,s/temperature\r\n" + row(0, ",40,-1.5\r\n") +
+                                                            row(5, ",,-1.5\r\n") + row(65, ",,-1.5\r\n"));
 }
 
 TEST(Retention, GoesByTimeWatchedAndNeverByTheDate) {

@@ -83,6 +83,7 @@ map::Text length_text(double seconds) {
             fmt::format("{} 小时 {} 分", minutes / 60, minutes % 60)};
   }
   const auto hours = (minutes + 30) / 60;
+  if (hours % 24 == 0) return {fmt::format("{} d", hours / 24), fmt::format("{} 天", hours / 24)};
   return {fmt::format("{} d {} h", hours / 24, hours % 24), fmt::format("{} 天 {} 小时", hours / 24, hours % 24)};
 }
 

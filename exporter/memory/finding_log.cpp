@@ -34,15 +34,15 @@ Event start_of(const config::Config& config, const health::Finding& finding, std
           .since = std::chrono::system_clock::to_time_t(finding.since)};
 }
 
-Event end_of(Event event, std::time_t now) {
+Event end_of(Event event, std::time_t now, bool is_doubtful = false) {
   event.type = EventType::finding_ended;
   event.time = now;
   auto& [en, zh] = event.title;
   // A clock that was set back in between leaves the length unknown.
   if (event.since && *event.since <= now) {
     const auto length = length_text(static_cast<double>(now - *event.since));
-    en = fmt::format("Ended after {}: {}", length.en, en);
-    zh = fmt::format("已结束（持续 {}）：{}", length.zh, zh);
+    en = fmt::format("Ended after {}{}: {}", is_doubtful ? "at most " : "", length.en, en);
+    zh = fmt::format("已结束（{}持续 {}）：{}", is_doubtful ? "至多" : "", length.zh, zh);
   } else {
     en = "Ended: " + en;
     zh = "已结束：" + zh;
@@ -88,13 +88,14 @@ void FindingLog::observe(const config::Config& config, const Sight& sight, std::
     }
     auto& open = found->second;
     open.seen = true;
+    open.doubtful_for -= milliseconds;
     if (!open.series) open.series = series_of(config, open.start, finding.kind);
     auto& tally = tallies_[open.series];
     tally.add(1, milliseconds);
     tally.count += starts_now ? 1 : 0;
   }
   std::erase_if(open_, [&](const auto& entry) {
-    if (!entry.second.seen) events.push_back(end_of(entry.second.start, now));
+    if (!entry.second.seen) events.push_back(end_of(entry.second.start, now, entry.second.doubtful_for > 0));
     return !entry.second.seen;
   });
   std::ranges::move(starts, std::back_inserter(events));
@@ -128,7 +129,8 @@ void FindingLog::restore(const nlohmann::json& saved) {
   for (const auto& entry : saved) {
     Event start{.title = {entry.at("en"), entry.at("zh")}, .since = entry.at("since").get<std::time_t>()};
     for (const auto& [field, member] : event_texts) start.*member = entry.value(field, "");
-    open_[start.finding_id] = {start};
+    open_[start.finding_id] = {.start = start,
+                               .doubtful_for = std::chrono::milliseconds(std::chrono::minutes(5)).count()};
   }
 }
 

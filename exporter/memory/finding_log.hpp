@@ -25,6 +25,8 @@ class FindingLog {
     Event start;
     std::shared_ptr<const Series> series;  // null until this run has seen it
     bool seen = false;
+    // Milliseconds in which it may only be lingering, having ended while the exporter was away.
+    std::int64_t doubtful_for = 0;
   };
   std::map<std::string, Open> open_;  // by the finding's id
   std::map<std::shared_ptr<const Series>, Tally> tallies_;

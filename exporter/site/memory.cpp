@@ -88,7 +88,7 @@ void Memory::observe(const std::function<State()>& judge) {
   } else if (has_started) {
     nlohmann::json patch;
     for (const auto& [key, count] : unsaved_starts_)
-      patch["devices"][key.first]["compressors"][key.second]["starts"] = count;
+      patch["devices"][key.first]["compressors"][key.second] = {{"starts", count}, {"rested", false}};
     store_.record({.states = {{judge_patch_state, state_text(patch)}}});
   }
   publish();

@@ -33,7 +33,7 @@ def table(reply):
 def site(rig, keys=""):
     """Gives a simulator of one unit, and a function that starts an exporter on the same storage each time."""
     simulator = rig.simulator({1: "iteaq-coolrow5000"})
-    bus = simulator.bus(keys='timeout = "10s"\nlabels = { room = "A" }', devices={1: f'writable = ["{SETPOINT}"]\n{keys}'})
+    bus = simulator.bus(keys='timeout = "10s"', devices={1: f'writable = ["{SETPOINT}"]\n{keys}'})
 
     def start():
         exporter = rig.exporter(QUICK + bus + rig.writes(), f"--storage.path={rig.folder / 'storage'}")
@@ -56,7 +56,8 @@ def test_an_alarm_keeps_its_age_across_a_kill_and_is_told_once(rig):
     assert [(one["state"], one["since"]) for one in findings(exporter, "alarm")] == [("firing", started["since"])]
     assert exporter.value("cooling_running_seconds_total", point="running") >= ran > 0
     simulator("clear 1 water_leak")
-    wait_for(lambda: events(exporter, "?type=finding_ended"))
+    ended, = wait_for(lambda: events(exporter, "?type=finding_ended"))
+    assert ended["title"]["en"].startswith("Ended after at most")
     assert exporter.reload()
     assert [(event["type"], event["reason"]) for event in events(exporter)] == [
         ("exporter_started", None), ("finding_started", None), ("exporter_stopped", "unclean"),

@@ -107,6 +107,12 @@ class RecordedSite {
   void look() {
     std::vector<const bus::DeviceSnapshot*> shown;
     for (const auto& device : config->devices) {
+      auto& polled = snapshots.at(device.name);
+      ++polled.requests;
+      if (polled.up) {
+        ++polled.outcomes.at(static_cast<std::size_t>(modbus::Outcome::ok));
+        polled.last_success = std::chrono::system_clock::from_time_t(now.wall);
+      }
       judge_->observe(shown.size(), std::make_shared<const bus::DeviceSnapshot>(snapshots.at(device.name)), now.steady);
       shown.push_back(&snapshots.at(device.name));
     }

@@ -9,14 +9,15 @@ const std::string setpoint = "supply_air_temperature_setpoint";
 TEST(Events, AnAlarmThatCameAndWentLeavesItsStartAndItsEnd) {
   RecordedSite site;
   site.run();
-  site.set("u1", "high_pressure", 1);
+  site.set("u1", "water_leak", 1);
   site.run(10min);
-  site.set("u1", "high_pressure", 0);
+  site.set("u1", "water_leak", 0);
   site.run(5min);
-  EXPECT_THAT(site.titles(), ElementsAre("The exporter started", "High pressure", "Ended after 10 min: High pressure"));
+  EXPECT_THAT(site.titles(),
+              ElementsAre("The exporter started", "Water on the floor", "Ended after 10 min: Water on the floor"));
   const auto end = site.events().back();
   EXPECT_EQ(std::tie(end.device, end.point, end.room, end.finding, end.severity),
-            std::tuple("u1", "high_pressure", "A", "alarm", "critical"));
+            std::tuple("u1", "water_leak", "A", "alarm", "critical"));
   EXPECT_EQ(end.since, site.november.from + 40);
 }
 

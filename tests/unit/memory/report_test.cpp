@@ -25,7 +25,8 @@ TEST(Report, AddsUpARoomsHour) {
   const auto room = site.report().rooms.at(0);
   EXPECT_EQ(std::tie(room.temperature->minimum, room.temperature->mean, room.temperature->maximum),
             std::tuple(30, 32.5, 40));
-  EXPECT_EQ(room.beyond_limits, 600);
+  // From the second reading beyond it.
+  EXPECT_EQ(room.beyond_limits, 580);
   EXPECT_EQ(room.short_of_units, 240);
   EXPECT_EQ(room.no_spare, 360);
   EXPECT_EQ(room.unwatched, 2400);

@@ -64,7 +64,7 @@ int serve_config(config::Config config, const ServeOptions& options,
   const auto size = size_of(config);
   warn_of_unwatched(config);
   site::Exporter exporter(options.files.config, options.files.maps_folder, std::move(config), options.storage);
-  web::Routes routes(exporter, options.lifecycle);
+  web::Routes routes(exporter, options.lifecycle, options.external_url);
   // The address is bound before any port is opened, so a second copy stops here and disturbs no bus.
   const http::Server server(
       {options.listen_address, options.files.web_config, web::TokenRoutes::takes, {}},

@@ -18,6 +18,7 @@ struct ServeOptions {
   Files files;
   memory::StoreOptions storage;
   std::string listen_address = ":10160";
+  std::string external_url;  // by which people reach the status page
   bool lifecycle = false;
   std::string log_level = "info";
   std::string log_format = "logfmt";

@@ -20,8 +20,12 @@ http::Response no_such_device(const std::string& name) {
 
 }  // namespace
 
-Routes::Routes(site::Exporter& exporter, bool lifecycle)
+Routes::Routes(site::Exporter& exporter, bool lifecycle, std::string_view external_url)
     : exporter_(exporter), lifecycle_(lifecycle), token_routes_(exporter) {
+  if (!external_url.empty()) {
+    metrics::FamilyWriter(web_info_, "cooling_exporter_web_info", "The status page's address for people; always 1.")
+        .add(metrics::label("url", external_url.substr(0, external_url.find_last_not_of('/') + 1)), "", 1);
+  }
   exporter_.prepare_with([this](std::shared_ptr<const site::Site> site) {
     auto page = std::make_shared<const metrics::Page>(std::move(site));
     const std::lock_guard lock(page_mutex_);
@@ -105,6 +109,7 @@ http::Response Routes::metrics(const http::Request& request) {
     response.body = page_of(state.site)
                         ->whole(http::recycled_buffer(), state, exporter_.writes().counts(),
                                 exporter_.writes().audit_log(), exporter_.last_reload_successful());
+    response.body += web_info_;
   }
   return response;
 }

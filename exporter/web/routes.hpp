@@ -11,7 +11,7 @@ namespace cooling::web {
 
 class Routes {
  public:
-  Routes(site::Exporter& exporter, bool lifecycle);
+  Routes(site::Exporter& exporter, bool lifecycle, std::string_view external_url);
   ~Routes() { exporter_.prepare_with({}); }
 
   void handle(http::Request request, const http::Respond& respond);
@@ -25,6 +25,7 @@ class Routes {
 
   site::Exporter& exporter_;
   bool lifecycle_;
+  std::string web_info_;  // the series that tells the rules where the status page is
   TokenRoutes token_routes_;
   std::mutex page_mutex_;
   std::shared_ptr<const metrics::Page> page_;

@@ -78,6 +78,14 @@ def test_a_wrong_key_is_named_with_its_place(rig, top, device, cause):
     assert result.returncode == 1 and cause in result.stderr
 
 
+def test_the_pages_outer_address_is_served_for_the_links_in_messages(rig):
+    _, exporter = room(rig, "", "--web.external-url=https://noc.example.com/cooling/")
+    assert exporter.metrics().find("cooling_exporter_web_info") == [({"url": "https://noc.example.com/cooling"}, 1)]
+    for url in "noc.example.com", "https://noc.example.com/?lang=zh", "https://noc:secret@example.com":
+        result = run(f"--config.file={exporter.config_file}", f"--web.external-url={url}")
+        assert result.returncode == 2 and "--web.external-url" in result.stderr
+
+
 def test_a_scrape_during_a_reload_sees_every_unchanged_unit_up_and_no_counter_fall(rig):
     simulator = rig.simulator(dict.fromkeys(range(1, 5), "et2017"), "--baud=115200")
 

@@ -94,7 +94,8 @@ def test_a_room_has_only_its_own_units_and_groups(hall):
 
 def test_a_room_is_a_link_and_its_own_links_stay_in_it(rig):
     simulator = rig.simulator({1: "et2017"})
-    exporter = rig.exporter(simulator.bus(keys='labels.room = "A"') + f'[[bus]]\nname = "dead"\nport = "{rig.folder}/none"\n'
+    exporter = rig.exporter(simulator.bus(keys='labels.room = "A"')
+                            + f'[[bus]]\nname = "dead"\nport = "{rig.folder}/none"\n'
                             'labels.room = "B"\n[[bus.device]]\nname = "far"\naddress = 1\nmap = "et2017"\n')
     wait_for_card(exporter, "far Bus down")
     assert 'href="?lang=en&amp;room=B"' in exporter.get("/").text

@@ -26,7 +26,8 @@ def hall(rig, token_keys='may = ["write", "suppress"]'):
                               "--baud=115200")
     simulator("stop 3")
     keys = dict.fromkeys((1, 2, 3), 'writable = ["power", "supply_air_temperature_setpoint"]\nlabels = { room = "A" }')
-    config = 'interval = "500ms"\ntimeout = "5s"\n' + simulator.bus(keys='baud = 115200\nlabels.room = "B"', devices=keys)
+    config = 'interval = "500ms"\ntimeout = "5s"\n'
+    config += simulator.bus(keys='baud = 115200\nlabels.room = "B"', devices=keys)
     config += "".join(f'[[group]]\nname = "calm-{n}"\ndevices = ["u{n}"]\nmin_running = 1\n' for n in range(4, 8))
     config += rig.writes() + token_keys
     config += '\n[[writes.interlock]]\nname = "hall"\ndevices = ["u1", "u2", "u3"]\nmin_running = 2\n'
@@ -46,8 +47,10 @@ def keep_picture(page, name):
 
 
 def press(page, selector):
-    wait_for(lambda: page.run("const button = document.querySelector(arguments[0]);"
-                              "button?.scrollIntoView({block: 'center'}); return !!button?.offsetParent", selector), selector)
+    shown = """const button = document.querySelector(arguments[0]);
+        button?.scrollIntoView({block: 'center'});
+        return !!button?.offsetParent"""
+    wait_for(lambda: page.run(shown, selector), selector)
     page.find(selector).click()
 
 
@@ -146,7 +149,8 @@ def test_another_sites_page_cannot_use_the_token(rig, page):
     page.driver.get(other.url + "/metrics")
     assert page.run("return sessionStorage.length + localStorage.length") == 0
     outcome = page.driver.execute_async_script(
-        """fetch(arguments[0], {method: 'PUT', body: '{"value": true}', headers: {Authorization: 'Bearer ' + arguments[1]}})
+        """fetch(arguments[0], {method: 'PUT', body: '{"value": true}',
+                               headers: {Authorization: 'Bearer ' + arguments[1]}})
            .then(() => 'sent', () => 'blocked').then(arguments[2])""",
         exporter.url + "/api/v1/devices/u3/points/power", TOKEN)
     assert outcome == "blocked" and simulator.writes() == []

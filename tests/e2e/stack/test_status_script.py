@@ -13,6 +13,8 @@ from rig import ROOT
 def test_the_script_passes(command):
     install()
     program, *flags = command.split()
-    result = subprocess.run([FOLDER / "node_modules/.bin" / program, *flags, "refresh.js", "controls.js", "wall.js"], text=True,
-                            cwd=ROOT / "exporter/web/status/assets", capture_output=True, timeout=600)
+    assets = ROOT / "exporter/web/status/assets"
+    scripts = [path.name for path in assets.glob("*.js")]
+    result = subprocess.run([FOLDER / "node_modules/.bin" / program, *flags, *scripts], text=True,
+                            cwd=assets, capture_output=True, timeout=600)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -25,14 +25,16 @@ while (walker.nextNode()) {
   for (const whole of text ? range.getClientRects() : []) {
     // A font's own box is taller than its letters.
     const middle = (whole.top + whole.bottom) / 2;
-    const line = { left: whole.left + 1, right: whole.right - 1, top: middle - size * 0.4, bottom: middle + size * 0.4, text };
+    const line = { text, left: whole.left + 1, right: whole.right - 1,
+                   top: middle - size * 0.4, bottom: middle + size * 0.4 };
     for (let outer = node.parentElement; outer; outer = outer.parentElement) {
       const box = outer.getBoundingClientRect();
       if (getComputedStyle(outer).overflow != 'visible'
           && (line.left < box.left || line.right > box.right || line.top < box.top || line.bottom > box.bottom))
         flaws.push(`"${text}" is cut`);
     }
-    const other = lines.find(o => o.left < line.right && line.left < o.right && o.top < line.bottom && line.top < o.bottom);
+    const other = lines.find(o => o.left < line.right && line.left < o.right
+                                  && o.top < line.bottom && line.top < o.bottom);
     if (other) flaws.push(`"${text}" overlaps "${other.text}"`);
     lines.push(line);
     if (size < innerHeight / 75 && !node.parentElement.closest('small, dt')) flaws.push(`"${text}" is too small`);

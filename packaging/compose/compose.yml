@@ -8,7 +8,7 @@ x-time-zone: &time-zone
 
 services:
   exporter:
-    image: cooling_exporter:${COOLING_VERSION:-0.2.1}
+    image: cooling_exporter:${COOLING_VERSION:-0.3.0}
     pull_policy: never
     command: [demo, "--web.listen-address=:10160"]
     # command: [--config.file=/etc/cooling-exporter/config.toml]

@@ -95,7 +95,9 @@ class Row {
              (said.text != "0" && said.text != "1" && !(said.is_whole() && draft_.polarity_is_stated));
     // The steps have marked what they could not read in their own columns, but for text beside a unit's codes.
     if (role != Role::remark && !(cell.is("unit") && (!said.codes.empty() || draft_.is_bit()))) return false;
-    if (cell.is("offset") || (cell.is("range") && parse_decimal(said.text))) return false;
+    if (cell.is("offset")) return false;
+    // An alarm that is 1 by default
+    if (draft_.kind == map::Kind::alarm && said.text == "1" && is_word("default", cell.column->heading)) return is_open();
     return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) ||
            has_telling_label(said);
   }

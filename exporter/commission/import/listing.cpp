@@ -6,6 +6,7 @@
 #include <cctype>
 #include <utility>
 
+#include "exporter/commission/import/cells.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
@@ -293,8 +294,13 @@ Cell Listing::cell(const Column* column, const std::string& text) {
   const auto& meaning = column->meaning;
   if (meaning == "address" || meaning == "bit" || meaning == "device")
     return {column, &plain_texts_.emplace_back(Statement{.text = text})};
-  const auto [statement, is_new] = statements_.try_emplace({role_of(meaning), text});
-  if (is_new) statement->second = read_statement(text, role_of(meaning));
+  // A number under "Min" or "Default" says what "default 22" does in a remark.
+  const auto whole = meaning == "range" && parse_decimal(text) ? "default " + text : text;
+  const auto [statement, is_new] = statements_.try_emplace({role_of(meaning), whole});
+  if (is_new) {
+    statement->second = read_statement(whole, role_of(meaning));
+    statement->second.text = text;
+  }
   return {column, &statement->second};
 }
 

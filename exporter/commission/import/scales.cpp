@@ -56,6 +56,10 @@ std::optional<Sense> sense_of_heading(const Cell& cell) {
   return multiplies ? std::optional(Sense::multiplies) : std::nullopt;
 }
 
+bool is_precision(const Cell& cell) {
+  return cell.is("decimals") || is_word("step", cell.column->heading) || is_word("precision", cell.column->heading);
+}
+
 // What the rows show of one column.
 struct ColumnEvidence {
   bool multiplies = false;
@@ -123,7 +127,10 @@ class ScaleReader {
       return;
     }
     for (const auto& scale : said.scales) {
-      if (!draft.is_bit()) {
+      if (draft.is_float() && is_precision(cell)) {
+        if (resolved(draft, cell, scale) != 1)
+          draft.assume(fmt::format("{} is how finely the float is shown, and no scale.", cell.quoted()));
+      } else if (!draft.is_bit()) {
         take(draft, cell, resolved(draft, cell, scale));
       } else if (scale.number != 1 && scale.number != 0 && !cell.is("heading")) {
         draft.assume(fmt::format("One bit, by its bit number or type, though {} is a scale.", cell.quoted()));
@@ -184,9 +191,10 @@ class ScaleReader {
     const auto mark = text.find_first_of(".,");
     const bool three_digits =
         mark != std::string::npos && std::min(text.find_first_not_of("0123456789", mark + 1), text.size()) == mark + 4;
-    if (three_digits && scale.number >= 1 && !(text[mark] == ',' && scale.sense == Sense::divides) &&
-        !(scale.number == 1 && scale.sense == Sense::open && !cell.is("divisor") && column != columns_.end() &&
-          column->second.multiplies))
+    if (!three_digits || scale.number < 1) return;
+    const bool thousands = text[mark] == ',' && scale.sense == Sense::divides;
+    const bool one_among_fractions = scale.number == 1 && scale.sense == Sense::open && column != columns_.end() && column->second.multiplies;
+    if (!thousands && !one_among_fractions)
       draft.assume(fmt::format("The scale {} is {}.", cell.quoted(), scale.number));
   }
 

@@ -69,6 +69,11 @@ void keep_the_surest(Columns& columns) {
   }
 }
 
+// "B" for 1.
+std::string column_letter(std::size_t index) {
+  return (index < 26 ? "" : column_letter(index / 26 - 1)) + static_cast<char>('A' + index % 26);
+}
+
 }  // namespace
 
 Columns columns_named_by(const std::vector<std::string>& cells) {
@@ -121,8 +126,8 @@ Role role_of(std::string_view meaning) {
   return found == roles.end() ? Role::remark : found->second;
 }
 
-std::string column_letter(std::size_t index) {
-  return (index < 26 ? "" : column_letter(index / 26 - 1)) + static_cast<char>('A' + index % 26);
+std::string name_of(const Column& column) {
+  return column.heading.empty() ? column_letter(column.index) : shortened(column.heading, 80);
 }
 
 }  // namespace cooling::commission::import

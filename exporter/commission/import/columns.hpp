@@ -23,7 +23,7 @@ Columns columns_named_by(const std::vector<std::string>& cells);
 bool choose_columns(Columns& columns, const Options& options);
 const Column* column_for(const Columns& columns, std::string_view meaning);
 Role role_of(std::string_view meaning);
-// "B" for 1.
-std::string column_letter(std::size_t index);
+// Its heading, or else its letter.
+std::string name_of(const Column& column);
 
 }  // namespace cooling::commission::import

@@ -75,8 +75,7 @@ class Row {
   void account_for(const Cell& cell, const UnreadColumn* unread) {
     if (!is_telling(cell, unread)) return;
     const auto* what = draft_.is_number() ? "scale or type" : draft_.kind == map::Kind::state ? "codes" : "polarity";
-    const auto& column = *cell.column;
-    const auto name = column.heading.empty() ? column_letter(column.index) : shortened(column.heading, 80);
+    const auto name = name_of(*cell.column);
     draft_.assume(fmt::format("{} is not {}, and may change the {}.", cell.quoted(),
                               unread != nullptr ? "read" : "understood", what),
                   unread != nullptr ? fmt::format("--column 'MEANING={0}' or --column 'ignore={0}'", name) : "");
@@ -91,13 +90,13 @@ class Row {
     const auto role = role_of(cell.column->meaning);
     if (role == Role::title) return is_telling_title(said);
     if (cell.is("active"))
-      return draft_.is_number() ||
-             (said.text != "0" && said.text != "1" && !(said.is_whole() && draft_.polarity_is_stated));
+      return draft_.is_number() || !draft_.polarity_is_stated || (!said.is_whole() && said.text.size() > 1);
     // The steps have marked what they could not read in their own columns, but for text beside a unit's codes.
-    if (role != Role::remark && !(cell.is("unit") && (!said.codes.empty() || draft_.is_bit()))) return false;
-    if (cell.is("offset")) return false;
+    const bool remark_for_a_unit = cell.is("unit") && (!said.codes.empty() || draft_.is_bit());
+    if ((role != Role::remark && !remark_for_a_unit) || cell.is("offset")) return false;
     // An alarm that is 1 by default
-    if (draft_.kind == map::Kind::alarm && said.text == "1" && is_word("default", cell.column->heading)) return is_open();
+    if (draft_.kind == map::Kind::alarm && said.text == "1" && is_word("default", cell.column->heading))
+      return is_open();
     return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) ||
            has_telling_label(said);
   }

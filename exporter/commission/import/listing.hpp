@@ -1,4 +1,4 @@
-// Finds the tables' headings, and gives each row that describes a point with all that is said of it.
+// Each row of a file that describes a point, with all that is said of it.
 #pragma once
 
 #include <deque>

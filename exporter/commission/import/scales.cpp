@@ -148,8 +148,8 @@ class ScaleReader {
   static void take(Draft& draft, const Cell& cell, double factor) {
     const bool was_one = draft.factor == 1;
     // Beside the unit "0.1 °C", a scale of 1 only says that there is no further one.
-    if (draft.factor && !is_near(factor, *draft.factor) && !(was_one && cell.is("unit")) &&
-        !(factor == 1 && is_scale_column(cell)))
+    const bool one_beside_another = (was_one && cell.is("unit")) || (factor == 1 && is_scale_column(cell));
+    if (draft.factor && !is_near(factor, *draft.factor) && !one_beside_another)
       draft.assume(fmt::format("Its cells give different scales; one is {}.", cell.quoted()));
     if (!draft.factor && (cell.is("title") || cell.is("category")))
       draft.assume(fmt::format("The scale is that of {}.", cell.quoted()));
@@ -193,7 +193,8 @@ class ScaleReader {
         mark != std::string::npos && std::min(text.find_first_not_of("0123456789", mark + 1), text.size()) == mark + 4;
     if (!three_digits || scale.number < 1) return;
     const bool thousands = text[mark] == ',' && scale.sense == Sense::divides;
-    const bool one_among_fractions = scale.number == 1 && scale.sense == Sense::open && column != columns_.end() && column->second.multiplies;
+    const bool one_among_fractions =
+        scale.number == 1 && scale.sense == Sense::open && column != columns_.end() && column->second.multiplies;
     if (!thousands && !one_among_fractions)
       draft.assume(fmt::format("The scale {} is {}.", cell.quoted(), scale.number));
   }

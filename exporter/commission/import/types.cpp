@@ -144,7 +144,8 @@ class TypeReader {
       width = 16;
       draft.assume("Its type is a byte, which fills its register.");
     }
-    const bool crowded = has_row_at(draft, options_.byte_addressed ? 2 : 1) || (!type.width && !length && narrow_spellings_.contains(spelling));
+    const bool crowded = has_row_at(draft, options_.byte_addressed ? 2 : 1) ||
+                         (!type.width && !length && narrow_spellings_.contains(spelling));
     if (width > 16 && crowded)
       draft.assume(fmt::format("Its type has {} bits, though such rows lie only one register apart.", width));
     return width;

@@ -1,0 +1,272 @@
+#include "exporter/commission/import/table_reader.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cctype>
+#include <utility>
+
+#include "exporter/commission/import/words.hpp"
+
+namespace cooling::commission::import {
+namespace {
+
+using Texts = std::vector<std::string>;
+
+// Of one section, or of all sheets. A manual's whole text would otherwise be copied into each row.
+constexpr std::size_t most_notes = 32;
+
+bool is_blank(const std::string& text) {
+  const auto lower = text::lower_case(text);
+  return text.find_first_not_of("-/\\") == std::string::npos || lower == "null" || lower == "n/a";
+}
+
+// "3:running", "bit3 leak"
+bool goes_on_a_list(std::string_view cell) {
+  const auto tokens = tokens_of(cell);
+  return tokens.size() > 2 && ((tokens[0].is_whole_number() && match("means", tokens, 1) && !tokens[2].is_number()) ||
+                               (tokens[0].text == "bit" && tokens[1].is_number() && tokens.back().is_word()));
+}
+
+bool tells_something(const Statement& said) {
+  return !said.scales.empty() || !said.codes.empty() || said.active || !said.tables.empty() ||
+         said.type != DataType{} || said.has(Cue::scale) || said.has(Cue::type) || said.has(Cue::polarity) ||
+         said.has(Cue::address);
+}
+
+std::size_t known_count(const Columns& columns) {
+  return static_cast<std::size_t>(std::ranges::count_if(
+      columns, [](const Column& column) { return column.meaning != "unread" && column.meaning != "ignore"; }));
+}
+
+class TableReader {
+ public:
+  TableReader(const text::Table& table, const Options& options, Listing& listing, Imported& report)
+      : table_(table), options_(options), listing_(listing), report_(report), first_entry_(listing.entries.size()) {
+    for (const auto& row : table.rows) width_ = std::max(width_, row.cells.size());
+  }
+
+  bool read(std::vector<Cell>& notes) {
+    notes_ = &notes;
+    if (!table_.name.empty()) add_note(sheet_notes_, "section", tidy(table_.name));
+    for (const auto& row : table_.rows) {
+      Texts texts;
+      for (const auto& cell : row.cells) texts.push_back(tidy(cell));
+      const bool is_empty = std::ranges::all_of(texts, &std::string::empty);
+      if (row.hidden || (row.struck && is_empty)) {
+        report_.declined.push_back(
+            fmt::format("{}: it is {}", place_of(row), row.hidden ? "hidden" : "struck through"));
+      } else if (!is_empty && !take_header(row, texts)) {
+        take_row(row, texts);
+      }
+    }
+    // What stands below the last row, or on a sheet without a table, is a note.
+    if (in_stray_rows_) keep_as_notes(section_notes_);
+    return !columns_.empty();
+  }
+
+ private:
+  std::string place_of(const text::Row& row) const {
+    return fmt::format("{}row {}", table_.name.empty() ? "" : fmt::format("sheet \"{:.60}\" ", tidy(table_.name)),
+                       row.number);
+  }
+
+  // A manual's tables often stand one below another, each under headings of its own.
+  bool take_header(const text::Row& row, const Texts& texts) {
+    if (row.number < options_.header_row) return false;
+    const auto found = columns_named_by(texts);
+    const bool has_address = column_for(found, "address") != nullptr;
+    // Below a heading that is merged sideways stand those of its columns.
+    const bool below_upper = !upper_.empty() && column_for(found, "title") != nullptr;
+    const bool subheadings = after_header_ && known_count(found) > 0 && entry_of(row, texts)["address"].empty() &&
+                             std::ranges::count(texts, "") + 1 < std::ssize(texts);
+    if (auto both = std::exchange(upper_, {}); below_upper || subheadings) {
+      if (subheadings) both = headings_;
+      both.resize(std::max(both.size(), texts.size()));
+      for (std::size_t i = 0; i < texts.size(); ++i) {
+        if (!texts[i].empty()) both[i] = texts[i];
+      }
+      after_header_ = false;
+      if (below_upper && upper_listed_) listing_.entries.pop_back();
+      return take_headings(row, both) || (after_header_ = subheadings);
+    }
+    // A second row of headings, in another language.
+    if (after_header_ && has_address && known_count(found) >= 2) return true;
+    if (take_headings(row, texts)) return true;
+    if (has_address && column_for(found, "title") == nullptr) upper_ = texts;
+    upper_listed_ = false;
+    if (!columns_.empty() && known_count(found) >= (has_address ? 2 : 3) &&
+        !starts_with_digit(entry_of(row, texts)["address"]))
+      doubt_ = fmt::format(
+          "The headings of {} are not understood, so its columns may hold another address, type, scale or polarity.",
+          place_of(row));
+    return false;
+  }
+
+  bool take_headings(const text::Row& row, Texts texts) {
+    texts.resize(width_);
+    auto found = columns_named_by(texts);
+    const bool named = column_for(found, "address") != nullptr && known_count(found) >= 2;
+    const bool by_letter =
+        std::ranges::any_of(options_.columns, [](const auto& choice) { return choice.find('=') + 2 == choice.size(); });
+    if (!named && row.number != options_.header_row && (!columns_.empty() || by_letter)) return false;
+    for (auto& column : found) {
+      if (table_.hidden_columns[column.index] && column.meaning != "ignore") column.meaning = "unread";
+    }
+    if (!choose_columns(found, options_) || column_for(found, "address") == nullptr ||
+        column_for(found, "title") == nullptr)
+      return false;
+    if (columns_.empty()) keep_as_notes(section_notes_);
+    if (in_stray_rows_) table_notes_ = section_notes_;
+    columns_.clear();
+    std::vector<std::string> taken;
+    for (auto& column : found) {
+      if (column.meaning != "unread" && column.meaning != "ignore")
+        taken.push_back(fmt::format("{}={}", column.meaning, name_of(column)));
+      if (!column.heading.empty()) list_if_unused(column);
+      columns_.push_back(listing_.keep(std::move(column)));
+    }
+    headings_ = std::move(texts);
+    after_header_ = true;
+    in_stray_rows_ = false;
+    doubt_.clear();
+    report_.remarks.push_back(fmt::format("{}: the columns are {}", place_of(row), fmt::join(taken, ", ")));
+    return true;
+  }
+
+  void list_if_unused(const Column& column) {
+    auto& unused = report_.unused_columns;
+    if ((column.meaning == "unread" || column.meaning == "ignore") && unused.size() < text::most_columns &&
+        std::ranges::count(unused, name_of(column)) == 0)
+      unused.push_back(name_of(column));
+  }
+
+  static bool starts_with_digit(const std::string& text) {
+    return std::isdigit(static_cast<unsigned char>(text[0])) != 0;
+  }
+
+  void take_row(const text::Row& row, Texts texts) {
+    auto entry = entry_of(row, texts);
+    std::erase(texts, "");
+    if (continues_the_last(entry, texts[0])) return add_to_the_last(entry);
+    const bool alone =
+        texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
+    if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
+    entry.below_headings = std::exchange(after_header_, false);
+    upper_listed_ = !upper_.empty();
+    in_stray_rows_ = in_stray_rows_ && upper_listed_;
+    for (const auto* shared : {&section_notes_, &table_notes_, &sheet_notes_})
+      entry.cells.insert(entry.cells.end(), shared->begin(), shared->end());
+    listing_.entries.push_back(std::move(entry));
+  }
+
+  // A state's codes go on in rows of their own, with the address and the title left out or repeated.
+  bool continues_the_last(const Entry& entry, const std::string& first) const {
+    if (listing_.entries.size() == first_entry_ || after_header_ || in_stray_rows_) return false;
+    const auto& last = listing_.entries.back();
+    if (!entry["address"].empty()) {
+      return entry["address"] == last["address"] && entry["bit"] == last["bit"] && entry.titles == last.titles &&
+             entry["remark"] != last["remark"] && entry["device"] == last["device"] &&
+             entry["function"] == last["function"];
+    }
+    return entry["bit"].empty() && (goes_on_a_list(first) || (entry.titles.empty() && first != first_column_));
+  }
+
+  void add_to_the_last(const Entry& entry) {
+    auto& last = listing_.entries.back();
+    auto cells = entry.cells;
+    // Of codes in two languages, those in the last column.
+    if (entry["address"].empty() && !entry.titles.empty()) {
+      const auto codes = std::ranges::max(cells, {}, [](const Cell& cell) { return cell.column->index; });
+      cells = {{listing_.keep({"remark", codes.column->heading}), codes.said}};
+    }
+    for (const auto& more : cells) {
+      if (!more.is("remark") && !more.is("range") && !more.is("unread") && !entry["address"].empty()) continue;
+      const auto cell = std::ranges::find_if(last.cells, [&](const Cell& one) {
+        return one.column->heading == more.column->heading && one.column->meaning == more.column->meaning;
+      });
+      if (cell == last.cells.end()) {
+        last.cells.push_back(listing_.cell(more.column, more.said->text));
+      } else if (cell->said->text.size() > text::longest_cell / 4) {
+        last.doubt = "The rows below it hold more codes than were read.";
+      } else if (cell->said != more.said) {
+        *cell = listing_.cell(cell->column, cell->said->text + "; " + more.said->text);
+      }
+    }
+  }
+
+  void take_stray_row(const std::string& place, const Texts& texts) {
+    if (is_word("continued", texts[0])) return;
+    const auto line = shortened(fmt::format("{}", fmt::join(texts, " ")), 1000);
+    const auto tokens = tokens_of(line);
+    const bool is_footnote =
+        !columns_.empty() && !tokens.empty() && (tokens[0].text == "*" || is_word("footnote", tokens[0].text));
+    if (!columns_.empty())
+      report_.remarks.push_back(
+          fmt::format("{}: taken as a {}: {:.60}", place, is_footnote ? "note" : "section's heading", line));
+    if (is_footnote) return add_note(*notes_, "note", line);
+    if (!std::exchange(in_stray_rows_, true)) section_notes_.clear();
+    section_ = shortened(texts[0], 300);
+    if (section_notes_.size() == most_notes) section_notes_.erase(section_notes_.begin());
+    add_note(section_notes_, "section", line);
+  }
+
+  void add_note(std::vector<Cell>& notes, const std::string& meaning, const std::string& text) {
+    if (notes.size() == most_notes) return;
+    const auto note = listing_.cell(listing_.keep({meaning}), text);
+    if (tells_something(*note.said)) notes.push_back(note);
+  }
+
+  void keep_as_notes(const std::vector<Cell>& cells) {
+    for (const auto& cell : cells) add_note(*notes_, "note", cell.said->text);
+  }
+
+  Entry entry_of(const text::Row& row, const Texts& texts) {
+    Entry entry{.place = place_of(row), .section = section_, .doubt = doubt_};
+    first_column_ = texts[0];
+    for (const auto* column : columns_) {
+      entry.has_sign_column = entry.has_sign_column || column->meaning == "signed";
+      if (column->index >= texts.size() || is_blank(texts[column->index])) continue;
+      if (column->heading.empty()) list_if_unused(*column);
+      if (column->meaning == "ignore") continue;
+      entry.cells.push_back(listing_.cell(column, texts[column->index]));
+      if (column->meaning == "title") entry.titles.push_back(texts[column->index]);
+      if (!column->aside.empty())
+        entry.cells.push_back(listing_.cell(listing_.keep({"heading", column->heading}), column->aside));
+      if (column->meaning != "address") continue;
+      const auto heading = bare(column->heading);
+      entry.hexadecimal = heading.find("hex") != std::string::npos || heading.find("十六") != std::string::npos ||
+                          heading.find("16进制") != std::string::npos;
+    }
+    return entry;
+  }
+
+  const text::Table& table_;
+  const Options& options_;
+  Listing& listing_;
+  Imported& report_;
+  std::size_t first_entry_;
+  std::size_t width_ = 0;
+  std::vector<const Column*> columns_;
+  Texts headings_;
+  Texts upper_;  // the row above, if it has a heading for addresses and none for titles
+  bool upper_listed_ = false;
+  std::string first_column_;  // of the row at hand
+  std::string section_;
+  std::string doubt_;
+  std::vector<Cell> section_notes_;
+  std::vector<Cell> table_notes_;
+  std::vector<Cell> sheet_notes_;
+  std::vector<Cell>* notes_ = nullptr;
+  bool after_header_ = false;
+  bool in_stray_rows_ = false;
+};
+
+}  // namespace
+
+bool read_table(const text::Table& table, const Options& options, Listing& listing, Imported& report,
+                std::vector<Cell>& notes) {
+  return TableReader(table, options, listing, report).read(notes);
+}
+
+}  // namespace cooling::commission::import

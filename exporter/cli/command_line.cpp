@@ -236,6 +236,9 @@ void add_import(CLI::App& app, Action& action) {
       .add_option("--column", options.columns, "What a column means, such as address=B or title=Name; may be repeated")
       ->type_name("MEANING=COLUMN")
       ->allow_extra_args(false);
+  command.add_option("--type", options.types, "What a type means, such as GK4=float32, or that of rows without one")
+      ->type_name("[SPELLING=]TYPE")
+      ->allow_extra_args(false);
   command.add_option("--numbering", options.numbering, "How the table spells wire address 0")
       ->check(CLI::IsMember({0, 1, 40000, 40001, 400000, 400001}));
   command.add_option("--table", options.table, "The table of all rows")

@@ -71,6 +71,12 @@ def test_a_scale_in_doubt_is_marked(points, cells, words):
     assert words in points([NUMBERS, ["Fan speed", 40001, "uint16", *cells]])["fan_speed"]["assumed"]
 
 
+def test_a_default_is_evidence_and_a_floats_decimals_are_no_scale(points):
+    found = points([["Name", "Address", "Type", "Factor", "Default", "Decimals"], ["Flow", 40001, "uint16", 10, 2.5],
+                    ["Power", 40002, "float32 ABCD", "", "", 2]])
+    assert (found["flow"]["divide"], found["own_power"].get("divide"), marked(found)) == (10, None, ["own_power"])
+
+
 def test_a_column_that_is_not_read_is_listed_and_marks_its_rows_until_a_flag_settles_it(attempt, points):
     rows = [["Name", "Address", "Type", "Unit", "Teiler"], ["Power", 40001, "float32_ABCD", "kW", 1000]]
     result = attempt(rows)
@@ -81,9 +87,24 @@ def test_a_column_that_is_not_read_is_listed_and_marks_its_rows_until_a_flag_set
     assert marked(points(rows, "--column=ignore=Teiler")) == []
 
 
+def test_an_unknown_type_is_marked_until_a_flag_settles_it(points, refusal):
+    rows = [NUMBERS, ["Room temp", 40001, "GK4", 1, "°C"]]
+    assert 'The type "GK4"' in points(rows)["return_air_temperature"]["assumed"]
+    for flag in ("--type=GK4=float32", "--type=float32"):
+        point = points(rows, flag, "--word-order=cdab")["return_air_temperature"]
+        assert point["type"] == "float32" and "assumed" not in point
+    assert "--type takes" in refusal(rows, "--type=GK4=big")
+
+
 def test_a_temperature_without_a_known_unit_says_that_it_is_not_judged(points):
     point, = points([NUMBERS, ["Room temp", 40001, "int16", 1, "Grad"]]).values()
     assert "not judged" in point["assumed"]
+
+
+def test_a_description_names_the_point_of_a_tag(points):
+    found = points([["Name", "Description", "Address"], ["RAT", "Room temp", 40001],
+                    ["HP", "High pressure alarm", 40002.1]])
+    assert list(found) == ["return_air_temperature", "high_pressure"]
 
 
 def test_a_record_of_an_alarm_is_no_alarm(points):

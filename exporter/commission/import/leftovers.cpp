@@ -59,7 +59,10 @@ struct UnreadColumn {
   bool only_counts() const {
     return different.size() >= 4 && in_step * 10 >= (cells - 1) * 8 && different.size() > cells / 16;
   }
-  bool holds_names() const { return cells >= 8 && different.size() * 10 >= rows * 9; }
+  // Each row has its own, or all have the same.
+  bool holds_names() const {
+    return cells >= 8 && (different.size() * 10 >= rows * 9 || (different.size() == 1 && cells == rows));
+  }
 };
 
 class Row {
@@ -94,6 +97,7 @@ class Row {
     // The steps have marked what they could not read in their own columns, but for text beside a unit's codes.
     const bool remark_for_a_unit = cell.is("unit") && (!said.codes.empty() || draft_.is_bit());
     if ((role != Role::remark && !remark_for_a_unit) || cell.is("offset")) return false;
+    if (cell.is("access") && (is_word("yes", said.text) || is_word("no", said.text))) return false;
     // An alarm that is 1 by default
     if (draft_.kind == map::Kind::alarm && said.text == "1" && is_word("default", cell.column->heading))
       return is_open();

@@ -74,7 +74,10 @@ bool suits(const Draft& draft, const std::string& name, bool alarming) {
 }
 
 std::string usual_name(const Draft& draft, bool alarming) {
-  for (const auto& title : {draft.title.zh, draft.title.en}) {
+  std::vector titles{draft.title.zh, draft.title.en};
+  // Beside a tag such as "RAT", it is the description that is usual.
+  if (draft.group.empty()) titles.insert(titles.end(), draft.entry->titles.begin(), draft.entry->titles.end());
+  for (const auto& title : titles) {
     if (title.empty()) continue;
     const auto [outside, inside] = split_brackets(title);
     for (const auto& part : {outside, has_chinese(outside) ? "" : inside}) {
@@ -131,8 +134,9 @@ bool has_an_alarms_codes(const Draft& draft) {
 void name_point(Draft& draft) {
   const auto& entry = *draft.entry;
   const auto title = draft.both_titles();
+  const auto description = draft.group.empty() && draft.title.zh.empty() ? entry.titles.back() : "";
   const bool among_alarms = has_word("alarm", entry["category"] + " " + entry["type"] + " " + draft.group) ||
-                            (draft.is_bit() && has_word("alarm", entry.section));
+                            (draft.is_bit() && has_word("alarm", entry.section + " " + description));
   const bool like_an_alarm = may_be_an_alarm(draft) && (has_word("alarm", title) || has_an_alarms_codes(draft) ||
                                                         (among_alarms && !has_word("status", title)));
   const bool alarming = like_an_alarm && !is_about_an_alarm(draft);

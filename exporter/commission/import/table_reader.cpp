@@ -152,6 +152,9 @@ class TableReader {
     const bool alone =
         texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
     if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
+    for (const auto& cell : entry.cells) {
+      if (cell.column->heading.empty()) list_if_unused(*cell.column);
+    }
     entry.below_headings = std::exchange(after_header_, false);
     upper_listed_ = !upper_.empty();
     in_stray_rows_ = in_stray_rows_ && upper_listed_;
@@ -227,7 +230,7 @@ class TableReader {
     for (const auto* column : columns_) {
       entry.has_sign_column = entry.has_sign_column || column->meaning == "signed";
       if (column->index >= texts.size() || is_blank(texts[column->index])) continue;
-      if (column->heading.empty()) list_if_unused(*column);
+
       if (column->meaning == "ignore") continue;
       entry.cells.push_back(listing_.cell(column, texts[column->index]));
       if (column->meaning == "title") entry.titles.push_back(texts[column->index]);

@@ -27,7 +27,7 @@ void read_unit_cell(Draft& draft, const Cell& cell) {
   if (said.is_whole()) {
     draft.unit = said.unit;
     draft.unit_is_stated = !said.unit.empty();
-  } else if (said.codes.empty() && !is_word("no", said.text) && !draft.is_bit()) {
+  } else if (said.codes.empty() && !is_word("no", said.text) && said.text != "1" && !draft.is_bit()) {
     draft.unit = said.text;
     if (!is_another_unit(said))
       draft.assume(fmt::format("The unit {} is not understood, and may hide a scale.", cell.quoted()));

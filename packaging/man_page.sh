@@ -57,6 +57,9 @@ More flags.
 .TP
 .I /var/log/cooling\-exporter/
 The audit log.
+.TP
+.I /var/lib/cooling\-exporter/
+The database of events and trends.
 .SH SEE ALSO
 The manual, in
 .IR ${docs//-/\\-}/ .

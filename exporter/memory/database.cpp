@@ -16,7 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uint64_t mebibyte = 1U << 20U;
-constexpr std::uintmax_t page_size = 4096;
+// A save changes a little in each of some twenty places, and whole pages are written.
+constexpr std::uintmax_t page_size = 1024;
 // Checking a larger file would hold up the start. Its damage is found when that part is used.
 constexpr std::uintmax_t largest_checked = 8 * mebibyte;
 
@@ -94,9 +95,10 @@ void Database::open() {
     auto check = db.query("PRAGMA quick_check(1)");
     if (check.next() && check.text(0) != "ok") throw SqlError("it fails its check", SqlError::Cause::damage);
   }
+  if (is_new_) db.run(fmt::format("PRAGMA page_size = {}", page_size));
   // A commit is on the disk when it returns. The log is folded into the file, and cut back, at 1 MiB.
   db.run(
-      "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 250; "
+      "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 1000; "
       "PRAGMA journal_size_limit = 1048576; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = OFF");
   if (is_new_) create_tables(db);
   db.leave_untouched(false);

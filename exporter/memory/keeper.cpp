@@ -9,7 +9,7 @@ constexpr std::int64_t day = 24 * hour_period;
 
 Retention retention_for(const StoreOptions& options) {
   const std::int64_t wanted = options.retention.count();
-  if (!options.folder.empty()) return {wanted, wanted, std::min(wanted, 32 * day)};
+  if (!options.folder.empty()) return {wanted, wanted, std::min(wanted, 14 * day)};
   return {wanted, std::min(wanted, 2 * day), std::min(wanted, 3 * hour_period), 2000};
 }
 

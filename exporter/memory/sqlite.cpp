@@ -40,6 +40,11 @@ void Statement::bind(std::string_view text) {
                                                      text.size(), SQLITE_TRANSIENT, SQLITE_UTF8));
 }
 
+void Statement::bind(std::span<const unsigned char> bytes) {
+  must_succeed(statement_.get(),
+               sqlite3_bind_blob64(statement_.get(), ++bound_, bytes.data(), bytes.size(), SQLITE_TRANSIENT));
+}
+
 void Statement::bind(double number) {
   must_succeed(statement_.get(), sqlite3_bind_double(statement_.get(), ++bound_, number));
 }

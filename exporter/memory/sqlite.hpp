@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -36,6 +37,7 @@ class Statement {
   }
   // Each binds the next parameter.
   void bind(std::string_view text);
+  void bind(std::span<const unsigned char> bytes);
   void bind(double number);
   void bind(std::integral auto number) { bind_integer(static_cast<std::int64_t>(number)); }
   void bind(std::nullopt_t);

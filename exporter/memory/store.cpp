@@ -1,5 +1,6 @@
 #include "exporter/memory/store.hpp"
 
+#include <pthread.h>
 #include <spdlog/spdlog.h>
 
 #include <condition_variable>
@@ -22,6 +23,7 @@ class Store::Worker {
   explicit Worker(StoreOptions options) : options_(options), keeper_(std::move(options)) {}
 
   void run() {
+    pthread_setname_np(pthread_self(), "storage");
     std::unique_lock lock(mutex_);
     for (bool last = false; !last;) {
       const auto has_news = [this] { return !is_blocked_ && !waiting_.empty(); };

@@ -1,6 +1,7 @@
 #include "exporter/memory/tables.hpp"
 
 #include <fmt/format.h>
+#include <zlib.h>
 
 #include "exporter/memory/calendar.hpp"
 #include "exporter/memory/setting_query.hpp"
@@ -35,7 +36,7 @@ CREATE INDEX settings_by_point ON settings (device, point);
 CREATE TABLE suppressions (
   kind TEXT, target TEXT, who TEXT, reason TEXT, since INTEGER, until INTEGER, detail TEXT,
   PRIMARY KEY (kind, target)) WITHOUT ROWID;
-CREATE TABLE states (name TEXT PRIMARY KEY, value);
+CREATE TABLE states (name TEXT PRIMARY KEY, value, unpacked_size INTEGER);
 )";
 
 std::string_view kind_name(Suppression::Kind kind) {
@@ -80,6 +81,30 @@ void write_suppression(Connection& db, const SuppressionChange& change) {
              until, detail)
         .run();
   }
+}
+
+// A long one is packed with zlib. The verdicts are most of what is written, and shrink to a tenth.
+void write_state(Statement& keep, const std::string& name, const std::string& text) {
+  constexpr std::size_t longest_plain = 256;
+  std::vector<unsigned char> packed(compressBound(text.size()));
+  uLongf size = packed.size();
+  if (text.size() > longest_plain &&
+      compress(packed.data(), &size, reinterpret_cast<const Bytef*>(text.data()), text.size()) == Z_OK) {
+    keep.with(name, std::span<const unsigned char>(packed.data(), size), text.size()).run();
+  } else {
+    keep.with(name, text, std::nullopt).run();
+  }
+}
+
+// Empty if it is damaged.
+std::string unpacked(const std::string& packed, std::int64_t unpacked_size) {
+  constexpr std::int64_t largest = std::int64_t{256} << 20U;
+  std::string text(static_cast<std::size_t>(std::clamp<std::int64_t>(unpacked_size, 0, largest)), '\0');
+  uLongf size = text.size();
+  const int result = uncompress(reinterpret_cast<Bytef*>(text.data()), &size,
+                                reinterpret_cast<const Bytef*>(packed.data()), packed.size());
+  text.resize(result == Z_OK ? size : 0);
+  return text;
 }
 
 bool expire_spans(Connection& db, std::time_t period, std::int64_t before) {
@@ -131,14 +156,16 @@ void write_batch(Connection& db, const Batch& batch, std::int64_t uptime) {
   for (const auto& samples : batch.samples) write_samples(db, samples, uptime);
   write_settings(db, batch.settings, uptime);
   for (const auto& change : batch.suppressions) write_suppression(db, change);
-  auto keep = db.prepare("INSERT INTO states VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
-  for (const auto& [key, text] : batch.states) keep.with(key, text).run();
-  keep.with("uptime", uptime).run();
+  auto keep =
+      db.prepare("INSERT INTO states VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET value = ?2, unpacked_size = ?3");
+  for (const auto& [key, text] : batch.states) write_state(keep, key, text);
+  keep.with("uptime", uptime, std::nullopt).run();
 }
 
 Saved read_saved(Connection& db) {
   Saved saved;
-  for (auto row = db.query("SELECT name, value FROM states"); row.next();) saved.states[row.text(0)] = row.text(1);
+  for (auto row = db.query("SELECT name, value, unpacked_size FROM states"); row.next();)
+    saved.states[row.text(0)] = row.is_null(2) ? row.text(1) : unpacked(row.text(1), row.integer(2));
   saved.settings = stored_settings(db, std::numeric_limits<std::time_t>::max());
   for (auto row = db.query("SELECT kind, target, who, reason, since, until, detail FROM suppressions"); row.next();) {
     const auto kind = row.text(0) == "shelf" ? Suppression::Kind::shelf : Suppression::Kind::maintenance;

@@ -23,7 +23,7 @@ notices() {
     find "/build/$source-$arch" -maxdepth 1 \( -name 'LICENSE*' -o -name 'COPYING*' \) -exec cat {} +
   done
   for package in libc6-dev libstdc++6 libssl-dev libzstd-dev zlib1g-dev libcrypt-dev libyaml-cpp-dev \
-    libcsv-dev libminizip-dev libexpat1-dev libtomlplusplus-dev libcli11-dev nlohmann-json3-dev tzdata; do
+    libcsv-dev libminizip-dev libexpat1-dev libsqlite3-dev libtomlplusplus-dev libcli11-dev nlohmann-json3-dev tzdata; do
     printf '\n======== %s ========\n\n' "$(dpkg-query -W -f '${source:Package} ${source:Version}\n' "$package" | sort -u)"
     cat "/usr/share/doc/$package/copyright"
   done

@@ -19,7 +19,7 @@ class Exporter:
     name = "cooling_exporter"
 
     def __init__(self, stage: Stage, *lines: Line, interval: str = "0s", writes: bool = False,
-                 binary: Path = BINARY, listen_only: bool = False) -> None:
+                 binary: Path = BINARY, listen_only: bool = False, flags: tuple[str, ...] = ()) -> None:
         folder = stage.folder("exporter")
         self.lines = lines
         self.port = free_port()
@@ -37,7 +37,7 @@ class Exporter:
             config += '[writes]\naudit_log = "audit.jsonl"\n[[writes.token]]\nname = "bench"\nfile = "token"\n'
         (folder / "site.toml").write_text(config)
         self.program = stage.start(folder, binary, f"--config.file={folder}/site.toml", f"--maps.dir={lines[0].maps}",
-                                   f"--web.listen-address=127.0.0.1:{self.port}")
+                                   f"--web.listen-address=127.0.0.1:{self.port}", *flags)
 
     def wait_until_ready(self) -> None:
         self.program.wait_for(lambda: fetch(self.port, "/-/ready")[0] == 200, "every unit to be tried")

@@ -365,11 +365,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="airsys-chiller", point!~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="airsys-chiller", point!~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="airsys-chiller", point!~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}
+        cooling_finding{finding="alarm", map="airsys-chiller"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="airsys-chiller"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="airsys-chiller"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"general_alarm_1|stopped_by_fault_1|general_alarm_2|stopped_by_fault_2|low_temperature_1|high_temperature_1|high_temperature_cutout_1|coolant_empty_1|pump_overload_1|pump_fault_1|water_leak_1|low_temperature_2|high_temperature_2|high_temperature_cutout_2|coolant_empty_2|pump_overload_2|pump_fault_2|water_leak_2"}
+      )
     labels:
       map: "airsys-chiller"
     annotations:

@@ -207,11 +207,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="crac-v2-chilled-water", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-chilled-water", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-chilled-water", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}
+        cooling_finding{finding="alarm", map="crac-v2-chilled-water"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-chilled-water"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-chilled-water"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant|chilled_water_fault_1|chilled_water_fault_2"}
+      )
     labels:
       map: "crac-v2-chilled-water"
     annotations:

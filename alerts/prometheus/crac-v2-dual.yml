@@ -351,11 +351,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="crac-v2-dual", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-dual", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-dual", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}
+        cooling_finding{finding="alarm", map="crac-v2-dual"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-dual"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-dual"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|humidifier_fault|heater_fault|filter_clogged|smoke|custom_alarm_1|custom_alarm_2|high_pressure_1|low_pressure_1|compressor_overload_1|high_pressure_2|low_pressure_2|compressor_overload_2|wrong_variant"}
+      )
     labels:
       map: "crac-v2-dual"
     annotations:

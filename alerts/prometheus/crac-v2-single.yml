@@ -207,11 +207,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="crac-v2-single", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-single", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-single", point!~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}
+        cooling_finding{finding="alarm", map="crac-v2-single"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="crac-v2-single"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="crac-v2-single"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"water_leak|high_humidity|high_auxiliary_humidity|high_temperature|high_auxiliary_temperature|high_voltage|low_humidity|low_auxiliary_humidity|low_temperature|low_auxiliary_temperature|low_voltage|fan_fault|low_airflow|high_pressure|low_pressure|humidifier_fault|heater_fault|filter_clogged|smoke|wrong_variant"}
+      )
     labels:
       map: "crac-v2-single"
     annotations:

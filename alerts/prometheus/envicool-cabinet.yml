@@ -255,11 +255,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="envicool-cabinet", point!~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="envicool-cabinet", point!~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="envicool-cabinet", point!~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}
+        cooling_finding{finding="alarm", map="envicool-cabinet"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="envicool-cabinet"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="envicool-cabinet"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"stopped_by_fault|fan_state_fault|condenser_fan_state_fault|compressor_state_fault|high_temperature|fan_fault|condenser_fan_fault|compressor_fault|return_air_temperature_sensor_fault|high_pressure|low_temperature|high_voltage|low_voltage|indoor_coil_temperature_sensor_fault|outdoor_coil_temperature_sensor_fault|outdoor_temperature_sensor_fault|evaporator_frozen"}
+      )
     labels:
       map: "envicool-cabinet"
     annotations:

@@ -63,11 +63,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="et2017", point!~"temperature_alarm|system_alarm"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="et2017", point!~"temperature_alarm|system_alarm"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="et2017", point!~"temperature_alarm|system_alarm"}
+        cooling_finding{finding="alarm", map="et2017"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="et2017"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="et2017"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"temperature_alarm|system_alarm"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"temperature_alarm|system_alarm"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"temperature_alarm|system_alarm"}
+      )
     labels:
       map: "et2017"
     annotations:

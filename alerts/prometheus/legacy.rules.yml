@@ -10,10 +10,10 @@
 #   cooling:site:bus_idle_bytes_per_second   max_idle_bytes_per_second = 5
 #
 # A setting at its default counts as not set. You may delete this file: docs/alerting.md lists what goes with it.
-# The alerts see its work through the last two rules of the first group, which add and overrule findings.
+# The alerts see its work through the last two rules of the group cooling-legacy, which add and overrule findings.
 groups:
-- name: cooling-legacy
-  interval: 30s
+- name: cooling-legacy-slow
+  interval: 1m
   rules:
   # A site's limit for each unit, narrowest first. One that names no equipment is for room units.
   - record: cooling:too_hot:narrow_celsius
@@ -33,7 +33,39 @@ groups:
         label_replace(cooling:site:too_hot_celsius{room="", device=""}, "map_equipment", "room", "map_equipment", ""))
       or on (job, instance, device) cooling_device_info * on (map_equipment) group_left () min by (map_equipment) (
         label_replace(cooling:site:too_hot_celsius{instance="", room="", device=""}, "map_equipment", "room", "map_equipment", ""))
+      # It stays while the exporter is away, so that it is there at its return.
+      or on (job, instance, device) cooling:too_hot:site_celsius
+        and on (job, instance) (cooling:exporter:seen_at > 0 unless on (job, instance) cooling_findings)
+  - record: cooling:too_hot:limit_celsius
+    expr: |
+      cooling:too_hot:site_celsius
+      or on (job, instance, device) cooling_device_info * on (job, instance, device) group_left () min by (job, instance, device) (
+        cooling_threshold_celsius{severity="critical", kind="above", point=~"(return_air_|supply_water_|control_)?temperature[_0-9]*"})
 
+  # An exporter without storage that lost power too does not know that a unit ran before. Here it was seen to run
+  # before the exporter started, and over 2½ minutes before it was found stopped. It fires after 2 minutes.
+  - record: cooling:legacy:stopped
+    expr: |
+      cooling_status{point=~"running(_[0-9]+)?"} == 0 and on (job, instance, device, point) (
+        (max_over_time(cooling:seen_at{point=~"running(_[0-9]+)?"}[90s]) > 0) < time() - 150
+          < on (job, instance) group_left () process_start_time_seconds
+        or cooling:legacy:stopped
+      )
+      unless on (job, instance) cooling_storage_up == 1
+  - record: cooling:legacy:finding
+    labels: {finding: stopped_after_silence, severity: warning}
+    expr: cooling:legacy:stopped and cooling:legacy:stopped offset 2m
+
+  - record: cooling:alarm:held
+    expr: |
+      max without (finding, kind, bus) (
+        cooling:finding:held{finding="alarm"} unless on (job, instance, finding, device, point) cooling:finding:overruled
+        or 0 * cooling:finding:held{finding="alarm"}
+      )
+
+- name: cooling-legacy
+  interval: 30s
+  rules:
   # 0 or 1 for each main temperature: the exporter's verdict, or a comparison with the site's limit.
   - record: cooling:too_hot
     expr: |
@@ -77,20 +109,6 @@ groups:
       unless on (job, instance, device, point) (
         cooling:seen_at{point=~"supply_water.*"} and on (job, instance, device) cooling_device_maintenance)
 
-  # An exporter without storage that lost power too does not know that a unit ran before. Here it was seen to run
-  # before the exporter started, and over 2½ minutes before it was found stopped. It fires after 2 minutes.
-  - record: cooling:legacy:stopped
-    expr: |
-      cooling_status{point=~"running(_[0-9]+)?"} == 0 and on (job, instance, device, point) (
-        (max_over_time(cooling:seen_at{point=~"running(_[0-9]+)?"}[90s]) > 0) < time() - 150
-          < on (job, instance) group_left () process_start_time_seconds
-        or cooling:legacy:stopped
-      )
-      unless on (job, instance) cooling_storage_up == 1
-  - record: cooling:legacy:finding
-    labels: {finding: stopped_after_silence, severity: warning}
-    expr: cooling:legacy:stopped and cooling:legacy:stopped offset 2m
-
   # An alarm that came and went while its exporter could not be scraped fires for 3 minutes once it can.
   - record: cooling:legacy:finding
     labels: {finding: alarm, kind: specific}
@@ -105,7 +123,7 @@ groups:
 
   - record: cooling:finding:added
     expr: |
-      # The three above, with their unit's bus.
+      # Each cooling:legacy:finding, with their unit's bus.
       cooling:legacy:finding ^ 0 * on (job, instance, device) group_left (bus) group by (job, instance, device, bus) (cooling_device_up)
 
       # An alarm goes on under a longer linger, and a silent unit's under a longer hold.
@@ -148,22 +166,6 @@ groups:
           and on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm"}[45s])
           unless on (job, instance, device, point) cooling_finding{finding="alarm"}
       )
-
-# Series for a site's own queries.
-- name: cooling-legacy-series
-  interval: 1m
-  rules:
-  - record: cooling:alarm:held
-    expr: |
-      max without (finding, kind, bus) (
-        cooling:finding:held{finding="alarm"} unless on (job, instance, finding, device, point) cooling:finding:overruled
-        or 0 * cooling:finding:held{finding="alarm"}
-      )
-  - record: cooling:too_hot:limit_celsius
-    expr: |
-      cooling:too_hot:site_celsius
-      or on (job, instance, device) cooling_device_info * on (job, instance, device) group_left () min by (job, instance, device) (
-        cooling_threshold_celsius{severity="critical", kind="above", point=~"(return_air_|supply_water_|control_)?temperature[_0-9]*"})
 
 # 0 or 1 for each bus, where a site has set either measure. Dead units do not count.
 - name: cooling-legacy-noise

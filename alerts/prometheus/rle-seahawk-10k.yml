@@ -39,11 +39,16 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map="rle-seahawk-10k", point!~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="rle-seahawk-10k", point!~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="rle-seahawk-10k", point!~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}
+        cooling_finding{finding="alarm", map="rle-seahawk-10k"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map="rle-seahawk-10k"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map="rle-seahawk-10k"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
+      unless (
+        cooling_finding{finding="alarm", point=~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", point=~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", point=~"water_leak|leak_cable_break|leak_cable_contamination|general_alarm"}
+      )
     labels:
       map: "rle-seahawk-10k"
     annotations:

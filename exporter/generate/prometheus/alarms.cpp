@@ -14,14 +14,14 @@ constexpr auto alarm_expr = R"((
   or on (job, instance, device, point) last_over_time(cooling_finding{{finding="alarm", {0}}}[45s])
   or on (job, instance, device, point) cooling:finding:held{{finding="alarm", {0}}}
 )
-unless on (job, instance, finding, device, point) cooling:finding:overruled
 )";
 
 // The severity is the finding's own, so it follows the map and the configuration that the exporter runs.
 Alert any_alarm(std::string name, std::string_view matchers) {
   const auto bit = selector_like_alert("cooling_alarm", {"job", "instance", "device", "point"});
   return {.name = std::move(name),
-          .expr = fmt::format(alarm_expr, matchers),
+          .expr = fmt::format(alarm_expr, matchers) +
+                  "unless on (job, instance, finding, device, point) cooling:finding:overruled\n",
           .subject = health::Subject::device,
           .finding = selector_like_alert("cooling_finding_info", {"job", "instance", "device", "point", "finding"}),
           .more_annotations = {{"note", "{{ if not (query (print " + bit +
@@ -76,7 +76,9 @@ std::string alarm_groups(const map::Map& map) {
   }
   if (names.empty()) return {};
   auto newer = alarm_without_rule("An alarm that the exporter's copy of this map has, and this file has not.",
-                                  fmt::format(R"(map="{}", point!~"{}")", map.name, fmt::join(names, "|")));
+                                  fmt::format(R"(map="{}")", map.name));
+  // With `point!~`, Prometheus would try the pattern on every point's name that it knows.
+  newer.expr += "unless " + fmt::format(alarm_expr, fmt::format(R"(point=~"{}")", fmt::join(names, "|")));
   newer.labels["map"] = map.name;
   return group_head(
              "Each alert selects one alarm's finding: as it fires, as it did just now, or as fleet.rules.yml holds "
@@ -88,7 +90,7 @@ std::string alarm_groups(const map::Map& map) {
              "    expr: vector(1)\n    labels: {{map: \"{}\"}}\n",
              map.name) +
          critical + to_text(newer) +
-         (others.empty() ? "" : group_head("The lesser alarms.", "cooling-warnings-" + map.name, "15s") + others);
+         (others.empty() ? "" : group_head("The lesser alarms.", "cooling-warnings-" + map.name, "30s") + others);
 }
 
 std::string other_alarms_group(const Input& input) {

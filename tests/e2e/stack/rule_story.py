@@ -127,7 +127,7 @@ class Story:
         self.files = [RULES / f"{name}.yml" for name in ("fleet.rules", "crac-v2-single", "legacy.rules")]
         # Unlisted groups come first. That is the worse order: a map's rules see the fleet's one step late.
         self.groups = ["settings", "cooling", "cooling-alarms", "cooling-watchdog", "cooling-legacy-noise",
-                       "cooling-legacy", "cooling-legacy-series"]
+                       "cooling-legacy-slow", "cooling-legacy"]
 
     def exporter(self, instance="a:10160", job="site", up=1, started=LONG_AGO, judges=True, **labels):
         """With `judges` off it is older than 0.3. `labels` are the target's."""

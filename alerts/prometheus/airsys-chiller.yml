@@ -391,7 +391,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-airsys-chiller
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

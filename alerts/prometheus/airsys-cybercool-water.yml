@@ -377,7 +377,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-airsys-cybercool-water
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

@@ -353,7 +353,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-airsys-cybercool
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

@@ -233,7 +233,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-crac-v2-chilled-water
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

@@ -377,7 +377,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-crac-v2-dual
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

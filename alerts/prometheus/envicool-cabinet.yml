@@ -281,7 +281,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-envicool-cabinet
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

@@ -521,7 +521,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-iteaq-coolrow5000
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

@@ -65,7 +65,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-rle-seahawk-10k
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

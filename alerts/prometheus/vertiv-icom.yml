@@ -425,7 +425,7 @@ groups:
 
 # The lesser alarms.
 - name: cooling-warnings-vertiv-icom
-  interval: 15s
+  interval: 30s
   rules:
 
   - alert: "CoolingAlarm"

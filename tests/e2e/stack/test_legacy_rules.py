@@ -148,7 +148,7 @@ def test_an_alarm_during_two_hours_without_scrapes_fires_afterwards_and_old_ones
     unit.alarm("high_temperature", None, raised=-1000)
     unit.alarm("water_leak", {0: None, 7500: "suppressed", 7560: None}, raised=600)
     missed = unit.alarm("smoke", None, raised=600) | {"alertname": "CoolingAlarmWithoutRule"}
-    story.fires((missed, 7620, 7740), only=FINDINGS)
+    story.fires((missed, 7560, 7680), only=FINDINGS)
 
 
 def test_a_unit_that_stays_off_warns_if_an_exporter_without_storage_lost_power_too(story):

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "exporter/metrics/exposition.hpp"
 #include "exporter/metrics/finding_series.hpp"
 #include "exporter/web/device_json.hpp"
 #include "exporter/web/finding_json.hpp"

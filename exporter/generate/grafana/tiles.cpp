@@ -39,7 +39,7 @@ std::vector<Mapping> unit_looks() {
   constexpr std::array shades{critical, lost, lost, lost, warning, warning, warning, neutral, idle, good, good};
   static_assert(en.size() == health::conditions.size());
   auto looks = outside_looks();
-  looks.push_back(look("maintenance", "maintenance", "维护中", calm));
+  looks.push_back(look("maintenance", "maint.", "维护中", calm));
   for (std::size_t i = 0; i < en.size(); ++i)
     looks.push_back(look(health::conditions.at(i).name, en.at(i), health::conditions.at(i).zh, shades.at(i)));
   return looks;

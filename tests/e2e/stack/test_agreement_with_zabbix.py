@@ -18,27 +18,37 @@ TABLE = (ROOT / "exporter/health/kinds.hpp").read_text()
 # Each alert's name, with its kind.
 KINDS = {alert: kind for kind, alert in re.findall(r'\.name = "(\w+)",\s+\.alert = "(\w+)"', TABLE)}
 
+# To a unit, a clock that skips is a silence.
+SKIPS = "findings = { unit_down = false, bus_silent = false, stopped_after_silence = false, no_reading = false, " \
+        "alarms_unreadable = false }"
+# A busy test machine, or the simulator's steady values, would bring these about anywhere.
+ONLY_WHERE_WANTED = "findings = { bus_overloaded = false, bus_noisy = false, readings_frozen = false, " \
+                    "air_warming = false }"
 # Each bus's units, its keys, and what its simulator is told once all is being watched.
 BUSES = {
-    "sound": (range(1, 15), "", [
+    "turns": ([25, 26, 27], SKIPS, []),
+    "sound": ([1, 2, 3, 4, 5, 6, 7, 10, 13, 14], 'interval = "30s"', [
         "stop 2", "raise 3 water_leak", "trip 4", "raise 5 filter_clogged", "raise 5 heater_fault",
         "raw 5 return_air_temperature 0x7FFF", "set 6 return_air_temperature 52", "set 7 return_air_humidity 10",
-        "silence 8", "refuse 9 smoke", "set 10 heating_mode on", "set 10 cooling_mode off", "silence 11",
-        "set 12 return_air_temperature 24", "set 12 supply_air_temperature 23", "set 12 compressor_running_1 on",
-        "raise 13 fan_fault", "raise 14 fan_fault"]),
+        "set 10 heating_mode on", "set 10 cooling_mode off", "raise 13 fan_fault", "raise 14 fan_fault"]),
+    "faulty": ([8, 9], "", ["silence 8", "refuse 9 smoke"]),
+    "blackout": ([11], "", ["silence 11"]),
+    "warm": ([12], "", ["set 12 return_air_temperature 24", "set 12 supply_air_temperature 23",
+                        "set 12 compressor_running_1 on"]),
     "moving": ([21, 22, 23], "", []),
-    "turns": ([25, 26], 'labels.room = "B"', []),
     "cut": ([31, 32], "", ["silence 31", "silence 32"]),
     "unplugged": ([41], "", ["unplug"]),
-    "noisy": ([51], "", ["noise 0.3"]),
-    "slow": ([61], 'interval = "100ms"', []),
+    "noisy": ([51], 'interval = "3s"\ntimeout = "4s"\nfindings.bus_noisy = true', ["noise 0.3"]),
+    "slow": ([61], 'interval = "100ms"\nfindings.bus_overloaded = true', []),
     "shared": ([71], "", ["intruder on"]),
     "heard": ([81], "listen_only = true", ["master off"]),
 }
 NO_HEAT = "thresholds.return_air_temperature = { warning_above = false, critical_above = false }"
 DEVICE_KEYS = {
     1: 'labels.room = "A"\nwritable = ["supply_air_temperature_setpoint"]',
-    2: "findings.readings_frozen = true",
+    25: 'labels.room = "B"',
+    26: 'labels.room = "B"',
+    27: "findings.readings_frozen = true",
     23: "findings.air_warming = true\n" + NO_HEAT,
     10: 'labels.room = "A"',
     5: 'alarms = { filter_clogged = "critical", heater_fault = false }',
@@ -57,7 +67,7 @@ FIRING = {
     ("group_no_spare", "last", "warning"), ("group_short", "short", "critical"),
     ("bus_silent", "cut", "critical"), ("bus_down", "unplugged", "critical"), ("bus_noisy", "noisy", "warning"),
     ("bus_overloaded", "slow", "warning"), ("second_master", "shared", "warning"),
-    ("air_warming", "u23", "warning"), ("weak_unit", "u25", "warning"), ("readings_frozen", "u2", "warning"),
+    ("air_warming", "u23", "warning"), ("weak_unit", "u25", "warning"), ("readings_frozen", "u27", "warning"),
     ("master_stopped", "heard", "critical"), ("reload_failed", "", "warning"),
 }
 # These pass after a while, so they come last.
@@ -92,9 +102,9 @@ def on_page(exporter):
     return {one["id"]: one["data-finding"] for one in marked if "data-finding" in one and one["data-state"] == "firing"}
 
 
-def in_alertmanager(alertmanager):
-    """The alerts that are not inhibited. One that is no finding goes by its own name."""
-    alerts = [alert["labels"] for alert in alertmanager.alerts() if alert["status"]["state"] == "active"]
+def in_alertmanager(alertmanager, states=("active",)):
+    """An inhibited alert is `suppressed`. One that is no finding goes by its own name."""
+    alerts = [alert["labels"] for alert in alertmanager.alerts() if alert["status"]["state"] in states]
     return sorted(told({**labels, "finding": KINDS.get(labels["alertname"], labels["alertname"])})
                   for labels in alerts if labels["severity"] in ("critical", "warning"))
 
@@ -151,17 +161,18 @@ def quiet(exporter, path):
 
 
 def start_lines(rig):
-    """Gives the simulators and the exporter's configuration. A request of the other master's is only heard on wires."""
+    """Gives the simulators, a configuration of the first bus, and one of all. A converting gateway hides a master."""
     lines = {bus: rig.simulator({unit: COMPRESSOR if unit in (12, 22) else ROW for unit in units}, "--baud=115200",
                                 port="rtu+tcp://127.0.0.1:0" if bus in ("shared", "heard") else "tcp://127.0.0.1:0")
              for bus, (units, _, _) in BUSES.items()}
     lines["heard"]("master interval 500ms")
     lines["heard"]("master on")
-    config = 'interval = "15s"\ntimeout = "20s"\nfindings = { readings_frozen = false, air_warming = false }\n'
-    config += "".join(line.bus(name, BUSES[name][1], DEVICE_KEYS) for name, line in lines.items())
-    config += "".join(f'[[group]]\nname = "{name}"\ndevices = ["u{one}", "u{other}"]\nmin_running = 1\n'
-                      for name, (one, other) in GROUPS.items())
-    return lines, config + rig.writes() + 'may = ["write", "suppress"]'
+    top = f'interval = "15s"\ntimeout = "20s"\n{ONLY_WHERE_WANTED}\n'
+    buses = [line.bus(name, BUSES[name][1], DEVICE_KEYS) for name, line in lines.items()]
+    groups = [f'[[group]]\nname = "{name}"\ndevices = ["u{one}", "u{other}"]\nmin_running = 1\n'
+              for name, (one, other) in GROUPS.items()]
+    writes = rig.writes() + 'may = ["write", "suppress"]'
+    return lines, top + buses[0] + writes, top + "".join(buses + groups) + writes
 
 
 def test_every_kind_of_the_table_is_raised():
@@ -172,12 +183,14 @@ def test_every_kind_of_the_table_is_raised():
 def test_the_api_the_status_page_alertmanager_and_zabbix_show_the_same_findings(rig):
     zabbix = Zabbix(rig)
     zabbix.import_files((ROOT / "alerts/zabbix").glob("*.yaml"))
-    lines, config = start_lines(rig)
+    lines, first_bus, config = start_lines(rig)
     clock = Clock(rig.folder / "clock", SPEED)
-    exporter = rig.exporter(config, f"--storage.path={rig.folder / 'storage'}", env=clock.env,
+    exporter = rig.exporter(first_bus, f"--storage.path={rig.folder / 'storage'}", env=clock.env,
                             listen=f"127.0.0.1:{free_port()}")
     exporter.wait_until_read()
     take_turns(lines["turns"], clock, exporter)
+    assert exporter.reload(config)
+    exporter.wait_until_read()
     alertmanager = start_alertmanager(rig)
     start_prometheus(rig, alertmanager, exporter, maps=[ROW, COMPRESSOR])
     host = ExporterHost(zabbix, "hall", {"URL": exporter.url, "INTERVAL": "5s", "DISCOVERY.INTERVAL": "10s"})
@@ -189,8 +202,8 @@ def test_the_api_the_status_page_alertmanager_and_zabbix_show_the_same_findings(
             lines[bus](command)
     assert not exporter.reload("nonsense")
     exporter.wait_for_value(0, "cooling_device_up", device="u11")
-    lines["sound"]("stop 11")
-    lines["sound"]("resume 11")
+    lines["blackout"]("stop 11")
+    lines["blackout"]("resume 11")
     quiet(exporter, "devices/u13/maintenance")
     wait_for(lambda: "alarm.u14.fan_fault" in in_api(exporter))
     quiet(exporter, "findings/alarm.u14.fan_fault/shelf")
@@ -217,4 +230,5 @@ def test_the_api_the_status_page_alertmanager_and_zabbix_show_the_same_findings(
     comes_to(lambda: set(in_alertmanager(alertmanager)) - set(wanted), {("CoolingExporterDown", "", "critical")})
     comes_to(lambda: set(in_zabbix(zabbix)) - set(wanted),
              {("The exporter does not answer, so its units are not watched", "", "critical")})
-    assert set(wanted) <= set(in_zabbix(zabbix)) & set(in_alertmanager(alertmanager))
+    assert set(wanted) - set(in_zabbix(zabbix)) == set()
+    assert set(wanted) - set(in_alertmanager(alertmanager, ("active", "suppressed"))) == set()

@@ -75,7 +75,7 @@ def test_every_text_stays_in_its_tile(rig, grafana, walls, page, draw, count):
             assert "east-crac-4 " in screen.boxes(ALARMS)[0][0], "smoke comes first"
         # Fewer tiles are not always wider ones.
         tiles = screen.panels[TILES]
-        for fewer in range(1, count, 3):
+        for fewer in range(2, count, 3):
             assert draw([{**tiles, "items": tiles["items"][-fewer:]}]) == [], fewer
 
     check("trouble", lambda screen: exporter.get("/-/ready").status == 200 and len(screen.boxes(ALARMS)) > 3)

@@ -135,13 +135,14 @@ def test_graphs_draw_the_thresholds_in_the_units_of_their_points(room):
 
 
 def test_each_tile_leads_to_its_units_dashboard(room):
-    wall = room.show(room.en / "fleet/wall.json")
+    # Half a minute after a time, the wall says that it is past.
+    wall = room.show(room.en / "fleet/wall.json", end=None)
     files = {json.loads(path.read_text())["uid"]: path for path in room.en.glob("*.json")}
     assert len(wall.boxes(TILES)) == 11
     for index in (0, 8, 9):
         uid, variables = wall.link(TILES, index)
         assert uid == "cooling-map-" + room.simulator.units[index + 1]
-        assert room.show(files[uid], **variables).boxes(0) == [wall.boxes(TILES)[index]]
+        assert room.show(files[uid], end=wall.end, **variables).boxes(0) == [wall.boxes(TILES)[index]]
 
 
 def test_sections_come_in_a_technicians_order_and_air_shares_a_graph_with_its_setpoint(room):

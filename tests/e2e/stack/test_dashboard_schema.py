@@ -27,7 +27,7 @@ FAULTS = [
     ('"sortBy"', '"sortedBy"', "unknown transformation"),
     ('"byName"', '"byTitle"', "unknown matcher"),
     ('"custom.lineStyle"', '"custom.lineType"', "custom.lineType"),
-    ("$device", "$unit", "unknown variable unit"),
+    ("${device:", "${unit:", "unknown variable unit"),
     ('"uid":"${datasource}"', '"uid":"abc"', "a fixed data source"),
     ('"refId": "B"', '"refId": "A"', "two queries of one refId"),
     ('"id": 3,', '"id": 2,', "a repeated id"),

@@ -118,8 +118,8 @@ def test_maintenance_and_a_shelved_finding_are_calm_and_never_fine_and_smoke_sti
         assert exporter.get(f"/api/v1/{path}", method="PUT", headers={"Authorization": f"Bearer {TOKEN}"},
                             body=json.dumps({"reason": "test", "duration": "1h"})).status == 200
     shows = watcher(grafana, rig.prometheus(exporter))
-    away, clogged = ("u1 maintenance", "--.- °C", TEAL), ("u3 WARNING", "29.5 °C", AMBER)
-    screen = shows(away, ("u2 maintenance", "29.5 °C", TEAL), clogged)
+    away, clogged = ("u1 maint.", "--.- °C", TEAL), ("u3 WARNING", "29.5 °C", AMBER)
+    screen = shows(away, ("u2 maint.", "29.5 °C", TEAL), clogged)
     assert screen.boxes(ALARMS) == [("u1", "MAINTENANCE", TEAL), ("u2", "MAINTENANCE", TEAL),
                                     ("u3: Filter clogged", "SHELVED", TEAL)]
     assert [screen.boxes(index)[0][1:] for index in (LOST, WARNINGS, TENDED, SHELVED)] == [

@@ -46,6 +46,11 @@ def test_an_alarm_in_doubt_is_marked_with_the_cells_words(points, rows, words):
     assert words in assumed and "polarity" in assumed
 
 
+def test_codes_go_on_in_the_rows_below(points):
+    found = points([ALARMS, ["Unit state", 40001, "1=Off"], ["", "", "2=On"], ["Unit state", 40001, "3=Standby"]])
+    assert (found["running"]["on"], found["running"]["off"], marked(found)) == (2, [1, 3], [])
+
+
 def test_a_label_may_stand_before_its_code(attempt):
     found = attempt([ALARMS, ["机组状态", 40001, "开机：1，关机：0，除霜：2"]]).stdout
     assert 'on = { code = 1, zh = "开机" }' in found

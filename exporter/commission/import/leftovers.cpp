@@ -89,7 +89,7 @@ class Row {
     const auto& said = *cell.said;
     if (cell.is_shared()) return draft_.is_number() && !draft_.factor && (!said.scales.empty() || said.has(Cue::scale));
     if (unread != nullptr) return is_telling_unread(cell, *unread);
-    if (said.codes_unsure) return true;
+    if (said.unsure) return true;
     const auto role = role_of(cell.column->meaning);
     if (role == Role::title) return is_telling_title(said);
     if (cell.is("active"))

@@ -12,6 +12,8 @@ namespace {
 using modbus::Table;
 using Sense = Scale::Sense;
 
+constexpr std::size_t most_left_over = 200;
+
 constexpr unsigned in(Role role) { return 1U << static_cast<unsigned>(role); }
 constexpr unsigned in_prose = in(Role::title) | in(Role::remark);
 constexpr unsigned with_scales = in_prose | in(Role::unit) | in(Role::type) | in(Role::scale);
@@ -255,7 +257,7 @@ Statement read_statement(std::string text, Role role) {
   if (role != Role::scale && role != Role::function) {
     auto list = find_codes(rest, role == Role::title);
     said.codes = std::move(list.labelled);
-    said.codes_unsure = list.unsure;
+    said.unsure = list.unsure;
     rest = std::move(list.rest);
   }
   // "03,04" is two functions, and no fraction.
@@ -272,6 +274,11 @@ Statement read_statement(std::string text, Role role) {
       said.rest.push_back(token);
     note_cues(said, found, token);
     ++at;
+  }
+  if (said.rest.size() > most_left_over) {
+    said.rest.resize(most_left_over);
+    said.rest.shrink_to_fit();
+    said.unsure = true;
   }
   return said;
 }

@@ -42,13 +42,13 @@ struct Statement {
   std::string_view unit;
   std::vector<text::Range> ranges;  // a default is one without width
   Labelled codes;
-  bool codes_unsure = false;
+  bool unsure = false;                 // of the codes, or because more is left over than is kept
   std::optional<std::int64_t> active;  // the value that means raised or on
 
   Tokens rest;  // without punctuation
   std::vector<std::pair<Cue, std::string>> cues;
 
-  bool is_whole() const { return rest.empty() && !codes_unsure && !type.contradicts_itself; }
+  bool is_whole() const { return rest.empty() && !unsure && !type.contradicts_itself; }
   bool has(Cue cue) const;
 };
 

@@ -60,6 +60,7 @@ class TableReader {
         take_row(row, texts);
       }
     }
+    finish_the_last();
     // What stands below the last row, or on a sheet without a table, is a note.
     if (in_stray_rows_) keep_as_notes(section_notes_);
     return !columns_.empty();
@@ -149,6 +150,7 @@ class TableReader {
     auto entry = entry_of(row, texts);
     std::erase(texts, "");
     if (continues_the_last(entry, texts[0])) return add_to_the_last(entry);
+    finish_the_last();
     const bool alone =
         texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
     if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
@@ -190,11 +192,19 @@ class TableReader {
       });
       if (cell == last.cells.end()) {
         last.cells.push_back(listing_.cell(more.column, more.said->text));
-      } else if (cell->said->text.size() > text::longest_cell / 4) {
-        last.doubt = "The rows below it hold more codes than were read.";
       } else if (cell->said != more.said) {
-        *cell = listing_.cell(cell->column, cell->said->text + "; " + more.said->text);
+        continued_[static_cast<std::size_t>(cell - last.cells.begin())] += "; " + more.said->text;
       }
+    }
+  }
+
+  // A cell that went on over several rows is read once, when it is whole.
+  void finish_the_last() {
+    for (const auto& [index, more] : std::exchange(continued_, {})) {
+      auto& last = listing_.entries.back();
+      auto& cell = last.cells[index];
+      if (more.size() > text::longest_cell) last.doubt = "The rows below it hold more codes than were read.";
+      cell = listing_.cell(cell.column, cell.said->text + shortened(more, text::longest_cell));
     }
   }
 
@@ -254,7 +264,8 @@ class TableReader {
   Texts headings_;
   Texts upper_;  // the row above, if it has a heading for addresses and none for titles
   bool upper_listed_ = false;
-  std::string first_column_;  // of the row at hand
+  std::string first_column_;                      // of the row at hand
+  std::map<std::size_t, std::string> continued_;  // more text for cells of the last entry
   std::string section_;
   std::string doubt_;
   std::vector<Cell> section_notes_;

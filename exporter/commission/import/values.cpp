@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 #include "exporter/commission/import/draft.hpp"
 #include "exporter/commission/import/words.hpp"
@@ -74,9 +75,11 @@ void read_codes(Draft& draft) {
     draft.codes = cell.said->codes;
     draft.codes_cell = cell;
   }
+  std::set<std::int64_t> numbers;
+  for (const auto& code : draft.codes) numbers.insert(code.first);
   for (const auto& cell : draft.cells) {
     for (const auto& code : has_codes(cell) ? cell.said->codes : Labelled{}) {
-      if (std::ranges::count(draft.codes, code.first, &Labelled::value_type::first) == 0) draft.codes.push_back(code);
+      if (numbers.insert(code.first).second) draft.codes.push_back(code);
     }
   }
 }

@@ -1,1 +1,1 @@
-cooling_library(cooling_capture cooling_modbus cooling_text)
+cooling_library(cooling_capture cooling_modbus cooling_snmp cooling_text)

@@ -161,6 +161,7 @@ std::variant<std::uint64_t, std::string> encode(const Point& point, double value
 }
 
 std::string coding_text(const Point& point) {
+  if (!point.objects.empty()) return "integer";
   auto text = point.bits ? fmt::format("{} bits", width_in_bits(point)) : std::string(name(point.type));
   if (point.encoding != Encoding::binary) text += fmt::format(" as {}", name(point.encoding));
   if (point.high)

@@ -54,7 +54,8 @@ bool is_impossible(const Point& point, std::uint64_t bits, const Sample& sample)
 }
 
 Text why_left_out(const Point& point, std::uint64_t bits) {
-  const auto raw = fmt::format("0x{:0{}X}", bits, width_in_bits(point) / 4);
+  const auto raw = point.objects.empty() ? fmt::format("0x{:0{}X}", bits, width_in_bits(point) / 4)
+                                         : number_text(raw_number(point, bits));
   if (is_no_reading(point, bits) || is_marker(point, bits)) {
     return {raw + " marks no reading: the probe is probably absent or broken",
             raw + " 表示无读数：探头可能未安装或已损坏"};

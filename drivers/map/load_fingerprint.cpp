@@ -4,6 +4,7 @@
 
 #include "drivers/map/layout.hpp"
 #include "drivers/map/load_dialect.hpp"
+#include "drivers/map/load_objects.hpp"
 
 namespace cooling::map {
 namespace {
@@ -99,10 +100,16 @@ class Loader {
 
 }  // namespace
 
-Fingerprint load_fingerprint(const text::Value& table, const Map& map, const std::string& file) {
+Fingerprint load_fingerprint(const text::Value& table, Map& map, const std::string& file) {
   if (!table) return {};
   text::Fields fields(table, "[fingerprint]");
   const Loader loader(map, file);
+  if (map.agent) {
+    load_agent_fingerprint(fields, *map.agent);
+    return {.answers = loader.answers(fields["answers"]),
+            .values = loader.marks(fields["values"]),
+            .by_hand = fields["by_hand"].boolean().value_or(false)};
+  }
   return {loader.answers(fields["answers"]),      loader.marks(fields["values"]),
           loader.marks(fields["hints"]),          loader.refuses(fields["refuses"]),
           Loader::constants(fields["constants"]), loader.point(fields["own_address"]),

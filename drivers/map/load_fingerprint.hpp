@@ -6,6 +6,6 @@
 namespace cooling::map {
 
 // The map's points are loaded. `file` is the map's own: what it inherits may name points that it has dropped.
-Fingerprint load_fingerprint(const text::Value& table, const Map& map, const std::string& file);
+Fingerprint load_fingerprint(const text::Value& table, Map& map, const std::string& file);
 
 }  // namespace cooling::map

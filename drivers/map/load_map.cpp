@@ -7,6 +7,7 @@
 #include "drivers/map/codec.hpp"
 #include "drivers/map/load_dialect.hpp"
 #include "drivers/map/load_fingerprint.hpp"
+#include "drivers/map/load_objects.hpp"
 #include "drivers/map/load_point.hpp"
 #include "drivers/map/load_thresholds.hpp"
 #include "drivers/map/overlap.hpp"
@@ -72,7 +73,8 @@ void check_codes(const text::Value& entry, const Point& point, const Map& map) {
   check(map.points[confirm.point], confirm.codes.off);
 }
 
-void load_points(const text::Value& table, const StateTables& states, Map& map) {
+void load_points(const text::Value& table, const StateTables& states, const std::optional<text::Value>& down_if,
+                 Map& map) {
   const auto entries = table.entries();
   if (entries.empty() || entries.size() > most_points) {
     table.reject(fmt::format("a map has from 1 to {} points, and this one has {}", most_points, entries.size()));
@@ -85,8 +87,10 @@ void load_points(const text::Value& table, const StateTables& states, Map& map) 
   if (context.state_count > most_states_in_all) {
     table.reject(fmt::format("the points have more states than the limit of {} in all", most_states_in_all));
   }
+  if (down_if) map.agent->down_if = context.mention(*down_if);
   check_mentions(map, context.mentions);
   for (std::size_t i = 0; i < entries.size(); ++i) check_codes(entries[i], map.points[i], map);
+  if (map.agent) return;
   for (const auto& overlap : find_overlaps(map)) entries[overlap.point].reject_key(overlap.message);
   if (std::ranges::all_of(map.points, &Point::write_only)) table.reject("a map needs a point that can be read");
 }
@@ -111,10 +115,15 @@ std::optional<Map> load_map(const std::string& name, const text::Node& tree, tex
     map.evidence = fields["evidence"].keyword<Evidence>(evidence_names).value_or(map.evidence);
     map.equipment = fields["equipment"].keyword<Equipment>(equipment_names).value_or(map.equipment);
     for (const auto& note : fields["notes"].items()) map.notes.push_back(note.text().value_or(""));
-    map.dialect = load_dialect(fields.require("dialect"));
+    std::optional<text::Value> down_if;
+    if (fields["protocol"].keyword<int>(std::array{"modbus", "snmp"}) == 1) {
+      map.agent = load_agent_dialect(fields["dialect"], down_if);
+    } else {
+      map.dialect = load_dialect(fields.require("dialect"));
+    }
     StateTables states;
     for (const auto& table : fields["states"].entries()) states[table.node().key] = load_state_table(table);
-    load_points(fields.require("points"), states, map);
+    load_points(fields.require("points"), states, down_if, map);
     load_default_thresholds(fields["thresholds"], *tree.file, map);
     map.fingerprint = load_fingerprint(fields["fingerprint"], map, *tree.file);
   }

@@ -7,6 +7,7 @@
 #include "drivers/map/codec.hpp"
 #include "drivers/map/layout.hpp"
 #include "drivers/map/load_dialect.hpp"
+#include "drivers/map/load_objects.hpp"
 #include "drivers/map/load_place.hpp"
 #include "drivers/map/load_write_rule.hpp"
 #include "drivers/map/vocabulary.hpp"
@@ -159,6 +160,9 @@ void excuse_keys(text::Fields& fields) {
         "fields",   "bcd",      "bits",    "encoding", "high",    "stops_cooling"}) {
     fields[key];
   }
+  for (const auto* key :
+       {"oid", "row", "rows", "count", "except", "divisor_column", "scale_column", "fallback", "optional"})
+    fields[key];
 }
 
 }  // namespace
@@ -208,7 +212,12 @@ Point load_point(const text::Value& entry, PointContext& context) {
   }
   point.kind = *kind;
   complete_title(fields, point);
-  load_place(fields, point, context.map.dialect);
+  if (context.map.agent) {
+    load_objects(fields, point, *context.map.agent);
+  } else {
+    fields["oid"].reject("an oid needs protocol = \"snmp\" at the top of the map");
+    load_place(fields, point, context.map.dialect);
+  }
   if (point.is_number()) load_scale(fields, point);
   if (point.kind == Kind::state) load_states(entry, fields, point, context);
   if (point.kind == Kind::alarm) load_alarm(fields, point);
@@ -222,7 +231,7 @@ Point load_point(const text::Value& entry, PointContext& context) {
     load_validity(fields, point, context);
     load_typical(fields["typical"], point);
   }
-  load_use(fields, point, context);
+  if (!context.map.agent) load_use(fields, point, context);
   return point;
 }
 

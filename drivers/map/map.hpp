@@ -1,8 +1,10 @@
-// A vendor map: one controller model's points and its dialect of Modbus. docs/map-format.md describes each field.
+// A vendor map: one controller model's points and its dialect of Modbus or SNMP. docs/map-format.md describes each
+// field.
 #pragma once
 
 #include <map>
 
+#include "drivers/map/objects.hpp"
 #include "drivers/map/unit.hpp"
 #include "drivers/modbus/line.hpp"
 #include "drivers/text/toml_fields.hpp"
@@ -181,6 +183,9 @@ struct Point {
   std::optional<double> typical;  // in the terms of `Sample::value`
   Role role = Role::none;
   std::string channel;  // "2" for `flow_2`, if the map has a `running_2`
+  // Only with SNMP, where `location` has nothing but a spelling.
+  std::vector<Object> objects;  // the first that the agent has counts
+  bool optional = false;        // a unit that lacks it is not blind for that
 
   bool is_number() const { return kind == Kind::measurement || kind == Kind::setting; }
   bool is_boolean() const { return kind == Kind::status || kind == Kind::alarm || kind == Kind::command; }
@@ -262,7 +267,8 @@ struct Map {
   Equipment equipment = Equipment::room;
   std::vector<std::string> notes;
   Dialect dialect;
-  std::vector<Point> points;  // in the file's order, a parent's first
+  std::optional<AgentDialect> agent;  // in place of that, where the protocol is SNMP
+  std::vector<Point> points;          // in the file's order, a parent's first
   Fingerprint fingerprint;
   std::map<std::string, std::size_t, std::less<>> index;
   std::size_t digest = 0;  // of its text and its ancestors', so that a reload can tell a change

@@ -20,7 +20,8 @@ std::string Port::text() const {
 }
 
 std::variant<Port, std::string> parse_port(std::string_view text, bool listening) {
-  constexpr std::string_view forms = "write a path such as /dev/ttyUSB0, tcp://HOST:502 or rtu+tcp://HOST:4001";
+  constexpr std::string_view forms =
+      "write a path such as /dev/ttyUSB0, tcp://HOST:502, rtu+tcp://HOST:4001 or snmp://HOST";
   const auto scheme_end = text.find("://");
   if (scheme_end == std::string_view::npos) {
     if (text.find('/') == std::string_view::npos || text.find('\0') != std::string_view::npos) {

@@ -34,6 +34,11 @@ modbus::Port Simulator::port() const {
   return endpoint_.port();
 }
 
+void Simulator::visit(const std::function<void(Line&)>& function) {
+  const std::lock_guard lock(mutex_);
+  function(*line_);
+}
+
 std::string Simulator::command(std::string_view text) {
   std::vector<std::string> words;
   std::istringstream stream{std::string(text)};

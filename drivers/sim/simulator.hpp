@@ -17,6 +17,8 @@ class Simulator {
   modbus::Port port() const;
   // Takes one line of text. The answer is one line too, and begins with "error: " for a command that is wrong.
   std::string command(std::string_view text);
+  // Calls the function while nothing else uses the line.
+  void visit(const std::function<void(Line&)>& function);
 
  private:
   void serve_master(bool has_spoken, bool is_calling, TimePoint now);

@@ -22,10 +22,11 @@ struct DeviceSettings {
   Pace pace;
   unsigned max_gap = 0;
   std::vector<std::size_t> accepted_alarms;  // that another master need not ask for
+  snmp::Oid agent_address;                   // in place of `address`, behind an SNMP agent
 
   bool is_same_unit(const DeviceSettings& other) const {
-    return name == other.name && address == other.address && map->name == other.map->name &&
-           map->digest == other.map->digest;
+    return name == other.name && address == other.address && agent_address == other.agent_address &&
+           map->name == other.map->name && map->digest == other.map->digest;
   }
   bool operator==(const DeviceSettings& other) const {
     return is_same_unit(other) && pace == other.pace && max_gap == other.max_gap &&

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "drivers/map/hazards.hpp"
+#include "exporter/cli/assumed_points.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/config/bus_load.hpp"
 #include "exporter/config/load_config.hpp"
@@ -21,15 +23,21 @@ std::string labels_text(const config::Labels& labels) {
   return text;
 }
 
+std::string link_text(const config::Bus& bus) {
+  const auto& settings = bus.settings;
+  const auto& line = settings.master.line;
+  if (bus.agent)
+    return fmt::format("version {}", snmp::version_names.at(static_cast<std::size_t>(bus.agent->credentials.version)));
+  return fmt::format(
+      "{} baud 8{}{}, {}", line.baud, "NEO"[static_cast<int>(line.parity)], line.stop_bits,
+      settings.listen_only ? "listening only" : fmt::format("about {:.0f} % busy", config::bus_load(settings) * 100));
+}
+
 void print_summary(const config::Config& config) {
   auto device = config.devices.begin();
   for (const auto& bus : config.buses) {
     const auto& settings = bus.settings;
-    const auto& line = settings.master.line;
-    fmt::print(
-        "bus {} on {}, {} baud 8{}{}, {}\n", in_quotes(settings.name), settings.port.text(), line.baud,
-        "NEO"[static_cast<int>(line.parity)], line.stop_bits,
-        settings.listen_only ? "listening only" : fmt::format("about {:.0f} % busy", config::bus_load(settings) * 100));
+    fmt::print("bus {} on {}, {}\n", in_quotes(settings.name), bus.port_text(), link_text(bus));
     for (const auto& polled : settings.devices) {
       auto more = labels_text(device->labels);
       for (const auto& entry : device->writable)
@@ -37,8 +45,9 @@ void print_summary(const config::Config& config) {
       if (device->may_stop) more += ", may stop unnoticed";
       if (const auto accepted = polled.accepted_alarms.size())
         more += fmt::format(", up to {} alarms may go unwatched", accepted);
-      fmt::print("  {:3} {}: {} {}{}\n", polled.address, in_quotes(polled.name), polled.map->name,
+      fmt::print("  {:>3} {}: {} {}{}\n", device->address_text(), in_quotes(polled.name), polled.map->name,
                  settings.listen_only ? "as overheard" : "every " + text::duration_text(polled.pace.interval), more);
+      if (const auto notice = unwatched_hazards(*polled.map)) fmt::print("      {}\n", notice->en);
       ++device;
     }
   }
@@ -110,6 +119,7 @@ int run_check(const Files& files) {
     print_changed_findings(*config);
     print_unwatched(*config);
   }
+  print_assumed_points(config, files.maps_folder);
   fmt::print("ok\n");
   return 0;
 }

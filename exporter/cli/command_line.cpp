@@ -152,10 +152,28 @@ void add_maps(CLI::App& app, Action& action) {
   add_maps_folder(command, options.maps_folder);
 }
 
+void add_snmp(CLI::App& app, ConnectionOptions& options) {
+  constexpr std::array<std::array<const char*, 4>, 8> flags{{
+      {"--snmp.version", "version", "1|2c|3", "The version of SNMP; 2c by default"},
+      {"--snmp.community-file", "community_file", "FILE", "Holds the community; public by default"},
+      {"--snmp.user", "user", "NAME", "The user, with version 3"},
+      {"--snmp.context", "context", "NAME", "The context, with version 3"},
+      {"--snmp.auth", "auth", "HASH", "md5, sha, sha224, sha256, sha384 or sha512"},
+      {"--snmp.auth-password-file", "auth_password_file", "FILE", "Holds the password of --snmp.auth"},
+      {"--snmp.privacy", "privacy", "CIPHER", "aes, aes192 or aes256"},
+      {"--snmp.privacy-password-file", "privacy_password_file", "FILE", "Holds the password of --snmp.privacy"},
+  }};
+  for (const auto& flag : flags) {
+    const auto set = [&options, key = flag[1]](const std::string& text) { options.snmp[key] = text; };
+    app.add_option_function<std::string>(flag[0], set, flag[3])->type_name(flag[2]);
+  }
+}
+
 void add_connection(CLI::App& app, ConnectionOptions& options, const char* default_timeout) {
-  app.add_option("--port", options.port, "A serial port, tcp://HOST:PORT or rtu+tcp://HOST:PORT")
+  app.add_option("--port", options.port, "A serial port, tcp://HOST:PORT, rtu+tcp://HOST:PORT or snmp://HOST")
       ->type_name("PORT")
       ->required();
+  add_snmp(app, options);
   add_line(app, options.line);
   app.add_flag("--rs485", options.line.rs485, "Use the kernel's RS-485 mode; USB adapters need none");
   add_duration(app, "--timeout", options.timeout, "A unit's time to start answering");
@@ -192,9 +210,9 @@ void add_read(CLI::App& app, Action& action) {
   auto [command, options] =
       add_command(app, action, "read", "Show one unit's values, or its raw registers; never writes", run_read);
   add_connection(command, options.connection, "500ms, or 2s on tcp://");
-  command.add_option("--address", options.address, "The unit's address; on tcp:// also 0")
+  command.add_option("--address", options.address, "The unit's address; on tcp:// also 0; on snmp:// as scan lists it")
       ->type_name("1-255")
-      ->capture_default_str();
+      ->default_str("1");
   auto* map = command.add_option("--map", options.map, "The unit's map")->type_name("MAP");
   auto* raw =
       command.add_option("--registers", options.raw.registers, "Without a map: such as 0-15,0x20 or 40001-40010")

@@ -19,6 +19,7 @@ std::atomic<bool> signalled = false;
 }  // namespace
 
 modbus::Port port_of(const ConnectionOptions& options) {
+  if (!options.snmp.empty()) throw UsageError("the --snmp flags are for --port snmp://HOST");
   auto parsed = modbus::parse_port(options.port);
   if (const auto* cause = std::get_if<std::string>(&parsed)) throw UsageError("--port: " + *cause);
   auto& port = std::get<modbus::Port>(parsed);

@@ -19,6 +19,7 @@ struct ConnectionOptions {
   std::optional<Duration> duration;  // of that
   bool ignore_mbap_ids = false;
   bool trace = false;
+  std::map<std::string, std::string> snmp;  // by the keys of a bus's `snmp`
 };
 
 // Throws `UsageError` for options that do not fit together. A serial port's path is made absolute.

@@ -9,7 +9,7 @@ namespace cooling::cli {
 namespace {
 
 Rows point_rows(const map::Map& map) {
-  Rows rows{{"REGISTER", "POINT", "KIND", "UNIT", "WRITE", "TITLE", "名称"}};
+  Rows rows{{map.agent ? "OID" : "REGISTER", "POINT", "KIND", "UNIT", "WRITE", "TITLE", "名称"}};
   for (const auto& point : map.points) {
     rows.push_back({point.place(), point.name, std::string(name(point.kind)), point.unit.symbol,
                     point.write && !point.write->is_protected ? "yes" : "", point.title.en, point.title.zh});

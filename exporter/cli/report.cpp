@@ -37,4 +37,10 @@ std::shared_ptr<const map::Map> find_map(map::Catalog& catalog, const std::strin
   return map;
 }
 
+std::shared_ptr<const map::Map> find_modbus_map(map::Catalog& catalog, const std::string& name) {
+  auto map = find_map(catalog, name);
+  if (map->agent) throw UsageError(fmt::format("{} is an SNMP map, so it needs --port snmp://HOST", name));
+  return map;
+}
+
 }  // namespace cooling::cli

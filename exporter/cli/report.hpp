@@ -21,5 +21,6 @@ bool print_problems(const text::Problems& problems);
 // These throw, after printing the maps' problems.
 map::Catalog open_catalog(const std::string& maps_folder);
 std::shared_ptr<const map::Map> find_map(map::Catalog& catalog, const std::string& name);
+std::shared_ptr<const map::Map> find_modbus_map(map::Catalog& catalog, const std::string& name);
 
 }  // namespace cooling::cli

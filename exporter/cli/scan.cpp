@@ -6,6 +6,7 @@
 #include "drivers/modbus/port_holders.hpp"
 #include "drivers/text/text_file.hpp"
 #include "exporter/cli/address_list.hpp"
+#include "exporter/cli/agent/agent_commands.hpp"
 #include "exporter/cli/listening.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/signals.hpp"
@@ -164,17 +165,19 @@ int scan_by_listening(const ScanOptions& options, const commission::Maps& maps, 
 }  // namespace
 
 int run_scan(const ScanOptions& options) {
+  if (options.name.empty() || options.name.size() > longest_bus_name || !text::code_points(options.name))
+    throw UsageError(fmt::format("--name is from 1 to {} bytes of UTF-8", longest_bus_name));
+  if (snmp::names_agent(options.connection.port)) return run_agent_scan(options);
   const auto port = port_of(options.connection);
   commission::ScanPlan plan{parse_addresses(options.addresses, port.transport == Transport::tcp)};
   // A unit with Modbus TCP of its own may answer at no other id.
   if (port.transport == Transport::tcp && options.addresses == usual_addresses) plan.fallback = {255, 0};
   if (options.try_settings && port.transport != Transport::serial)
     throw UsageError("--try-settings is for a serial port; a gateway's baud rate is set on the gateway");
-  if (options.name.empty() || options.name.size() > longest_bus_name || !text::code_points(options.name))
-    throw UsageError(fmt::format("--name is from 1 to {} bytes of UTF-8", longest_bus_name));
   auto catalog = open_catalog(options.maps_folder);
   commission::Maps maps;
   for (const auto& name : catalog.names()) maps.push_back(find_map(catalog, name));
+  std::erase_if(maps, [](const auto& map) { return map->agent.has_value(); });
   // A gateway reports a missing unit after a timeout of its own, so ours must be longer.
   const auto timeout = options.connection.timeout.value_or(port.transport == Transport::tcp ? 1s : 300ms);
 

@@ -6,6 +6,7 @@
 
 #include "drivers/sim/gateway_commands.hpp"
 #include "exporter/cli/address_list.hpp"
+#include "exporter/cli/agent/agent_commands.hpp"
 #include "exporter/cli/console.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/signals.hpp"
@@ -28,7 +29,7 @@ void add_units(sim::Line& line, const SimulateOptions& options) {
   for (const auto& unit : options.units) {
     const auto equals = unit.find('=');
     if (equals == std::string::npos) throw UsageError(fmt::format("--unit {}: write ADDRESS=MAP", unit));
-    const auto map = find_map(catalog, unit.substr(equals + 1));
+    const auto map = find_modbus_map(catalog, unit.substr(equals + 1));
     const auto list = unit.substr(0, equals);
     for (const auto address :
          list == "0" && options.port.starts_with("tcp:") ? std::vector<std::uint8_t>{0} : parse_addresses(list))
@@ -77,6 +78,7 @@ void log_requests(sim::Line& line, const std::string& path) {
 
 int run_simulate(const SimulateOptions& options) {
   hold_signals();
+  if (snmp::names_agent(options.port)) return run_agent_simulate(options);
   const auto port = listening_port(options.port);
   if (options.units.empty() && options.replay.empty()) throw UsageError("give --unit ADDRESS=MAP or --replay FILE");
   if (options.master && port.transport == modbus::Transport::tcp)

@@ -25,6 +25,7 @@ struct UnitReading {
   std::vector<PointReading> points;  // in the map's order
   std::vector<Block> blocks;
   std::optional<std::size_t> compared;  // how many points `verify` read both ways
+  modbus::Fault agent_fault;            // why a unit that is read over SNMP, in no blocks, is down
 };
 
 // `readings` are of the same map. Between calls they keep only the unit's last clock time, which shows whether a clock

@@ -1,1 +1,1 @@
-cooling_library(cooling_config cooling_bus)
+cooling_library(cooling_config cooling_bus cooling_agent)

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include "drivers/agent/settings.hpp"
 #include "drivers/bus/settings.hpp"
 #include "exporter/config/judging.hpp"
 
@@ -32,13 +33,20 @@ struct Device {
   std::vector<Threshold> thresholds;
   Judging judging;
   std::vector<std::size_t> groups;  // that it or a channel of it is in
-  bool may_stop = false;            // the site means it that nobody is told when it stops
+  snmp::Oid agent_address;          // in place of `address`, behind an SNMP agent
+
+  // Empty for the one unit of an SNMP agent.
+  std::string address_text() const { return map->agent ? snmp::oid_text(agent_address) : std::to_string(address); }
+  bool may_stop = false;  // the site means it that nobody is told when it stops
 };
 
 struct Bus {
-  bus::BusSettings settings;
+  bus::BusSettings settings;  // of an SNMP agent, only the name and the devices
   Labels labels;
   Judging judging;
+  std::optional<agent::Settings> agent;
+
+  std::string port_text() const { return agent ? agent->port.text() : settings.port.text(); }
 };
 
 struct Token {
@@ -98,8 +106,7 @@ struct Config {
 
   // What is known of a unit stays known while this stays the same.
   std::string identity(const Device& device) const {
-    return device.name + '\n' + buses[device.bus].settings.port.text() + '\n' + std::to_string(device.address) + '\n' +
-           device.map->name;
+    return device.name + '\n' + buses[device.bus].port_text() + '\n' + device.address_text() + '\n' + device.map->name;
   }
 
   const Device* find(std::string_view device) const {

@@ -9,6 +9,7 @@ struct Access {
   modbus::Transport transport = modbus::Transport::serial;
   bool gateway = true;  // false: a tcp:// port is the unit's own
   bool listen_only = false;
+  bool has_timeout = false;  // the bus or the site gives one
 };
 
 Access load_access(text::Fields& bus, const modbus::Port& port);

@@ -8,6 +8,7 @@
 #include "exporter/config/judging_scope.hpp"
 #include "exporter/config/labels.hpp"
 #include "exporter/config/load_access.hpp"
+#include "exporter/config/load_agent.hpp"
 #include "exporter/config/load_groups.hpp"
 #include "exporter/config/load_writes.hpp"
 #include "exporter/config/threshold_scope.hpp"
@@ -69,6 +70,7 @@ class Loader {
   Config load(const Value& root) {
     Fields fields(root, "the configuration");
     const auto pace = load_pace(fields, {});
+    has_timeout_ = static_cast<bool>(fields["timeout"]);
     ThresholdScope thresholds(fields["thresholds"], nullptr);
     JudgingScope judging(fields, JudgingScope::Level::site, nullptr);
     config_.judging = judging.judging();
@@ -107,6 +109,24 @@ class Loader {
     return port;
   }
 
+  Access load_link(Fields& fields, Bus& bus) {
+    const auto port = fields.require("port");
+    auto& settings = bus.settings;
+    if (port.is(text::Node::Type::string) && snmp::names_agent(port.node().text)) {
+      bus.agent = load_agent(fields, settings.name, folder_);
+      // One port may serve a unit for each community or context.
+      const auto& credentials = bus.agent->credentials;
+      ports_.claim(bus.port_text() + '\n' + credentials.community + '\n' + credentials.context, port, "this agent");
+      return {};
+    }
+    fields["snmp"].reject("snmp is for a port that begins with snmp://");
+    settings.port = load_port(port);
+    settings.master = load_line(fields, settings.port.transport);
+    auto access = load_access(fields, settings.port);
+    settings.listen_only = access.listen_only;
+    return access;
+  }
+
   void load_bus(const Value& table, const bus::Pace& inherited, ThresholdScope& site_thresholds,
                 JudgingScope& site_judging) {
     Fields fields(table, "[[bus]]");
@@ -115,10 +135,8 @@ class Loader {
     settings.name = fields.require("name").text(longest_name).value_or("");
     if (!settings.name.empty())
       bus_names_.claim(settings.name, fields["name"], fmt::format("the bus name \"{}\"", settings.name));
-    settings.port = load_port(fields.require("port"));
-    settings.master = load_line(fields, settings.port.transport);
-    const auto access = load_access(fields, settings.port);
-    settings.listen_only = access.listen_only;
+    auto access = load_link(fields, bus);
+    access.has_timeout = has_timeout_ || fields["timeout"];
     const auto pace = load_pace(fields, inherited);
     settings.master.timeout = pace.timeout;
     bus.labels = load_labels(fields["labels"], {});
@@ -135,7 +153,9 @@ class Loader {
     }
     judging.reject_unused();
     thresholds.reject_unused();
-    if (const auto load = bus_load(settings); load > 1) {
+    if (bus.agent) {
+      bus.agent->devices = settings.devices;
+    } else if (const auto load = bus_load(settings); load > 1) {
       table.problems().warning(
           table.node().place(),
           fmt::format("bus \"{}\" needs {:.0f} % of its time to keep its intervals, so its units will be polled in "
@@ -168,12 +188,19 @@ class Loader {
       device_names_.claim(device.name, fields["name"], fmt::format("the device name \"{}\"", device.name));
     if (device.name == "." || device.name == "..") fields["name"].reject("this name could not stand in a URL");
     device.map = load_map(fields.require("map"), bus.settings.master.line.baud);
-    if (const auto address = load_address(fields.require("address"), device.map.get(), access)) {
+    check_protocol(fields["map"], device.map, bus);
+    if (bus.agent) {
+      device.agent_address = load_agent_address(fields, device.map.get());
+      if (device.map)
+        addresses.claim(device.map->name + ' ' + device.address_text(), fields["map"], "this unit of the agent");
+    } else if (const auto address = load_address(fields.require("address"), device.map.get(), access)) {
       device.address = *address;
       addresses.claim(std::to_string(*address), fields["address"], fmt::format("address {} of this bus", *address));
     }
     device.labels = load_labels(fields["labels"], bus.labels);
-    const auto pace = load_pace(fields, inherited);
+    auto pace = load_pace(fields, inherited);
+    if (bus.agent && device.map && !access.has_timeout && !fields["timeout"])
+      pace.timeout = device.map->agent->timeout.value_or(agent::usual_timeout);
     const auto max_gap = static_cast<unsigned>(fields["max_gap"].integer(0, 2000).value_or(0));
     device.may_stop = fields["may_stop"].boolean().value_or(false);
     load_writable(fields["writable"], fields["limits"], device);
@@ -186,7 +213,8 @@ class Loader {
     judging.reject_unused();
     auto accepted = load_listening(fields, device.map.get(), access);
     if (device.map)
-      bus.settings.devices.push_back({device.name, device.address, device.map, pace, max_gap, std::move(accepted)});
+      bus.settings.devices.push_back(
+          {device.name, device.address, device.map, pace, max_gap, std::move(accepted), device.agent_address});
     writable_lists_.push_back(fields["writable"]);
     config_.device_index.emplace(device.name, config_.devices.size());
     config_.devices.push_back(std::move(device));
@@ -195,6 +223,7 @@ class Loader {
   std::filesystem::path folder_;
   map::Catalog& maps_;
   Config config_;
+  bool has_timeout_ = false;  // at the top
   std::vector<Value> writable_lists_;
   Uses bus_names_;
   Uses device_names_;

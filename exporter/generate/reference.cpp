@@ -5,6 +5,7 @@
 
 #include "drivers/map/codec.hpp"
 #include "drivers/map/family.hpp"
+#include "drivers/map/hazards.hpp"
 #include "drivers/map/planner.hpp"
 #include "exporter/generate/kinds_page.hpp"
 #include "exporter/health/needs.hpp"
@@ -58,6 +59,8 @@ std::string meaning(const map::Map& map, const Point& point) {
   for (const auto& gate : point.gates) {
     facts.push_back(fmt::format("left out while `{}` is {}", map.points[gate.point].name, gate.open_when ? 0 : 1));
   }
+  if (point.objects.size() > 1) facts.push_back("or else from " + snmp::oid_text(point.objects.back().oid));
+  if (point.optional) facts.emplace_back("a unit may lack it");
   if (!point.note.empty()) facts.push_back(markdown(point.note));
   if (!point.assumed.empty()) facts.push_back("**Assumed:** " + markdown(point.assumed));
   return fmt::format("{}", fmt::join(facts, "; "));
@@ -76,8 +79,8 @@ std::string writing(const map::Map& map, const Point& point) {
 }
 
 std::string point_row(const map::Map& map, const Point& point) {
-  return fmt::format("| {} | `{}` | {} | {} | {} | {} | {} |\n", point.place(), point.name, markdown(point.title.en),
-                     markdown(point.title.zh),
+  return fmt::format("| {} | `{}` | {} | {} | {} | {} | {} |\n", markdown(point.place()), point.name,
+                     markdown(point.title.en), markdown(point.title.zh),
                      point.write_only ? "none (write-only)" : fmt::format("`{}`", family_of(point).name),
                      meaning(map, point), writing(map, point));
 }
@@ -103,6 +106,19 @@ std::string impossible_findings(const map::Map& map) {
   return heading + (rows.empty() ? "None.\n" : "| finding | why |\n| --- | --- |\n" + rows);
 }
 
+std::string agent_facts(const map::Map& map) {
+  const auto& dialect = *map.agent;
+  std::vector<std::string> bases;
+  std::ranges::transform(dialect.bases, std::back_inserter(bases), snmp::oid_text);
+  std::string text = "- It is read over SNMP.";
+  if (!bases.front().empty()) text += fmt::format(" Each OID follows {}.", fmt::join(bases, " or "));
+  if (!dialect.address.empty())
+    text += fmt::format(" The unit's address, such as {}, follows each that does not end in 0.",
+                        snmp::oid_text(dialect.address));
+  if (const auto notice = unwatched_hazards(map)) text += fmt::format("\n- **{}**", notice->en);
+  return text + "\n";
+}
+
 std::string page(const map::Map& map) {
   auto text = fmt::format("# {}\n\n{} ({}). Generated from the map by `cooling_exporter generate`.\n\n",
                           markdown(map.name), markdown(map.title.en), markdown(map.title.zh));
@@ -119,12 +135,14 @@ std::string page(const map::Map& map) {
                       std::ranges::count_if(map.points, [](const Point& point) { return !point.assumed.empty(); }));
   if (map.shipped) text += "- Titles, severities and translations are model-labelled.\n";
   if (!map.dialect.bauds.empty()) text += fmt::format("- Baud rates: {}.\n", fmt::join(map.dialect.bauds, ", "));
+  if (map.agent) text += agent_facts(map);
   for (const auto& note : map.notes) text += fmt::format("- {}\n", markdown(note));
-  text +=
-      "\n## Points\n\n| register | point | title | 名称 | series | reading | writing |\n| --- | --- | --- | --- | --- "
-      "| --- | --- |\n";
+  text += fmt::format("\n## Points\n\n| {} | point | title | 名称 | series | reading | writing |\n",
+                      map.agent ? "OID [row]" : "register");
+  text += "| --- | --- | --- | --- | --- | --- | --- |\n";
   for (const auto& point : map.points) text += point_row(map, point);
-  return text + impossible_findings(map) + "\n## Reads\n\n" + reads_table(map);
+  text += impossible_findings(map);
+  return map.agent ? text : text + "\n## Reads\n\n" + reads_table(map);
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ PollingSeries::PollingSeries(const config::Config& config) : config_(config) {
   for (const auto& bus : config.buses) bus_labels_.push_back(label("bus", bus.settings.name) + own_labels(bus.labels));
   for (const auto& device : config.devices) {
     device_labels_.push_back(device_labels(config, device));
-    info_labels_.push_back(label("modbus_address", std::to_string(device.address)) +
+    info_labels_.push_back((device.map->agent ? "" : label("modbus_address", device.address_text())) +
                            label("map_equipment", name(device.map->equipment)));
   }
 }
@@ -54,9 +54,9 @@ void PollingSeries::append_devices(std::string& page, std::span<const Shown> sho
          [](const Shown& d, std::size_t) { return unix_time(d.snapshot->last_success); });
   family("cooling_device_unread_points", "Points that cannot be read, by kind.", kinds,
          [](const Shown& d, std::size_t i) { return d.snapshot->unread.at(i); });
-  family("cooling_requests_total", "Modbus requests tried.", plain,
+  family("cooling_requests_total", "Requests tried.", plain,
          [](const Shown& d, std::size_t) { return d.snapshot->requests; });
-  family("cooling_request_errors_total", "Modbus requests that failed, by reason.", reasons,
+  family("cooling_request_errors_total", "Requests that failed, by reason.", reasons,
          [](const Shown& d, std::size_t i) { return d.snapshot->count(modbus::failures.at(i)); });
   append_overheard_writes(page, shown);
   if (!config_.writes) return;

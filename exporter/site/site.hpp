@@ -1,7 +1,8 @@
 // A configuration at work: its buses with their workers. A reload makes a new site that shares the unchanged ones.
 #pragma once
 
-#include "drivers/bus/worker.hpp"
+#include "drivers/bus/request.hpp"
+#include "drivers/source/worker.hpp"
 #include "exporter/config/config.hpp"
 
 namespace prometheus {
@@ -25,10 +26,13 @@ class Site {
   void stop() const;
 
   const config::Config& config() const { return config_; }
-  bus::Worker& worker(std::size_t bus) const { return *buses_[bus].worker; }
+  const source::Worker& worker(std::size_t bus) const { return *buses_[bus].worker; }
+  // Only a Modbus bus takes requests. On any other they fail at once.
+  void post(std::size_t bus, bus::Request request) const;
+  void release_line(std::size_t bus) const;
   const prometheus::Histogram& latency(std::size_t bus) const { return *buses_[bus].latency; }
   // By bus.
-  std::vector<bus::BusSnapshot> snapshots() const;
+  std::vector<source::BusSnapshot> snapshots() const;
   // Equal in two sites if the snapshots of one's unit are good for the other's.
   std::string unit_key(const config::Device& device) const;
   bool is_ready() const;
@@ -37,12 +41,14 @@ class Site {
  private:
   struct Running {
     std::shared_ptr<prometheus::Histogram> latency;
-    std::shared_ptr<bus::Worker> worker;
+    std::shared_ptr<source::Worker> worker;
     bool inherited = false;
   };
   struct Earlier {
     std::shared_ptr<prometheus::Histogram> latency;
-    std::shared_ptr<bus::Worker> worker;
+    std::shared_ptr<source::Worker> worker;
+    std::string name;
+    std::string port;
     std::optional<TimePoint> ended;  // when a reload removed it
   };
   std::vector<Earlier> predecessors(const Site* previous);

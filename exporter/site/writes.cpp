@@ -181,13 +181,12 @@ void Writes::carry_out(action::Read& read, const Site& site) {
   const auto report = [this, ticket](bus::RequestResult result) {
     feed_sequencer([&] { sequencer_.read(ticket, reading_of(std::move(result))); });
   };
-  site.worker(read.device->bus)
-      .post({.device = read.device->position,
-             .points = std::move(read.points),
-             .expires = read.expires,
-             .urgent = read.urgent,
-             .keep_line = read.keep_line,
-             .report = report});
+  site.post(read.device->bus, {.device = read.device->position,
+                               .points = std::move(read.points),
+                               .expires = read.expires,
+                               .urgent = read.urgent,
+                               .keep_line = read.keep_line,
+                               .report = report});
 }
 
 void Writes::carry_out(action::Audit& sending, const Site& site) {
@@ -206,15 +205,14 @@ void Writes::carry_out(action::Send& send, const Site& site) {
   const auto report = [this, ticket](const bus::RequestResult& result) {
     feed_sequencer([&] { sequencer_.sent(ticket, result); });
   };
-  site.worker(send.device->bus)
-      .post({.device = send.device->position,
-             .writes = std::move(send.frames),
-             .expires = send.expires,
-             .may_send = may_send,
-             .report = report});
+  site.post(send.device->bus, {.device = send.device->position,
+                               .writes = std::move(send.frames),
+                               .expires = send.expires,
+                               .may_send = may_send,
+                               .report = report});
 }
 
-void Writes::carry_out(action::Release& release, const Site& site) { site.worker(release.device->bus).release_line(); }
+void Writes::carry_out(action::Release& release, const Site& site) { site.release_line(release.device->bus); }
 
 void Writes::carry_out(action::Answer& answer, const Site& /*site*/) {
   const auto& write = answer.write;

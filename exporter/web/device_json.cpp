@@ -17,6 +17,8 @@ Json summary(const site::State& state, const config::Device& device) {
   const auto& verdict = state.devices[config.device_index.at(device.name)];
   Json json{{"name", device.name},       {"map", device.map->name}, {"bus", config.buses[device.bus].settings.name},
             {"address", device.address}, {"up", snapshot.up},       {"labels", device.labels}};
+  if (device.map->agent) json["address"] = nullptr;
+  if (!device.agent_address.empty()) json["snmp_address"] = device.address_text();
   if (!snapshot.up) json["reason"] = snapshot.fault.en();
   json["condition"] = words(verdict.condition).name;
   json["maintenance"] = suppression_json(state.maintenance_of(device));

@@ -10,4 +10,4 @@ esac
 prefix=/opt/$arch
 build=/build/$arch
 # Debian has no static library of these, so they are compiled from its sources.
-compiled=(libmodbus fmtlib spdlog prometheus-cpp)
+compiled=(libmodbus net-snmp fmtlib spdlog prometheus-cpp)

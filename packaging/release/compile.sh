@@ -31,6 +31,16 @@ compile_library() {
     ./configure --host="$triplet" --prefix="$prefix" --disable-shared --enable-static --disable-tests \
       CFLAGS="-O2 -ffunction-sections -fstack-protector-strong"
     make install
+  elif [[ $1 == net-snmp ]]; then
+    ./configure --host="$triplet" --prefix="$prefix" --with-defaults --disable-shared --enable-static --disable-agent \
+      --disable-applications --disable-manuals --disable-scripts --disable-mibs --disable-mib-loading \
+      --disable-embedded-perl --without-perl-modules --disable-debugging --enable-ipv6 --with-openssl \
+      --enable-blumenthal-aes --with-out-transports="TCP TCPIPv6 Unix Alias" \
+      --with-cflags="-Os -ffunction-sections -fdata-sections -fstack-protector-strong"
+    # Its makefiles cannot run in parallel.
+    make -C snmplib
+    make -C snmplib installlibs installheaders
+    make installlocalheaders
   else
     configure -S . -B out -DCMAKE_BUILD_TYPE=MinSizeRel -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib \
       -DFMT_TEST=OFF -DFMT_DOC=OFF -DSPDLOG_FMT_EXTERNAL=ON -DSPDLOG_BUILD_EXAMPLE=OFF \
@@ -39,7 +49,7 @@ compile_library() {
   fi
 }
 
-# Debian's files for toml++ and yaml-cpp name their shared libraries. These are found first.
+# Debian's files for toml++ and yaml-cpp name their shared libraries, and net-snmp installs none. These are found first.
 describe_static_libraries() {
   local flags=(-DTOML_HEADER_ONLY=0)
   "$triplet-g++" -std=c++20 -O2 -DNDEBUG -Wno-psabi -ffunction-sections "${flags[@]}" -DTOML_IMPLEMENTATION -c -x c++ \
@@ -47,6 +57,8 @@ describe_static_libraries() {
   "$triplet-ar" rcs "$prefix/lib/libtoml.a" "$prefix/lib/toml.o"
   printf 'Name: toml++\nDescription:\nVersion: 3\nCflags: %s\nLibs: -L%s -ltoml\n' "${flags[*]}" "$prefix/lib" \
     >"$prefix/lib/pkgconfig/tomlplusplus.pc"
+  printf 'Name: netsnmp\nDescription:\nVersion: 5\nCflags: -I%s\nLibs: -L%s -lnetsnmp -lcrypto -lz -lzstd -lm\n' \
+    "$prefix/include" "$prefix/lib" >"$prefix/lib/pkgconfig/netsnmp.pc"
   mkdir -p "$prefix/lib/cmake/yaml-cpp"
   cat >"$prefix/lib/cmake/yaml-cpp/yaml-cpp-config.cmake" <<TEXT
 add_library(yaml-cpp STATIC IMPORTED)

@@ -22,6 +22,7 @@ def _output(*arguments: str) -> str:
 def units_that_fit() -> dict[tuple[str, int, int], int]:
     """By map, baud rate and interval in seconds."""
     names = [row.split()[0] for row in _output("maps").splitlines()[1:]]
+    names = [name for name in names if _output("maps", name).startswith("REGISTER")]
     cases = [(name, baud, interval) for name in names for baud in BAUDS for interval in INTERVALS]
     # `check` prints whole percents. Milliseconds in place of seconds give three more digits.
     config = "".join(f'[[bus]]\nname = "{bus}"\nport = "./{bus}"\nbaud = {baud}\ninterval = "{interval}ms"\n'

@@ -10,7 +10,8 @@ import pytest
 from rig import ROOT, Metrics, answers, quote, wait_for
 
 pytestmark = pytest.mark.threads
-MAPS = dict(enumerate(sorted(path.stem for path in (ROOT / "maps").glob("*.toml") if path.stem != "vocabulary"), 1))
+MAPS = dict(enumerate(sorted(path.stem for path in (ROOT / "maps").glob("*.toml")
+                             if path.stem != "vocabulary" and 'protocol = "snmp"' not in path.read_text()), 1))
 COOLROW_ADDRESS = list(MAPS.values()).index("iteaq-coolrow5000") + 1
 COOLROW = f"u{COOLROW_ADDRESS}"
 

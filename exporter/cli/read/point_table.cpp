@@ -34,16 +34,18 @@ class Writer {
 
   std::string say(const Text& text) const { return chinese_ ? text.zh : text.en; }
 
-  std::string heading(std::uint8_t address) const {
+  std::string heading(const std::string& address) const {
     const auto alarms_at = [&](std::optional<double> value) {
       return std::ranges::count_if(
           points_, [&](const auto& one) { return one.point->kind == Kind::alarm && one.value == value; });
     };
     const auto raised = alarms_at(1);
     const auto unknown = alarms_at(std::nullopt);
-    const auto line = say({fmt::format("{} ({}) at address {}. Alarms raised: {}{}.", map_.title.en, map_.name, address,
-                                       raised, unknown > 0 ? fmt::format("; NOT KNOWN: {}", unknown) : ""),
-                           fmt::format("{}（{}），地址 {}。当前告警：{}{}。", map_.title.zh, map_.name, address, raised,
+    const auto line = say({fmt::format("{} ({}){}. Alarms raised: {}{}.", map_.title.en, map_.name,
+                                       address.empty() ? "" : " at address " + address, raised,
+                                       unknown > 0 ? fmt::format("; NOT KNOWN: {}", unknown) : ""),
+                           fmt::format("{}（{}）{}。当前告警：{}{}。", map_.title.zh, map_.name,
+                                       address.empty() ? "" : "，地址 " + address, raised,
                                        unknown > 0 ? fmt::format("；状态未知：{}", unknown) : "")});
     return text_table({{line}});
   }
@@ -77,6 +79,7 @@ class Writer {
     auto text = section({fmt::format("Of {} points read both in a block and alone, these differ", compared),
                          fmt::format("{} 个点已成块并单独读取，结果不一致的有", compared)},
                         flagged(&PointReading::inconsistent));
+    if (map_.agent) text.clear();
     if (std::ranges::any_of(points_, &PointReading::inconsistent)) {
       text += say(
           {"  The unit may leave out a register that it lacks, which shifts the later ones. Drop the first of "
@@ -178,13 +181,18 @@ Json names_json(const UnitReading& reading, bool PointReading::*flag) {
 
 }  // namespace
 
-Table point_table(const map::Map& map, std::uint8_t address, const UnitReading& reading,
+Table point_table(const map::Map& map, const UnitAddress& address, const UnitReading& reading,
                   const std::vector<OtherReading>& others, bool chinese) {
-  const auto& [points, blocks, compared] = reading;
+  const auto& [points, blocks, compared, agent_fault] = reading;
   Table table;
-  const auto down = commission::why_down(blocks);
-  Json json{{"time", text::time_text(std::time(nullptr))}, {"address", address}, {"map", map.name}, {"up", !down}};
-  if (down) json["reason"] = table.failure = down->en();
+  const auto down = map.agent ? agent_fault : commission::why_down(blocks).value_or(modbus::Fault());
+  const auto address_text = std::visit([](const auto& own) { return fmt::to_string(own); }, address);
+  Json json{{"time", text::time_text(std::time(nullptr))},
+            {"address", map.agent ? Json() : Json(std::get<std::uint8_t>(address))},
+            {"map", map.name},
+            {"up", !down}};
+  if (map.agent && !address_text.empty()) json["snmp_address"] = address_text;
+  if (down) json["reason"] = table.failure = down.en();
   for (const auto& one : points) json["points"].push_back(reading_json(one));
   for (const auto& other : others) {
     json["points"][other.index]["other_readings"].push_back(
@@ -199,9 +207,10 @@ Table point_table(const map::Map& map, std::uint8_t address, const UnitReading& 
   table.json = control::json_text(json);
   if (down) return table;
   const Writer writer(map, reading, chinese);
-  table.heading = writer.heading(address);
+  table.heading = writer.heading(address_text);
   table.columns = chinese ? std::vector<std::string>{"名称", "寄存器", "原始值", "值", "点名", "备注"}
                           : std::vector<std::string>{"TITLE", "REGISTER", "RAW", "VALUE", "POINT", "REMARK"};
+  if (map.agent) table.columns[1] = "OID";
   table.rows = writer.rows();
   table.footer = (compared ? writer.verdict(*compared) : writer.legend()) + writer.others(others);
   table.good = std::ranges::none_of(points, [&](const PointReading& one) {

@@ -2,13 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
-#include <set>
-
 #include "drivers/capture/capture.hpp"
 #include "drivers/modbus/port_holders.hpp"
-#include "drivers/text/time_text.hpp"
 #include "exporter/cli/address_list.hpp"
+#include "exporter/cli/agent/agent_commands.hpp"
 #include "exporter/cli/listening.hpp"
 #include "exporter/cli/read/tables.hpp"
 #include "exporter/cli/report.hpp"
@@ -26,28 +23,6 @@ using ReadTable = std::function<Table()>;
 
 // Without a map the silence that the unit needs is unknown. This is the longest of any shipped map.
 constexpr Duration silence_without_map = 100ms;
-
-std::string whole_text(const Table& table) {
-  auto rows = table.rows;
-  rows.insert(rows.begin(), table.columns);
-  return table.heading + (table.heading.empty() ? "" : "\n") + text_table(rows) + table.footer;
-}
-
-// A whole table a second would push the alarms off the screen, so after the first only changes are printed.
-std::string changes_text(const Table& before, const Table& now) {
-  const auto time = text::time_text(std::time(nullptr)).substr(std::strlen("2000-01-01T"), std::strlen("00:00:00"));
-  if (!now.failure.empty())
-    return now.failure == before.failure ? "" : fmt::format("{}  DOWN: {}\n", time, now.failure);
-  if (before.rows.empty()) return whole_text(now) + "\n";
-  const std::set known(before.rows.begin(), before.rows.end());
-  Rows changed;
-  for (const auto& row : now.rows) {
-    if (known.contains(row)) continue;
-    changed.push_back(row);
-    changed.back().insert(changed.back().begin(), time);
-  }
-  return text_table(changed);
-}
 
 // A shipped map says what its manual leaves open, but no register beyond the manual's is asked for.
 Table with_other_readings(const ReadOptions& options, const map::Map& map, std::uint8_t address,
@@ -131,14 +106,16 @@ int read_by_listening(const ReadOptions& options, Listening& listening, std::uin
 }  // namespace
 
 int run_read(const ReadOptions& options) {
+  if (snmp::names_agent(options.connection.port)) return run_agent_read(options);
   const auto port = port_of(options.connection);
-  const auto addresses = parse_addresses(options.address, port.transport == modbus::Transport::tcp);
+  const auto addresses =
+      parse_addresses(options.address.empty() ? "1" : options.address, port.transport == modbus::Transport::tcp);
   if (addresses.size() != 1) throw UsageError("--address is one unit's address; scan takes several");
   const auto address = addresses.front();
   if (options.map.empty() && options.raw.registers.empty())
     throw UsageError("give --map MAP, which scan finds, or --registers LIST");
   auto catalog = open_catalog(options.maps_folder);
-  const auto map = options.map.empty() ? nullptr : find_map(catalog, options.map);
+  const auto map = options.map.empty() ? nullptr : find_modbus_map(catalog, options.map);
   const auto registers = map ? std::vector<modbus::Read>{} : parse_registers(options.raw);
   auto dialect = map ? map->dialect : options.raw.dialect();
   if (!map) dialect.quirks.silence = silence_without_map;

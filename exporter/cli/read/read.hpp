@@ -8,7 +8,7 @@ namespace cooling::cli {
 
 struct ReadOptions {
   ConnectionOptions connection;
-  std::string address = "1";
+  std::string address;  // empty if none was given
   std::string map;
   RawOptions raw;
   std::string language = "en";

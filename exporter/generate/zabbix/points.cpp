@@ -50,7 +50,7 @@ std::string add_states(Template& unit, const Point& point) {
 }
 
 Text description_of(const Point& point) {
-  auto text = Text{"Register ", "寄存器 "} + both(point.location.spelling);
+  auto text = (point.objects.empty() ? Text{"Register ", "寄存器 "} : both("OID ")) + both(point.location.spelling);
   if (point.bit || point.bits)
     text = text + Text{point.bit ? ", bit " : ", bits ", "，位 "} + both(point.bit_numbers());
   text = text + Text{".", "。"};

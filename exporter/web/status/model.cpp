@@ -70,7 +70,7 @@ Scope completed(Scope scope) {
   std::set<std::pair<Subject, std::string_view>> names{{Subject::exporter, ""}};
   for (const auto* unit : scope.units) {
     names.emplace(Subject::device, unit->device->name);
-    if (names.emplace(Subject::bus, unit->bus->settings->name).second) scope.buses.push_back(unit->bus);
+    if (names.emplace(Subject::bus, unit->bus->configured->settings.name).second) scope.buses.push_back(unit->bus);
   }
   for (const auto* group : scope.groups) names.emplace(Subject::group, group->settings->name);
   const auto covers = [&](Kind kind, const health::About& about) {
@@ -159,7 +159,7 @@ Model::Model(const site::State& its_state) : state(its_state) {
   const auto& config = state.config();
   for (const auto& finding : state.findings) by_id.emplace(finding.id, &finding);
   for (std::size_t i = 0; i < config.buses.size(); ++i)
-    buses.push_back({&config.buses[i].settings, &state.buses[i], state.stalled[i]});
+    buses.push_back({&config.buses[i], &state.buses[i], state.stalled[i]});
   for (const auto& device : config.devices)
     units.push_back({&device, &buses[device.bus], &state.devices[units.size()], state.maintenance_of(device)});
   std::vector<bool> shelved(units.size());

@@ -28,7 +28,7 @@ enum class Place : std::uint8_t {
 Place place_of(const Finding& finding);
 
 struct Bus {
-  const bus::BusSettings* settings = nullptr;
+  const config::Bus* configured = nullptr;
   const bus::BusSnapshot* snapshot = nullptr;
   bool stalled = false;  // its worker hangs, so nothing refreshes the snapshot
 

@@ -18,11 +18,12 @@ constexpr std::size_t most_reasons_on_card = 4;
 using Units = std::span<const Unit* const>;
 
 bool is_wanted(const View& view, const Model& model, const Unit& unit) {
-  if (!view.bus.empty() && view.bus != unit.bus->settings->name) return false;
+  if (!view.bus.empty() && view.bus != unit.bus->configured->settings.name) return false;
   if (view.search.empty()) return true;
   const auto& device = *unit.device;
-  auto text = fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n", device.name, unit.bus->settings->name, device.map->name,
-                          device.map->title.en, device.map->title.zh, unit.condition.en, unit.condition.zh);
+  auto text =
+      fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n", device.name, unit.bus->configured->settings.name, device.map->name,
+                  device.map->title.en, device.map->title.zh, unit.condition.en, unit.condition.zh);
   for (const auto& [name, value] : device.labels) text += fmt::format("{}={}\n", name, value);
   for (const auto* finding : unit.findings) text += searched_text(model, *finding);
   return view.finds(text);
@@ -87,8 +88,8 @@ Html bus_row(const View& view, const Bus& bus) {
   const auto state = bus.fault() ? badge(view, *bus.fault())
                                  : html(R"(<span class="badge good">{}</span>)", view.say("Connected", "已连接"));
   return html(R"(<tr><th scope="row"><a href="{}">{}</a><code>{}</code>{}</th><td>{} / {}</td><td>{}</td></tr>)",
-              view.link_to_bus(bus.settings->name), bus.settings->name, bus.settings->port.text(),
-              bus_trouble(view, bus), answering, devices.size(), state);
+              view.link_to_bus(bus.configured->settings.name), bus.configured->settings.name,
+              bus.configured->port_text(), bus_trouble(view, bus), answering, devices.size(), state);
 }
 
 // Those of the units on this page, after any that are down.

@@ -160,9 +160,11 @@ Html labels(const View& view, const Unit& unit) {
 }
 
 Html whereabouts(const View& view, const Unit& unit) {
-  const auto& bus = unit.bus->settings->name;
-  return html(R"(<p class="where">{}<br><a href="{}">{}</a> · {} {}</p>)", view.say(unit.device->map->title),
-              view.link_to_bus(bus), bus, view.say("address", "地址"), unit.device->address);
+  const auto& bus = unit.bus->configured->settings.name;
+  const auto address = unit.device->address_text();
+  return html(R"(<p class="where">{}<br><a href="{}">{}</a>{}</p>)", view.say(unit.device->map->title),
+              view.link_to_bus(bus), bus,
+              address.empty() ? Html{} : html(" · {} {}", view.say("address", "地址"), address));
 }
 
 std::string age(const View& view, const Unit& unit) {

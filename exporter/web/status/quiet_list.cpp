@@ -43,7 +43,8 @@ Html switched_off(const View& view, const Scope& scope) {
   const auto& config = scope.model.state.config();
   add({}, Subject::exporter, config.judging, nullptr);
   for (const auto* bus : scope.buses)
-    add({.bus = bus->settings->name}, Subject::bus, config.buses[bus - scope.model.buses.data()].judging, nullptr);
+    add({.bus = bus->configured->settings.name}, Subject::bus, config.buses[bus - scope.model.buses.data()].judging,
+        nullptr);
   for (const auto* group : scope.groups)
     add({.group = group->settings->name}, Subject::group, group->settings->judging, nullptr);
   for (const auto* unit : scope.units)

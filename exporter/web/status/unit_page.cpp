@@ -1,5 +1,6 @@
 #include "exporter/web/status/unit_page.hpp"
 
+#include "drivers/map/hazards.hpp"
 #include "drivers/map/impossible.hpp"
 #include "exporter/web/memory/hooks.hpp"
 #include "exporter/web/status/controls.hpp"
@@ -47,6 +48,11 @@ Html unasked_alarms(const View& view, const Unit& unit) {
   if (items.empty()) return {};
   return html("<section><h2>{}</h2><ul>{}</ul></section>",
               view.say("The other master does not ask for these alarms", "主站不读取以下告警"), items);
+}
+
+Html hazard_notice(const View& view, const Unit& unit) {
+  const auto notice = unwatched_hazards(*unit.device->map);
+  return notice ? html("<section><p><b>{}</b></p></section>", view.say(*notice)) : Html{};
 }
 
 // The thresholds in force, such as "warning > 30".
@@ -103,7 +109,7 @@ Html table(const View& view, const Unit& unit, const Heading& heading) {
   return html(R"(<section><h2>{}</h2><table class="points"><thead><tr><th>{}</th><th>{}</th><th>{}</th></tr></thead>)"
               "<tbody>{}</tbody></table></section>",
               view.say(heading.en, heading.zh), view.say("Point", "点位"), view.say("Value", "数值"),
-              view.say("Register", "寄存器"), rows);
+              unit.device->map->agent ? "OID" : view.say("Register", "寄存器"), rows);
 }
 
 }  // namespace
@@ -114,9 +120,9 @@ Content unit_page(const View& view, const Model& model, const Unit& unit) {
   for (const auto& heading : headings) tables += table(view, unit, heading);
   if (tables.empty()) tables = html(R"(<p class="nothing">{}</p>)", view.say("No point matches.", "没有匹配的点位。"));
   return {fmt::format("{} · {}", unit.device->name, view.say(unit.condition.en, unit.condition.zh)),
-          html(R"(<div class="unit"><div>{}{}{}{}<div class="groups">{}</div>{}</div><div>{}{}</div></div>)",
-               way_back(view), summary(view, model, unit), finding_list(view, scope), quiet_list(view, scope),
-               group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit),
+          html(R"(<div class="unit"><div>{}{}{}{}{}<div class="groups">{}</div>{}</div><div>{}{}</div></div>)",
+               way_back(view), summary(view, model, unit), hazard_notice(view, unit), finding_list(view, scope),
+               quiet_list(view, scope), group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit),
                view.search.empty() ? history::charts(view, *unit.device) : Html{}, tables)};
 }
 

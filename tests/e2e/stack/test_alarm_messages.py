@@ -34,6 +34,15 @@ def read_map(name):
     return own.get("title", title), points
 
 
+def place(keys):
+    if "oid" in keys:
+        names = next(iter(keys.get("row", keys.get("rows", {})).values()), None)
+        return keys["oid"] + (f" [{', '.join(names) if isinstance(names, list) else names}]" if names else "")
+    if "bits" in keys:
+        return "{} bits {}-{}".format(keys["register"], *keys["bits"])
+    return keys["register"] + (f" bit {keys['bit']}" if "bit" in keys else "")
+
+
 @pytest.mark.parametrize("name", [name for name in MAPS
                                   if any(keys["kind"] == "alarm" for keys in read_map(name)[1].values())])
 def test_every_shipped_alarm_fires_at_its_severity_and_names_its_fault(tmp_path, name):
@@ -52,7 +61,7 @@ def test_every_shipped_alarm_fires_at_its_severity_and_names_its_fault(tmp_path,
         expected.append((labels, LEAK | {
             "summary": "crac-1 in room A: " + keys["en"], "summary_zh": "机房 A 的 crac-1：" + keys["zh"],
             "check": check["en"], "check_zh": check["zh"], "model": title["en"],
-            "register": keys["register"] + (f" bit {keys['bit']}" if "bit" in keys else ""),
+            "register": place(keys),
             "dashboard_url": LEAK["dashboard_url"].replace("crac-v2-single", name)}))
     assert expected
     story.says(60, "CoolingAlarm", *expected)

@@ -55,9 +55,15 @@ struct Bench {
     }
   }
 
+  static std::vector<std::string> modbus_maps() {
+    auto names = map::Catalog().names();
+    std::erase_if(names, [](const std::string& name) { return shipped(name)->agent.has_value(); });
+    return names;
+  }
+
   // With the shipped maps, and these.
   ScanResult scan(const ScanPlan& plan, Maps maps = {}) {
-    for (const auto& name : map::Catalog().names()) maps.push_back(shipped(name));
+    for (const auto& name : modbus_maps()) maps.push_back(shipped(name));
     return commission::scan(bus, maps, plan);
   }
 

@@ -95,7 +95,7 @@ TEST(Read, RawRegistersAreSplitDownToTheOnesThatExist) {
 }
 
 TEST(Verify, FindsNothingOnAnyShippedMapWhileValuesMove) {
-  for (const auto& name : map::Catalog().names()) {
+  for (const auto& name : Bench::modbus_maps()) {
     Bench bench;
     bench.add(1, name).unit.habits.steady = false;
     Reader reader(bench, name);

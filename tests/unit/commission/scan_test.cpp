@@ -52,7 +52,7 @@ TEST(Scan, FiveMakesAmong32AddressesTakeUnder30SecondsOnALineAndKeepEverySilence
 }
 
 TEST(Scan, EachShippedMapIsNamedWithOnlyItsOwnVariantsAsAlternatives) {
-  for (const auto& name : map::Catalog().names()) {
+  for (const auto& name : Bench::modbus_maps()) {
     Bench bench;
     bench.add(1, name);
     const auto units = scan(bench, {1});

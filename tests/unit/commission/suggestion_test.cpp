@@ -10,7 +10,7 @@ using testing::Not;
 
 TEST(NearestMap, AnyOneImplausibleSettingOfAnyMapIsNamedWithItsMap) {
   std::size_t tried = 0;
-  for (const auto& name : map::Catalog().names()) {
+  for (const auto& name : Bench::modbus_maps()) {
     const auto map = Bench::shipped(name);
     for (const auto& mark : map->fingerprint.values) {
       const auto& point = map->points[mark.point];

@@ -27,7 +27,23 @@ Names registers_where(const std::string& map, bool (*chosen)(const Point&)) {
 
 TEST(ShippedMaps, HaveTheManualsRowsAndAlarms) {
   // Rows; rows that join another in one clock; points derived from a row (running, alarms of a state or word); alarms.
-  const std::map<std::string, std::array<int, 4>> counts{{"eastron-sdm120", {10, 0, 0, 0}},
+  const std::map<std::string, std::array<int, 4>> counts{{"apc-inrow-dx", {15, 0, 1, 0}},
+                                                         {"apc-inrow-rc", {9, 0, 1, 2}},
+                                                         {"apc-inrow-rp100", {10, 0, 1, 2}},
+                                                         {"apc-inrow-rp500", {10, 0, 1, 2}},
+                                                         {"apc-inrow-sc", {9, 0, 1, 2}},
+                                                         {"apc-uniflair-sp", {10, 0, 1, 5}},
+                                                         {"carel-rittal-lcp-dx", {14, 0, 5, 3 + 4}},
+                                                         {"carel-uniflair-ug40", {19, 0, 0, 10}},
+                                                         {"daikin-ekmbpp1", {9, 0, 5, 2 + 2}},
+                                                         {"intesis-c", {8, 0, 2, 1 + 2}},
+                                                         {"intesis-c10", {8, 0, 2, 1 + 2}},
+                                                         {"intesis-f", {8, 0, 2, 1 + 2}},
+                                                         {"liebert-air", {25, 0, 1, 9}},
+                                                         {"ocp-rpu", {62, 0, 0, 36}},
+                                                         {"rittal-lcp", {34, 0, 9, 16}},
+                                                         {"stulz-wib8000", {32, 0, 0, 19}},
+                                                         {"eastron-sdm120", {10, 0, 0, 0}},
                                                          {"eastron-sdm630", {24, 0, 0, 0}},
                                                          {"envicool-cabinet", {33, 0, 6, 13 + 4}},
                                                          {"renke-rs-ws", {4, 0, 1, 0}},
@@ -85,13 +101,16 @@ TEST(ShippedMaps, AnAlarmIsAsSevereInEveryMap) {
   const std::set<std::string> graver{"airsys-cybercool return_air_temperature_sensor_fault",
                                      "airsys-cybercool-water return_air_temperature_sensor_fault",
                                      "crac-v2-dual custom_alarm_1", "crac-v2-dual custom_alarm_2"};
+  // An SNMP map names only some of its unit's grave alarms, so its summary stands for the others.
+  const auto is_graver = [&](const std::string& name, const Point& point) {
+    return graver.contains(name + " " + point.name) || (shipped(name).agent && point.summary);
+  };
   for (const auto& name : Catalog().names()) {
     for (const auto& point : shipped(name).points) {
       if (point.kind != Kind::alarm) continue;
       const auto term = without_instance(point.name);
-      const auto expected = graver.contains(name + " " + point.name)
-                                ? Severity::critical
-                                : severities.emplace(term, point.severity).first->second;
+      const auto expected =
+          is_graver(name, point) ? Severity::critical : severities.emplace(term, point.severity).first->second;
       EXPECT_EQ(point.severity, expected) << name << ": " << point.name;
       EXPECT_EQ(point.summary, term == "general_alarm") << name << ": " << point.name;
     }

@@ -1,0 +1,1 @@
+cooling_library(cooling_agent cooling_source)

@@ -521,9 +521,9 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}
+        cooling_finding{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map!~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
       unless on (map) cooling:map:has_rules
@@ -543,9 +543,9 @@ groups:
   - alert: "CoolingAlarmWithoutRule"
     expr: |
       (
-        cooling_finding{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}
-        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}[45s])
-        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|envicool-cabinet|et2017|iteaq-coolrow5000|rle-seahawk-10k|vertiv-icom"}
+        cooling_finding{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}
+        or on (job, instance, device, point) last_over_time(cooling_finding{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}[45s])
+        or on (job, instance, device, point) cooling:finding:held{finding="alarm", map=~"airsys-chiller|airsys-cybercool|airsys-cybercool-water|apc-inrow-rc|apc-inrow-rp100|apc-inrow-rp500|apc-inrow-sc|apc-uniflair-sp|carel-rittal-lcp-dx|carel-uniflair-ug40|crac-v2-chilled-water|crac-v2-dual|crac-v2-single|daikin-ekmbpp1|envicool-cabinet|et2017|intesis-c|intesis-c10|intesis-f|iteaq-coolrow5000|liebert-air|ocp-rpu|rittal-lcp|rle-seahawk-10k|stulz-wib8000|vertiv-icom"}
       )
       unless on (job, instance, finding, device, point) cooling:finding:overruled
       unless on (map) cooling:map:has_rules

@@ -109,16 +109,32 @@ zabbix_export:
                   'airsys-chiller',
                   'airsys-cybercool',
                   'airsys-cybercool-water',
+                  'apc-inrow-dx',
+                  'apc-inrow-rc',
+                  'apc-inrow-rp100',
+                  'apc-inrow-rp500',
+                  'apc-inrow-sc',
+                  'apc-uniflair-sp',
+                  'carel-rittal-lcp-dx',
+                  'carel-uniflair-ug40',
                   'crac-v2-chilled-water',
                   'crac-v2-dual',
                   'crac-v2-single',
+                  'daikin-ekmbpp1',
                   'eastron-sdm120',
                   'eastron-sdm630',
                   'envicool-cabinet',
                   'et2017',
+                  'intesis-c',
+                  'intesis-c10',
+                  'intesis-f',
                   'iteaq-coolrow5000',
+                  'liebert-air',
+                  'ocp-rpu',
                   'renke-rs-ws',
+                  'rittal-lcp',
                   'rle-seahawk-10k',
+                  'stulz-wib8000',
                   'vertiv-icom',
                   'xy-md02',
                   ];
@@ -1889,8 +1905,112 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit airsys-cybercool-water"
               stop: "STOP"
-            - name: "Map crac-v2-chilled-water"
+            - name: "Map apc-inrow-dx"
               step: "36"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-inrow-dx$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-inrow-dx"
+              stop: "STOP"
+            - name: "Map apc-inrow-rc"
+              step: "37"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-inrow-rc$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-inrow-rc"
+              stop: "STOP"
+            - name: "Map apc-inrow-rp100"
+              step: "38"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-inrow-rp100$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-inrow-rp100"
+              stop: "STOP"
+            - name: "Map apc-inrow-rp500"
+              step: "39"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-inrow-rp500$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-inrow-rp500"
+              stop: "STOP"
+            - name: "Map apc-inrow-sc"
+              step: "40"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-inrow-sc$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-inrow-sc"
+              stop: "STOP"
+            - name: "Map apc-uniflair-sp"
+              step: "41"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^apc-uniflair-sp$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit apc-uniflair-sp"
+              stop: "STOP"
+            - name: "Map carel-rittal-lcp-dx"
+              step: "42"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^carel-rittal-lcp-dx$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit carel-rittal-lcp-dx"
+              stop: "STOP"
+            - name: "Map carel-uniflair-ug40"
+              step: "43"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^carel-uniflair-ug40$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit carel-uniflair-ug40"
+              stop: "STOP"
+            - name: "Map crac-v2-chilled-water"
+              step: "44"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1903,7 +2023,7 @@ zabbix_export:
                     - name: "Cooling unit crac-v2-chilled-water"
               stop: "STOP"
             - name: "Map crac-v2-dual"
-              step: "37"
+              step: "45"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1916,7 +2036,7 @@ zabbix_export:
                     - name: "Cooling unit crac-v2-dual"
               stop: "STOP"
             - name: "Map crac-v2-single"
-              step: "38"
+              step: "46"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1928,8 +2048,21 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit crac-v2-single"
               stop: "STOP"
+            - name: "Map daikin-ekmbpp1"
+              step: "47"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^daikin-ekmbpp1$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit daikin-ekmbpp1"
+              stop: "STOP"
             - name: "Map eastron-sdm120"
-              step: "39"
+              step: "48"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1942,7 +2075,7 @@ zabbix_export:
                     - name: "Cooling unit eastron-sdm120"
               stop: "STOP"
             - name: "Map eastron-sdm630"
-              step: "40"
+              step: "49"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1955,7 +2088,7 @@ zabbix_export:
                     - name: "Cooling unit eastron-sdm630"
               stop: "STOP"
             - name: "Map envicool-cabinet"
-              step: "41"
+              step: "50"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1968,7 +2101,7 @@ zabbix_export:
                     - name: "Cooling unit envicool-cabinet"
               stop: "STOP"
             - name: "Map et2017"
-              step: "42"
+              step: "51"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1980,8 +2113,47 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit et2017"
               stop: "STOP"
+            - name: "Map intesis-c"
+              step: "52"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^intesis-c$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit intesis-c"
+              stop: "STOP"
+            - name: "Map intesis-c10"
+              step: "53"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^intesis-c10$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit intesis-c10"
+              stop: "STOP"
+            - name: "Map intesis-f"
+              step: "54"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^intesis-f$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit intesis-f"
+              stop: "STOP"
             - name: "Map iteaq-coolrow5000"
-              step: "43"
+              step: "55"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -1993,8 +2165,34 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit iteaq-coolrow5000"
               stop: "STOP"
+            - name: "Map liebert-air"
+              step: "56"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^liebert-air$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit liebert-air"
+              stop: "STOP"
+            - name: "Map ocp-rpu"
+              step: "57"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^ocp-rpu$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit ocp-rpu"
+              stop: "STOP"
             - name: "Map renke-rs-ws"
-              step: "44"
+              step: "58"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -2006,8 +2204,21 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit renke-rs-ws"
               stop: "STOP"
+            - name: "Map rittal-lcp"
+              step: "59"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^rittal-lcp$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit rittal-lcp"
+              stop: "STOP"
             - name: "Map rle-seahawk-10k"
-              step: "45"
+              step: "60"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -2019,8 +2230,21 @@ zabbix_export:
                   templates:
                     - name: "Cooling unit rle-seahawk-10k"
               stop: "STOP"
+            - name: "Map stulz-wib8000"
+              step: "61"
+              filter:
+                conditions:
+                  - macro: "{#MAP}"
+                    value: "^stulz-wib8000$"
+                    formulaid: "A"
+              operations:
+                - operationobject: "HOST_PROTOTYPE"
+                  operator: "REGEXP"
+                  templates:
+                    - name: "Cooling unit stulz-wib8000"
+              stop: "STOP"
             - name: "Map vertiv-icom"
-              step: "46"
+              step: "62"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -2033,7 +2257,7 @@ zabbix_export:
                     - name: "Cooling unit vertiv-icom"
               stop: "STOP"
             - name: "Map xy-md02"
-              step: "47"
+              step: "63"
               filter:
                 conditions:
                   - macro: "{#MAP}"
@@ -2046,7 +2270,7 @@ zabbix_export:
                     - name: "Cooling unit xy-md02"
               stop: "STOP"
             - name: "Any other map"
-              step: "48"
+              step: "64"
               filter:
                 conditions:
                   - macro: "{#MAP}"

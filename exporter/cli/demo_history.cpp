@@ -116,7 +116,7 @@ void make_up_a_day(const config::Config& config, const std::filesystem::path& fo
   constexpr std::chrono::seconds step(30);
   const auto end = std::time(nullptr);
   const auto clocks = [&](std::chrono::seconds passed) {
-    return memory::Now{TimePoint(passed), end - day.count() + passed.count()};
+    return memory::Now{TimePoint(passed), end - static_cast<std::time_t>((day - passed).count())};
   };
   memory::Recorder recorder(std::make_shared<const config::Config>(config), {}, clocks({}));
   MadeUpRoom room(config);

@@ -63,6 +63,8 @@ Database::Database(const fs::path& folder) {
 void Database::lock(const fs::path& folder) {
   lock_ = Descriptor(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!lock_) fail_with_errno("cannot open its folder");
+  // SQLite would name another cause.
+  if (access(folder.c_str(), W_OK) != 0) fail_with_errno("cannot write in its folder");
   // An exporter that was just killed may hold it for a moment more.
   for (int tries = 0; flock(lock_.get(), LOCK_EX | LOCK_NB) != 0; ++tries) {
     if (errno != EWOULDBLOCK) fail_with_errno("cannot lock its folder");

@@ -25,10 +25,10 @@ void read_events(Statement& row, std::vector<Event>& events) {
   while (row.next()) {
     const auto type = event_type_named(row.text(2));
     if (!type) continue;
-    auto& event = events.emplace_back(Event{row.integer(0), row.integer(1), *type, {row.text(3), row.text(4)}});
+    auto& event = events.emplace_back(Event{row.integer(0), row.time(1), *type, {row.text(3), row.text(4)}});
     event.from = row.number(5);
     event.to = row.number(6);
-    if (!row.is_null(7)) event.since = row.integer(7);
+    if (!row.is_null(7)) event.since = row.time(7);
     int column = 8;
     for (const auto& text : event_texts) event.*text.member = row.text(column++);
   }

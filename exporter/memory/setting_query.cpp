@@ -73,7 +73,7 @@ std::vector<Setting> stored_settings(Connection& db, std::time_t at) {
       "SELECT time, device, point, map, unit, value, max(id) FROM settings WHERE time <= ? GROUP BY device, point", at);
   while (row.next()) {
     if (!row.is_null(5))
-      settings.push_back({row.integer(0), row.text(1), row.text(2), row.text(3), row.text(4), row.number(5)});
+      settings.push_back({row.time(0), row.text(1), row.text(2), row.text(3), row.text(4), row.number(5)});
   }
   return settings;
 }

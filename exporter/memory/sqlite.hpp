@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <ctime>
 #include <memory>
 #include <optional>
 #include <span>
@@ -52,6 +53,7 @@ class Statement {
 
   bool is_null(int column) const;
   std::int64_t integer(int column) const;
+  std::time_t time(int column) const { return static_cast<std::time_t>(integer(column)); }
   std::optional<double> number(int column) const;
   std::string text(int column) const;
 

@@ -169,8 +169,7 @@ Saved read_saved(Connection& db) {
   saved.settings = stored_settings(db, std::numeric_limits<std::time_t>::max());
   for (auto row = db.query("SELECT kind, target, who, reason, since, until, detail FROM suppressions"); row.next();) {
     const auto kind = row.text(0) == "shelf" ? Suppression::Kind::shelf : Suppression::Kind::maintenance;
-    saved.suppressions.push_back(
-        {kind, row.text(1), row.text(2), row.text(3), row.integer(4), row.integer(5), row.text(6)});
+    saved.suppressions.push_back({kind, row.text(1), row.text(2), row.text(3), row.time(4), row.time(5), row.text(6)});
   }
   return saved;
 }
@@ -179,7 +178,7 @@ std::int64_t read_uptime(Connection& db) { return db.integer("SELECT value FROM 
 
 std::optional<std::time_t> made_up_until(Connection& db) {
   auto row = db.query("SELECT value FROM states WHERE name = ?", made_up_state);
-  return row.next() ? std::optional(row.integer(0)) : std::nullopt;
+  return row.next() ? std::optional(row.time(0)) : std::nullopt;
 }
 
 bool expire(Connection& db, const Retention& retention, std::int64_t uptime) {

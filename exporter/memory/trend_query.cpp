@@ -34,7 +34,7 @@ std::vector<Span> find_spans(Connection& db, std::time_t from, std::time_t to, b
     std::vector<Span> spans;
     auto row =
         db.query("SELECT time FROM spans WHERE period = ? AND time > ? AND time <= ?", period, from - period, to);
-    while (row.next()) spans.push_back({row.integer(0), period});
+    while (row.next()) spans.push_back({row.time(0), period});
     return spans;
   };
   auto spans = of_period(hour_period);

@@ -61,7 +61,9 @@ class RecordedSite {
         value ? std::optional(map::Sample{0, *value}) : std::nullopt;
   }
 
-  void pass_unwatched(std::chrono::seconds time) { now = {now.steady + time, now.wall + time.count()}; }
+  void pass_unwatched(std::chrono::seconds time) {
+    now = {now.steady + time, now.wall + static_cast<std::time_t>(time.count())};
+  }
 
   // Looks every 20 s, and saves when that is due.
   void run(std::chrono::seconds time = 20s) {

@@ -96,7 +96,7 @@ TEST(Retention, GoesByTimeWatchedAndNeverByTheDate) {
   site.now.wall = 100;
   site.start(unit_text("u1", 1));
   site.run(10min);
-  site.now.wall = 4000000000;
+  site.now.wall = 2100000000;
   site.run(10min);
   const auto uptime = read_uptime(site.db());
   const auto count = [&](const char* table) { return site.db().integer(std::string("SELECT count(*) FROM ") + table); };

@@ -52,6 +52,15 @@ void add_serving(CLI::App& app, ServeOptions& options) {
   app.add_option("--web.listen-address", options.listen_address, "Where to serve")
       ->type_name("[HOST]:PORT")
       ->capture_default_str();
+  const auto check_url = [](const std::string& url) -> std::string {
+    const bool is_web = url.starts_with("http://") || url.starts_with("https://");
+    const bool is_plain = std::ranges::all_of(url, [](unsigned char c) { return c > ' ' && c < 0x7F; });
+    if (is_web && is_plain && url.size() <= 1000 && url.find_first_of("?#@") == std::string::npos) return "";
+    return "write http://HOST[:PORT][/PATH] or https://…, in up to 1000 ASCII characters, with no query or password";
+  };
+  app.add_option("--web.external-url", options.external_url, "The status page's address, for links in messages")
+      ->type_name("URL")
+      ->check(check_url);
   app.add_flag("--web.enable-lifecycle", options.lifecycle, "Allow POST /-/reload");
   app.add_option("--log.level", options.log_level, "The least severity to log")
       ->transform(CLI::IsMember({"debug", "info", "warn", "error"}, CLI::ignore_case))

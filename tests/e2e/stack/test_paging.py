@@ -79,7 +79,8 @@ class Fleet:
     def start_exporter(self, room, address):
         bus = self.simulators[room].bus("hall", f'timeout = "5s"\nlabels = {{ room = "{room}" }}',
                                         {1: 'labels = { row = "3" }'})
-        return self.rig.exporter(TOP + bus + GROUPS, self.maps, listen=address, env=faster(self.speed))
+        return self.rig.exporter(TOP + bus + GROUPS, self.maps, f"--web.external-url=https://example.com/{room}/",
+                                 listen=address, env=faster(self.speed))
 
     def messages(self, room, receiver="on-call"):
         pages = self.alertmanager.webhook.sent_to(f"/{receiver}")
@@ -130,6 +131,7 @@ def test_a_leak_of_a_sites_own_map_pages_with_its_title_and_first_check(fleet):
     notes = fleet.wait_until_sent("leak", "CoolingAlarmWithoutRule", "u4", "water_leak")["annotations"]
     assert (notes["summary"], notes["summary_zh"]) == ("u4 in room leak: Water on the floor", "机房 leak 的 u4：地板溢水")
     assert notes["check"].startswith("Look under the unit")
+    assert notes["status_url"] == "https://example.com/leak/?finding=alarm.u4.water_leak"
 
 
 def test_an_alarm_that_lasts_for_one_poll_pages(fleet):

@@ -139,3 +139,15 @@ def test_read_shows_what_else_each_marked_row_could_mean(site):
     as_float = {"keys": 'type = "float32", word_order = "abcd"', "value": 18.5}
     assert as_float in read["supply_air_temperature"]["other_readings"]
     assert ["1450", "rpm", "multiply", "=", "10"] in [line.split() for line in run(*arguments).stdout.splitlines()]
+
+
+def test_check_and_the_status_page_show_the_marks(rig, site):
+    port, maps = site
+    config = f'[[bus]]\nname = "a"\nport = "{port}"\n[[bus.device]]\nname = "u"\naddress = 1\nmap = "acme"\n'
+    (rig.folder / "checked.toml").write_text(config)
+    for flags in ([], [f"--config.file={rig.folder / 'checked.toml'}"]):
+        checked = run("check", maps, *flags)
+        summary, _, alarms = checked.stdout.partition("the polarity of these alarms is in doubt")
+        assert checked.returncode == 0 and "3 of 5 points are assumed" in summary
+        assert "water_leak" in alarms and "Dry contact" in alarms and "fan_speed" not in alarms
+    assert "Dry contact" in rig.exporter(config, maps).get("/?device=u").text

@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 1> room{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 1> demo_room{{
 #include "demo_room.inc"
 }};
 
@@ -91,7 +91,7 @@ int run_demo(const DemoOptions& options) {
   const auto token = fresh_token();
   folder.write("token", token + '\n');
   auto serving = options.serve;
-  serving.files.config = folder.write("demo.toml", room.front().second);
+  serving.files.config = folder.write("demo.toml", demo_room.front().second);
   serving.storage.folder = folder.path() / "storage";
   text::Problems problems;
   const auto config = config::load_config(serving.files.config, {}, problems);

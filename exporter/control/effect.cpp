@@ -23,7 +23,7 @@ bool does_not_apply(const map::Point& alarm, const bus::Values& values) {
 }
 
 void observe_alarms(const map::Map& map, const map::Channel& channel, const bus::Values& values, Observation& seen) {
-  seen.tripped = std::ranges::any_of(channel.trips, [&](auto trip) { return flag(values[trip]) == true; });
+  seen.tripped = std::ranges::any_of(channel.trips, [&](auto trip) { return flag(values[trip]).value_or(false); });
   for (const auto index : channel.stoppers) {
     const auto& alarm = map.points[index];
     if (flag(values[index]) == true && seen.stopping_alarm.empty()) seen.stopping_alarm = alarm.name;

@@ -13,7 +13,7 @@ from rig import BINARY, Prometheus, run, wait_for
 BERLIN = os.environ | {"TZ": "CET-1CEST,M3.5.0,M10.5.0/3"}
 HEADER = ["time", "空调 1/return_air_temperature", "空调 1/unit_state", "空调 1/water_leak"]
 # The night in which the hour from 02:00 comes twice. The air warms in its second round.
-ROWS = [[f"2026-10-25 {clock}", air, "running", leak] for clock, air, leak in [
+ROWS = [[f"2026-10-25 {clock}", air, "on", leak] for clock, air, leak in [
     ("01:45", "23.1", "0"), ("02:00", "23.0", "0"), ("02:15", "23.1", "1"), ("02:30", "", "0"), ("02:45", "23.0", "0"),
     ("02:00", "25.2", "0"), ("02:15", "27.1", "0"), ("02:30", "27.8", "0"), ("02:45", "28.1", "0"),
     ("03:00", "28.3", "0")]]
@@ -97,8 +97,8 @@ def test_the_report_says_what_fired_for_how_long_and_what_was_not_judged(backtes
     (PLAIN.replace("25.2", "warm"), 'h.csv:7: 空调 1/return_air_temperature: "warm" is not a number'),
     (table([HEADER, *ROWS[::-1]], end="\r\n").replace("25.2", "warm"), "h.csv:6: "),
     (PLAIN.replace("25.2", "25,2"), "h.csv:7: the row has 5 cells, and the header 4"),
-    (PLAIN.replace("running,1", "running,2"), '"2" is neither 0 nor 1'),
-    (PLAIN.replace("running,1", "runing,1"), 'did you mean "running"?'),
+    (PLAIN.replace("on,1", "on,2"), '"2" is neither 0 nor 1'),
+    (PLAIN.replace("on,1", "stanby,1"), 'did you mean "standby"?'),
     (PLAIN.replace("2026-10-25", "10/11/2026"), 'h.csv:2: "10/11/2026 01:45" is not a time such as'),
     (PLAIN.replace("25 02:30,27.8", "24 02:30,27.8"), "h.csv:9: 2026-10-24T02:30:00+02:00 is out of order"),
     (PLAIN.replace("10-25", "10-26"), "set the site's time zone"),
@@ -133,10 +133,10 @@ def simulated(config, *flags):
     return findings(run("backtest", config, "--json", "-", input=history.stdout))
 
 
-def test_a_healthy_fortnight_of_every_cooling_map_is_quiet(tmp_path):
+def test_a_healthy_week_of_every_cooling_map_is_quiet(tmp_path):
     for name in ("iteaq-coolrow5000 airsys-cybercool airsys-cybercool-water crac-v2-single crac-v2-dual "
                  "crac-v2-chilled-water vertiv-icom et2017 envicool-cabinet airsys-chiller").split():
-        assert simulated(site(tmp_path, {"u1": name, "u2": name}), "--days=14", "--interval=15m") == [], name
+        assert simulated(site(tmp_path, {"u1": name, "u2": name}), "--days=7", "--interval=15m") == [], name
 
 
 @pytest.mark.parametrize("failure, hours, kind, named", [

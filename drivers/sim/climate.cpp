@@ -26,8 +26,8 @@ constexpr double coil_seconds = 90;
 double soundness(const Climate::Cooler& cooler) {
   const double faded = std::min(1.0, cooler.ran_seconds / (3 * hour));
   switch (cooler.failure) {
-    case Failure::weak: return 1 - 0.9 * faded;
-    case Failure::mildly_weak: return 1 - 0.62 * faded;
+    case Failure::weak: return std::lerp(1.0, 0.15 / cooler.capacity, faded);
+    case Failure::mildly_weak: return std::lerp(1.0, 0.45 / cooler.capacity, faded);
     case Failure::not_cooling: return 0.1;
     default: return 1;
   }

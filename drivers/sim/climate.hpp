@@ -12,8 +12,8 @@ namespace cooling::sim {
 enum class Failure : std::uint8_t {
   none,
   loss,         // every unit of the room stops
-  weak,         // the unit loses most of its capacity in the course of each turn
-  mildly_weak,  // the same, and about half of it
+  weak,         // in the course of each turn the unit fades to 15 % of its share of the load
+  mildly_weak,  // the same, to 45 %
   not_cooling,  // it runs, and cools next to nothing
   freeze        // its readings stand still
 };

@@ -79,12 +79,17 @@ std::optional<Reading> AirTrail::lowest_since(TimePoint from) const {
   return lowest;
 }
 
-double AirTrail::fall_since(TimePoint from) const {
-  double fall = 0;
-  for (const auto& [at, celsius] : trail_) {
-    if (at >= from && previous_) fall = std::max(fall, celsius - previous_->celsius);
+std::optional<double> AirTrail::highest_between(TimePoint from, TimePoint to) const {
+  std::optional<double> highest;
+  for (auto one = trail_.begin(); one != trail_.end() && one->at <= to; ++one) {
+    if (one->at >= from) highest = std::max(highest, std::optional(one->celsius));
   }
-  return fall;
+  return highest;
+}
+
+double AirTrail::fall_since(TimePoint from) const {
+  const auto highest = highest_between(from, TimePoint::max());
+  return highest && previous_ ? *highest - previous_->celsius : 0;
 }
 
 std::optional<double> AirTrail::rise_in_hour_to(TimePoint end) const {

@@ -30,6 +30,7 @@ class AirTrail {
   const std::optional<Reading>& previous() const { return previous_; }
   // Nothing if the trail has no reading from then on.
   std::optional<Reading> lowest_since(TimePoint from) const;
+  std::optional<double> highest_between(TimePoint from, TimePoint to) const;
   // How far the air has come down from its highest since then.
   double fall_since(TimePoint from) const;
   // In the hour up to `end`, by the straight line that fits best, which a compressor's cycles hardly move. Nothing

@@ -20,7 +20,7 @@ constexpr double coarse_step = 0.45;
 constexpr std::uint8_t moves_that_show_the_step = 3;
 constexpr int coarse_rest_to_longest_seen = 4;
 constexpr Duration least_coarse_rest = 6h;
-constexpr Duration most_coarse_rest = 7 * 24h;
+constexpr Duration most_coarse_rest = 30 * 24h;
 
 }  // namespace
 

@@ -16,6 +16,9 @@ constexpr double bad_kelvin = 1;
 constexpr double held_kelvin = 0.6;
 constexpr double good_kelvin = 0.4;
 
+// Slow rows can make a thermostat's cycles look like a climb, but not like one to a new high.
+constexpr double new_high_kelvin = 0.55;
+
 constexpr double recovery_kelvin = 0.8;
 constexpr Duration recovery_within = 75min;
 // Units that start or stop within this time do so together. It also bridges one lost row of a log.
@@ -33,6 +36,7 @@ constexpr Duration forgotten_after = 35 * 24h;
 void Turns::Turn::remember(const Memo& memo) {
   memo.keep("began", began);
   memo.keep("last_ran", last_ran);
+  memo.keep("earlier_high", earlier_high);
 }
 
 void Turns::remember(const Memo& memo) {
@@ -51,7 +55,9 @@ void Turns::remember(const Memo& memo) {
 void Turns::observe(std::optional<bool> runs, const AirTrail& air, TimePoint now) {
   if (running_ && now - running_->last_ran > together) running_.reset();
   if (runs == true) {
-    running_ = {running_ ? running_->began : now, now};
+    if (!running_) running_ = Turn{now};
+    running_->last_ran = now;
+    running_->earlier_high = std::max(running_->earlier_high, air.highest_between(running_->began + 30min, now - 1h));
     // Each day of running on counts as a turn that can only clear it. Air that stands quite still is a frozen reading.
     if (now - std::max(running_->began, judged_at_.value_or(running_->began)) < 24h) return;
     judged_at_ = now;
@@ -62,8 +68,10 @@ void Turns::observe(std::optional<bool> runs, const AirTrail& air, TimePoint now
     const auto climb = air.rise_in_hour_to(turn.last_ran);
     if (turn.last_ran - turn.began < shortest_turn || !climb) return;
     ended_ = turn;
-    suspect_climb_ = *climb > bad_kelvin ? climb : std::nullopt;
-    if (!suspect_climb_) count_other(*climb, now);
+    const auto high = air.highest_between(turn.last_ran - longest_gap, turn.last_ran);
+    const bool is_new_high = high && (!turn.earlier_high || *high - *turn.earlier_high > new_high_kelvin);
+    suspect_climb_ = *climb > bad_kelvin && is_new_high ? climb : std::nullopt;
+    if (*climb <= bad_kelvin) count_other(*climb, now);
   }
 }
 

@@ -25,6 +25,7 @@ class Turns {
   struct Turn {
     TimePoint began;
     TimePoint last_ran;
+    std::optional<double> earlier_high;  // of the air, from its first half hour to its last hour
     void remember(const Memo& memo);
   };
   bool shared_its_end(std::span<const Mate> team) const;

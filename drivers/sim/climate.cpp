@@ -27,7 +27,7 @@ double soundness(const Climate::Cooler& cooler) {
   const double faded = std::min(1.0, cooler.ran_seconds / (3 * hour));
   switch (cooler.failure) {
     case Failure::weak: return std::lerp(1.0, 0.15 / cooler.capacity, faded);
-    case Failure::mildly_weak: return std::lerp(1.0, 0.45 / cooler.capacity, faded);
+    case Failure::mildly_weak: return std::lerp(1.0, 0.48 / cooler.capacity, faded);
     case Failure::not_cooling: return 0.1;
     default: return 1;
   }

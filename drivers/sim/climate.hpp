@@ -13,7 +13,7 @@ enum class Failure : std::uint8_t {
   none,
   loss,         // every unit of the room stops
   weak,         // in the course of each turn the unit fades to 15 % of its share of the load
-  mildly_weak,  // the same, to 45 %
+  mildly_weak,  // the same, to 48 %
   not_cooling,  // it runs, and cools next to nothing
   freeze        // its readings stand still
 };

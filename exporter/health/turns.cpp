@@ -26,8 +26,8 @@ constexpr Duration together = 35min;
 
 constexpr unsigned bad_turns_to_blame = 3;
 // A weak unit copes at night and in cool weather, so the good turns must span a day.
-constexpr unsigned good_turns_to_clear = 4;
-constexpr unsigned passable_turns_to_clear = 12;
+constexpr unsigned good_turns_to_clear = 5;
+constexpr unsigned passable_turns_to_clear = 16;
 constexpr Duration good_turns_span = 22h;
 constexpr Duration forgotten_after = 35 * 24h;
 
@@ -42,6 +42,7 @@ void Turns::Turn::remember(const Memo& memo) {
 void Turns::remember(const Memo& memo) {
   memo.keep("running", running_);
   memo.keep("ended", ended_);
+  memo.keep("found_stopped_at", found_stopped_at_);
   memo.keep("suspect_climb", suspect_climb_);
   memo.keep("judged_at", judged_at_);
   memo.keep("bad_at", bad_at_);
@@ -53,6 +54,8 @@ void Turns::remember(const Memo& memo) {
 }
 
 void Turns::observe(std::optional<bool> runs, const AirTrail& air, TimePoint now) {
+  if (found_stopped_at_ && ended_ && air.previous() && air.previous()->at >= *found_stopped_at_)
+    measure(air, *std::exchange(found_stopped_at_, std::nullopt), now);
   if (running_ && now - running_->last_ran > together) running_.reset();
   if (runs == true) {
     if (!running_) running_ = Turn{now};
@@ -65,14 +68,20 @@ void Turns::observe(std::optional<bool> runs, const AirTrail& air, TimePoint now
     if (climb && std::abs(*climb) > 1e-6 && *climb <= bad_kelvin) count_other(*climb, now);
   } else if (runs == false && running_) {
     const auto turn = *std::exchange(running_, std::nullopt);
-    const auto climb = air.rise_in_hour_to(turn.last_ran);
-    if (turn.last_ran - turn.began < shortest_turn || !climb) return;
+    if (turn.last_ran - turn.began < shortest_turn) return;
     ended_ = turn;
-    const auto high = air.highest_between(turn.last_ran - longest_gap, turn.last_ran);
-    const bool is_new_high = high && (!turn.earlier_high || *high - *turn.earlier_high > new_high_kelvin);
-    suspect_climb_ = *climb > bad_kelvin && is_new_high ? climb : std::nullopt;
-    if (*climb <= bad_kelvin) count_other(*climb, now);
+    found_stopped_at_ = now;
+    suspect_climb_.reset();
   }
+}
+
+// In a slow log, a turn's hottest row is often the first of the next turn.
+void Turns::measure(const AirTrail& air, TimePoint stopped_at, TimePoint now) {
+  const auto climb = std::max(air.rise_in_hour_to(ended_->last_ran), air.rise_in_hour_to(stopped_at));
+  if (!climb) return;
+  if (*climb <= bad_kelvin) return count_other(*climb, now);
+  const auto high = air.highest_between(ended_->last_ran - longest_gap, stopped_at);
+  if (high && (!ended_->earlier_high || *high - *ended_->earlier_high > new_high_kelvin)) suspect_climb_ = climb;
 }
 
 // A unit that ran through two turns is not to blame for the second.

@@ -28,6 +28,7 @@ class Turns {
     std::optional<double> earlier_high;  // of the air, from its first half hour to its last hour
     void remember(const Memo& memo);
   };
+  void measure(const AirTrail& air, TimePoint stopped_at, TimePoint now);
   bool shared_its_end(std::span<const Mate> team) const;
   bool another_recovered(std::span<const Mate> team) const;
   void count_bad(TimePoint now);
@@ -35,6 +36,7 @@ class Turns {
 
   std::optional<Turn> running_;
   std::optional<Turn> ended_;
+  std::optional<TimePoint> found_stopped_at_;  // until the trail has the air of that time
   std::optional<double> suspect_climb_;  // of `ended_`, while the next turn has yet to show whose fault it was
   std::optional<TimePoint> judged_at_;   // its last turn
   std::optional<TimePoint> bad_at_;

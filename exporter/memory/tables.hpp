@@ -21,6 +21,8 @@ void write_samples(Connection& db, const Samples& samples, std::int64_t uptime);
 Saved read_saved(Connection& db);
 std::int64_t read_uptime(Connection& db);
 
+// The state that holds what the judge remembers.
+constexpr auto judge_state = "judge";
 // The state that holds the Unix time until which the demo made the history up.
 constexpr auto made_up_state = "made_up_until";
 std::optional<std::time_t> made_up_until(Connection& db);

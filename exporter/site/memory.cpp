@@ -4,11 +4,13 @@
 
 #include <nlohmann/json.hpp>
 
+#include "exporter/memory/tables.hpp"
+
 namespace cooling::site {
 namespace {
 
-constexpr auto judge_state = "judge";
-// What has changed in it since. Compressors start too often to save all each time, and a count must never fall.
+using memory::judge_state;
+// What has changed in that since. Compressors start too often to save all each time, and a count must never fall.
 constexpr auto judge_patch_state = "judge_patch";
 constexpr Duration longest_wait_for_disk = std::chrono::seconds(5);
 

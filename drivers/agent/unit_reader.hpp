@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/map/map.hpp"
+#include "drivers/snmp/peer.hpp"
 #include "drivers/snmp/reader.hpp"
 
 namespace cooling::agent {

@@ -28,6 +28,10 @@ bool is_whole_register(const Point& point) {
 bool is_marker(const Point& point, std::uint64_t bits) {
   const auto ones = mask_of(point);
   if (!is_whole_register(point)) return false;
+  // An SNMP card passes on its controller's markers, in a wider number.
+  constexpr std::array<std::int64_t, 7> passed_on{0x7FFF,     0x8000,        -0x8000,   0xFFFF,
+                                                  0x7FFFFFFF, -0x80000000LL, 0xFFFFFFFF};
+  if (!point.objects.empty()) return std::ranges::count(passed_on, static_cast<std::int64_t>(bits)) > 0;
   return bits == ones / 2 || bits == ones / 2 + 1 || (bits == ones && raw_number(point, bits) > 0);
 }
 

@@ -29,7 +29,7 @@ struct DeviceSnapshot {
 
   // Only where we listen to another master.
   std::vector<bool> unasked;                              // by point; empty until its rounds are known
-  std::vector<std::size_t> accepted_alarms;               // unasked, and not counted as unread
+  std::vector<std::size_t> accepted_alarms;               // not counted as unread; also an SNMP unit's optional ones
   std::map<std::string, std::uint64_t> overheard_writes;  // by point; "" for registers that the map lacks
 
   std::uint64_t count(Outcome outcome) const { return outcomes.at(static_cast<std::size_t>(outcome)); }

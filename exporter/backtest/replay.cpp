@@ -31,7 +31,7 @@ Replay::Replay(config::Config config, std::vector<Column> columns, TimePoint ori
       buses_(config_->buses.size()) {
   for (const auto& device : config_->devices) {
     const auto count = device.map->points.size();
-    auto& snapshot = *snapshots_.emplace_back(std::make_shared<bus::DeviceSnapshot>());
+    auto& snapshot = *snapshots_.emplace_back(std::make_shared<source::DeviceSnapshot>());
     snapshot.values.resize(count);
     snapshot.times_read.resize(count);
     snapshot.unasked.assign(count, true);

@@ -45,9 +45,9 @@ class Replay {
   TimePoint origin_;
   std::shared_ptr<const config::Config> config_;
   health::Judge judge_;
-  std::vector<std::shared_ptr<bus::DeviceSnapshot>> snapshots_;  // by device; changed in place between judgements
-  std::vector<bus::BusSnapshot> buses_;                          // never tried, since a history knows nothing of them
-  std::map<std::string, std::size_t> firing_;                    // episodes, by their finding's id
+  std::vector<std::shared_ptr<source::DeviceSnapshot>> snapshots_;  // by device; changed in place between judgements
+  std::vector<source::BusSnapshot> buses_;     // never tried, since a history knows nothing of them
+  std::map<std::string, std::size_t> firing_;  // episodes, by their finding's id
   Outcome outcome_;
 };
 

@@ -101,8 +101,8 @@ class MadeUpRoom {
   }
 
   const config::Config& config_;
-  std::vector<bus::DeviceSnapshot> snapshots_;
-  std::vector<const bus::DeviceSnapshot*> shown_;
+  std::vector<source::DeviceSnapshot> snapshots_;
+  std::vector<const source::DeviceSnapshot*> shown_;
   std::vector<std::vector<std::size_t>> trended_;
   std::vector<health::Verdict> verdicts_;
   std::vector<health::GroupVerdict> groups_;

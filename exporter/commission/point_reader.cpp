@@ -11,7 +11,7 @@
 namespace cooling::commission {
 namespace {
 
-void explain(const map::Map& map, const bus::Values& values, const Block& block, PointReading& reading) {
+void explain(const map::Map& map, const source::Values& values, const Block& block, PointReading& reading) {
   const auto& point = *reading.point;
   if (!has_data(block)) {
     const auto cause = fault_of(block.reply);

@@ -38,11 +38,11 @@ std::vector<Suspect> disagreeing(bus::Reader& unit, const map::Map& map, const B
     modbus::Reply reply;
     for (auto& suspect : suspects) {
       if (std::exchange(asked, suspect.slot.span) != suspect.slot.span) {
-        reply = unit.read(*asked, bus::failures_to_give_up);
+        reply = unit.read(*asked, source::failures_to_give_up);
         unanswered = reply.answered() ? 0 : unanswered + 1;
       }
-      if (unanswered >= bus::failures_to_give_up) {
-        if (!unit.read(block.read, bus::failures_to_give_up).answered())
+      if (unanswered >= source::failures_to_give_up) {
+        if (!unit.read(block.read, source::failures_to_give_up).answered())
           throw BusLost("the unit stopped answering during --verify: " + describe(reply));
         unanswered = 0;
       }
@@ -51,7 +51,7 @@ std::vector<Suspect> disagreeing(bus::Reader& unit, const map::Map& map, const B
     }
     std::erase_if(suspects, std::mem_fn(&Suspect::agrees));
     if (suspects.empty()) break;
-    reply = unit.read(block.read, bus::failures_to_give_up);
+    reply = unit.read(block.read, source::failures_to_give_up);
     if (reply.outcome != modbus::Outcome::ok) continue;
     for (auto& suspect : suspects) suspect.in_block.insert(raw_in(suspect.slot, block.read, reply.data));
     std::erase_if(suspects, std::mem_fn(&Suspect::agrees));

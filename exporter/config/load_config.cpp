@@ -22,7 +22,7 @@ using text::Fields;
 using text::Value;
 
 // The same keys stand at the top, on a bus and on a device; the nearest wins.
-bus::Pace load_pace(Fields& fields, bus::Pace pace) {
+source::Pace load_pace(Fields& fields, source::Pace pace) {
   pace.interval = fields["interval"].duration({}, 1h).value_or(pace.interval);
   pace.settings_interval = fields["settings_interval"].duration({}, 24h).value_or(pace.settings_interval);
   pace.timeout = fields["timeout"].duration(1ms, 30s).value_or(pace.timeout);
@@ -127,7 +127,7 @@ class Loader {
     return access;
   }
 
-  void load_bus(const Value& table, const bus::Pace& inherited, ThresholdScope& site_thresholds,
+  void load_bus(const Value& table, const source::Pace& inherited, ThresholdScope& site_thresholds,
                 JudgingScope& site_judging) {
     Fields fields(table, "[[bus]]");
     Bus bus;
@@ -179,7 +179,7 @@ class Loader {
     return map;
   }
 
-  void load_device(const Value& table, Bus& bus, const Access& access, const bus::Pace& inherited,
+  void load_device(const Value& table, Bus& bus, const Access& access, const source::Pace& inherited,
                    ThresholdScope& bus_thresholds, JudgingScope& bus_judging, Uses& addresses) {
     Fields fields(table, "[[bus.device]]");
     Device device{.bus = config_.buses.size(), .position = bus.settings.devices.size()};

@@ -1,7 +1,7 @@
 // Where a write's effect shows, and what a unit's values say of it. Pure functions.
 #pragma once
 
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 
 namespace cooling::control {
 
@@ -25,6 +25,6 @@ struct Observation {
   std::string unknown_alarm;   // the first of them that has no value
 };
 
-Observation observe(const map::Map& map, std::size_t point, const bus::Values& values);
+Observation observe(const map::Map& map, std::size_t point, const source::Values& values);
 
 }  // namespace cooling::control

@@ -42,7 +42,7 @@ std::optional<Outcome> check_rate(const config::Config& config, const Order& ord
   return refusal;
 }
 
-std::optional<Outcome> check_plausible(const Order& order, const bus::Values& values) {
+std::optional<Outcome> check_plausible(const Order& order, const source::Values& values) {
   const auto& point = order.point();
   // A clock that has lost its time is the very one to be set.
   if (point.write_only || point.kind == map::Kind::command || point.kind == map::Kind::clock) return std::nullopt;

@@ -11,6 +11,6 @@ std::optional<Outcome> check_rate(const config::Config& config, const Order& ord
                                   TimePoint now);
 
 // A setting that holds what no such unit could hold suggests a wrong map or address, so it is not overwritten.
-std::optional<Outcome> check_plausible(const Order& order, const bus::Values& values);
+std::optional<Outcome> check_plausible(const Order& order, const source::Values& values);
 
 }  // namespace cooling::control

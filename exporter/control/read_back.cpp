@@ -30,7 +30,7 @@ bool holds_wanted(const Order& order, const map::Sample& sample, Duration age) {
 
 }  // namespace
 
-Evidence evidence_of(const Order& order, const bus::Values& values, Duration age) {
+Evidence evidence_of(const Order& order, const source::Values& values, Duration age) {
   const auto& rule = order.rule();
   const auto points = evidence_points(*order.device->map, order.index);
   Evidence evidence{.confirms = !points.empty()};
@@ -49,7 +49,7 @@ Evidence evidence_of(const Order& order, const bus::Values& values, Duration age
   return evidence;
 }
 
-std::string evidence_words(const Order& order, const bus::Values& values) {
+std::string evidence_words(const Order& order, const source::Values& values) {
   const auto& map = *order.device->map;
   std::string words;
   for (const auto index : evidence_points(map, order.index))

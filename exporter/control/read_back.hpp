@@ -10,7 +10,7 @@ struct Reading {
   enum class Status : std::uint8_t { read, failed, unanswered, down };
   Status status = Status::read;
   std::string cause;  // unless it was read
-  bus::Values values;
+  source::Values values;
 
   bool done() const { return status == Status::read; }
 };
@@ -24,9 +24,9 @@ struct Evidence {
 };
 
 // `age` is the time since the order was sent, which a clock should have gained.
-Evidence evidence_of(const Order& order, const bus::Values& values, Duration age);
+Evidence evidence_of(const Order& order, const source::Values& values, Duration age);
 // "unit_state is standby"
-std::string evidence_words(const Order& order, const bus::Values& values);
+std::string evidence_words(const Order& order, const source::Values& values);
 
 class ReadBack {
  public:

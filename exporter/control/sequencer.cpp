@@ -33,7 +33,7 @@ std::vector<modbus::Request> frames_of(const Order& order) {
   return {write_request(dialect, order.point(), unit, order.wanted.bits)};
 }
 
-std::string schedule_warning(const Order& order, const bus::Values& values) {
+std::string schedule_warning(const Order& order, const source::Values& values) {
   const auto schedule = order.rule().overridden_by;
   if (!schedule || values[*schedule].value_or(map::Sample{}).value == 0) return "";
   return fmt::format("a schedule overrides this value while {} is on", order.device->map->points[*schedule].name);
@@ -297,7 +297,7 @@ void Sequencer::read_failed(Queue& queue, Jobs::iterator job, const Reading& rea
   }
 }
 
-void Sequencer::decide(Queue& queue, Jobs::iterator job, const bus::Values& values) {
+void Sequencer::decide(Queue& queue, Jobs::iterator job, const source::Values& values) {
   auto& write = job->write;
   auto& order = *write.order;
   if (order.wanted.now) order.wanted.value = static_cast<double>(wall_clock_);

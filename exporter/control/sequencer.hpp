@@ -104,7 +104,7 @@ class Sequencer {
   void begin_next(Queue& queue);
   void read_next(Job& job);
   void read_failed(Queue& queue, Jobs::iterator job, const Reading& reading);
-  void decide(Queue& queue, Jobs::iterator job, const bus::Values& values);
+  void decide(Queue& queue, Jobs::iterator job, const source::Values& values);
   void withhold_on(Queue& queue, Jobs::iterator job, const std::string& words);
   std::optional<Outcome> check_guards(const Job& job);
   Situation situation(const Job& job) { return {*config_, history_, maintenance_, now_, job.since}; }

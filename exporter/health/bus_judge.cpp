@@ -23,7 +23,7 @@ void BusJudge::remember(const Memo& memo) {
   memo.keep("overloaded_seconds", overloaded_seconds_);
 }
 
-void BusJudge::judge(const bus::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now) {
+void BusJudge::judge(const source::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now) {
   ledger_.advance(now);
   ledger_.tell(Kind::bus_down, snapshot.tried ? Truth(!snapshot.up) : std::nullopt);
   const bool any_answers = std::ranges::any_of(units, &Verdict::answers);
@@ -40,7 +40,7 @@ void BusJudge::judge(const bus::BusSnapshot& snapshot, std::span<const Verdict> 
   judge_load(snapshot, now);
 }
 
-void BusJudge::judge_noise(const bus::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now) {
+void BusJudge::judge_noise(const source::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now) {
   std::uint64_t requests = 0;
   std::uint64_t errors = 0;
   for (const auto& unit : units) {
@@ -57,7 +57,7 @@ void BusJudge::judge_noise(const bus::BusSnapshot& snapshot, std::span<const Ver
   ledger_.tell(Kind::bus_noisy, snapshot.up && (noisy || span == window) ? Truth(noisy) : std::nullopt);
 }
 
-void BusJudge::judge_load(const bus::BusSnapshot& snapshot, TimePoint now) {
+void BusJudge::judge_load(const source::BusSnapshot& snapshot, TimePoint now) {
   const auto step = now - std::exchange(judged_at_, now).value_or(now);
   overloaded_seconds_.add(now, overloaded_seconds_.latest().value_or(0) + (snapshot.overloaded ? seconds(step) : 0));
   const auto span = std::min(overloaded_seconds_.span(), window);

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 #include "exporter/health/ledger.hpp"
 #include "exporter/health/rising_count.hpp"
 #include "exporter/health/trace.hpp"
@@ -16,13 +16,13 @@ class BusJudge {
   BusJudge(const config::Bus& bus, std::size_t index);
   void remember(const Memo& memo);
 
-  void judge(const bus::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now);
+  void judge(const source::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now);
   Ledger& ledger() { return ledger_; }
 
  private:
   static constexpr Duration window = 5min;
-  void judge_noise(const bus::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now);
-  void judge_load(const bus::BusSnapshot& snapshot, TimePoint now);
+  void judge_noise(const source::BusSnapshot& snapshot, std::span<const Verdict> units, TimePoint now);
+  void judge_load(const source::BusSnapshot& snapshot, TimePoint now);
 
   Ledger ledger_;
   bool listens_;

@@ -16,7 +16,7 @@ void hand_on(auto& earlier, auto& next) {
   next.remember(Memo::restoring(known));
 }
 
-BusState state_of(const bus::BusSnapshot& bus, bool stalled) {
+BusState state_of(const source::BusSnapshot& bus, bool stalled) {
   if (stalled) return BusState::stalled;
   // A listener whose master has stopped is as cut off from its units as a bus without a link.
   return bus.up && !bus.master_fault ? BusState::up : BusState::down;
@@ -99,13 +99,13 @@ void Judge::remember(const Memo& memo) {
 }
 
 // Threads read the clock before they take their turn here, so `now_` keeps the time from running backwards.
-void Judge::observe(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now) {
+void Judge::observe(std::size_t device, std::shared_ptr<const source::DeviceSnapshot> snapshot, TimePoint now) {
   now_ = std::max(now_, now);
   snapshots_[device] = std::move(snapshot);
   units_[device].observe({*snapshots_[device], now_});
 }
 
-void Judge::show(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot) {
+void Judge::show(std::size_t device, std::shared_ptr<const source::DeviceSnapshot> snapshot) {
   snapshots_[device] = std::move(snapshot);
 }
 
@@ -163,7 +163,7 @@ Judgement Judge::judge(const Inputs& inputs, Moment moment) {
 }
 
 void Judge::judge_units(const Inputs& inputs, Judgement& judgement) {
-  static const bus::DeviceSnapshot not_polled;
+  static const source::DeviceSnapshot not_polled;
   judgement.devices.reserve(units_.size());
   for (std::size_t i = 0; i < units_.size(); ++i) {
     const auto& device = config_->devices[i];

@@ -17,8 +17,8 @@ struct Moment {
 
 // What is known beside the units' snapshots.
 struct Inputs {
-  std::span<const bus::BusSnapshot> buses;  // in the order of the configuration; their `devices` are not looked at
-  std::vector<bool> stalled;                // by bus, or empty: its worker hangs
+  std::span<const source::BusSnapshot> buses;  // in the order of the configuration; their `devices` are not looked at
+  std::vector<bool> stalled;                   // by bus, or empty: its worker hangs
   Upkeep upkeep;
   std::vector<Suppression> suppressions;  // those that have run out are ignored
 };
@@ -44,9 +44,9 @@ class Judge {
   void take_over(Judge& earlier);
   void remember(const Memo& memo);
 
-  void observe(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now);
+  void observe(std::size_t device, std::shared_ptr<const source::DeviceSnapshot> snapshot, TimePoint now);
   // For a caller that judges right after: only `judge` will look at it.
-  void show(std::size_t device, std::shared_ptr<const bus::DeviceSnapshot> snapshot);
+  void show(std::size_t device, std::shared_ptr<const source::DeviceSnapshot> snapshot);
   // Judges the last snapshots again, so that whatever begins or ends with time does so though no poll comes.
   Judgement judge(const Inputs& inputs, Moment moment);
 
@@ -58,7 +58,7 @@ class Judge {
 
   std::shared_ptr<const config::Config> config_;
   std::vector<UnitJudge> units_;
-  std::vector<std::shared_ptr<const bus::DeviceSnapshot>> snapshots_;  // null before a unit's first
+  std::vector<std::shared_ptr<const source::DeviceSnapshot>> snapshots_;  // null before a unit's first
   std::vector<BusJudge> buses_;
   std::vector<Ledger> groups_;
   UpkeepJudge upkeep_;

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 
 namespace cooling::health {
 
 struct Observation {
-  const bus::DeviceSnapshot& snapshot;
+  const source::DeviceSnapshot& snapshot;
   TimePoint now;
 
   // A snapshot without values stands for a unit of which nothing is known.

@@ -89,7 +89,7 @@ void UnitJudge::detect_trends(const Observation& seen) {
 }
 
 void UnitJudge::count_requests(const Observation& seen) {
-  using modbus::Outcome;
+  using source::Outcome;
   const auto& snapshot = seen.snapshot;
   if (snapshot.values.empty()) return;
   const auto requests = seen_requests_.rise_to(snapshot.requests);
@@ -131,7 +131,7 @@ Standing UnitJudge::standing(const config::Threshold& threshold, TimePoint now) 
 }
 
 Verdict UnitJudge::judge(const Observation& seen, BusState bus) {
-  static const bus::DeviceSnapshot nothing_known{.tried = true};
+  static const source::DeviceSnapshot nothing_known{.tried = true};
   const Observation believed{bus == BusState::stalled ? nothing_known : seen.snapshot, seen.now};
   observe(believed);
 

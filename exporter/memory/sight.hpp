@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 #include "exporter/config/config.hpp"
 #include "exporter/health/finding.hpp"
 #include "exporter/health/verdict.hpp"
@@ -17,7 +17,7 @@ struct Now {
 
 // Units and groups are in the order of the configuration.
 struct Sight {
-  std::span<const bus::DeviceSnapshot* const> snapshots;
+  std::span<const source::DeviceSnapshot* const> snapshots;
   std::span<const health::Verdict> devices;
   std::span<const health::GroupVerdict> groups;
   std::span<const health::Finding> findings;

@@ -81,9 +81,9 @@ void PollingSeries::append_overheard_writes(std::string& page, std::span<const S
   }
 }
 
-void PollingSeries::append_buses(std::string& page, std::span<const bus::BusSnapshot> buses,
+void PollingSeries::append_buses(std::string& page, std::span<const source::BusSnapshot> buses,
                                  const std::vector<bool>& silent) const {
-  using Bus = const bus::BusSnapshot&;
+  using Bus = const source::BusSnapshot&;
   const auto family = [&](std::string_view name, std::string_view help, auto value) {
     FamilyWriter writer(page, name, help);
     for (std::size_t i = 0; i < buses.size(); ++i) writer.add(bus_labels_[i], "", static_cast<double>(value(buses[i])));
@@ -112,7 +112,7 @@ void PollingSeries::append_buses(std::string& page, std::span<const bus::BusSnap
                [](Bus bus) { return bus.unpaired_replies; });
 }
 
-void PollingSeries::append_bus_state(std::string& page, std::size_t bus, const bus::BusSnapshot& state,
+void PollingSeries::append_bus_state(std::string& page, std::size_t bus, const source::BusSnapshot& state,
                                      bool silent) const {
   FamilyWriter(page, bus_up_name, bus_up_help).add(bus_labels_[bus], "", state.up ? 1 : 0);
   if (config_.buses[bus].settings.listen_only)

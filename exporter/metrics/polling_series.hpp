@@ -11,8 +11,9 @@ class PollingSeries {
   explicit PollingSeries(const config::Config& config);
 
   void append_devices(std::string& page, std::span<const Shown> shown, const control::WriteCounts& writes) const;
-  void append_buses(std::string& page, std::span<const bus::BusSnapshot> buses, const std::vector<bool>& silent) const;
-  void append_bus_state(std::string& page, std::size_t bus, const bus::BusSnapshot& state, bool silent) const;
+  void append_buses(std::string& page, std::span<const source::BusSnapshot> buses,
+                    const std::vector<bool>& silent) const;
+  void append_bus_state(std::string& page, std::size_t bus, const source::BusSnapshot& state, bool silent) const;
 
  private:
   void append_overheard_writes(std::string& page, std::span<const Shown> shown) const;

@@ -49,7 +49,7 @@ void RegisterSeries::append(std::string& page, std::span<const Shown> shown) con
   for (const auto& entry : families_) {
     const auto* family = entry.second;
     FamilyWriter writer(page, family->name, family->help);
-    write_lines(family, writer, [&](const Line& line, const bus::DeviceSnapshot& snapshot) -> std::optional<double> {
+    write_lines(family, writer, [&](const Line& line, const source::DeviceSnapshot& snapshot) -> std::optional<double> {
       const auto& sample = snapshot.values[line.index];
       if (!sample) return std::nullopt;
       if (family == &map::energy_family) return std::round(sample->value * line.point->unit.joules);
@@ -60,7 +60,7 @@ void RegisterSeries::append(std::string& page, std::span<const Shown> shown) con
     FamilyWriter raised(page, "cooling_alarm_raised_total",
                         "Times that the alarm was read as 1 after 0, or on its first reading.");
     write_lines(family, raised,
-                [](const Line& line, const bus::DeviceSnapshot& snapshot) { return snapshot.raised[line.index]; });
+                [](const Line& line, const source::DeviceSnapshot& snapshot) { return snapshot.raised[line.index]; });
   }
 }
 

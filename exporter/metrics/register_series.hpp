@@ -1,8 +1,8 @@
 // The series of the devices' points. Their labels are spelt once, when the configuration is loaded.
 #pragma once
 
-#include "drivers/bus/snapshot.hpp"
 #include "drivers/map/family.hpp"
+#include "drivers/source/snapshot.hpp"
 #include "exporter/config/config.hpp"
 #include "exporter/health/verdict.hpp"
 
@@ -11,7 +11,7 @@ namespace cooling::metrics {
 // A device to show, with what its bus last knew of it and what the exporter makes of that.
 struct Shown {
   std::size_t device = 0;
-  const bus::DeviceSnapshot* snapshot = nullptr;
+  const source::DeviceSnapshot* snapshot = nullptr;
   const health::Verdict* verdict = nullptr;
 };
 

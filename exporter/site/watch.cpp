@@ -21,7 +21,8 @@ std::shared_ptr<const Site> Watch::site() const {
   return site_;
 }
 
-void Watch::observe(const std::string& unit_key, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now) {
+void Watch::observe(const std::string& unit_key, std::shared_ptr<const source::DeviceSnapshot> snapshot,
+                    TimePoint now) {
   const std::lock_guard lock(mutex_);
   if (const auto found = devices_.find(unit_key); found != devices_.end())
     judge_->observe(found->second, std::move(snapshot), now);

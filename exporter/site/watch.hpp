@@ -16,13 +16,13 @@ using RunningTimes = std::vector<std::vector<memory::RunningTime>>;  // by devic
 // One site, whole, at one moment. Everything is in the order of its configuration.
 struct State : health::Judgement {
   std::shared_ptr<const Site> site;
-  std::vector<bus::BusSnapshot> buses;
+  std::vector<source::BusSnapshot> buses;
   std::vector<bool> stalled;  // by bus
   memory::StoreStatus storage;
   std::shared_ptr<const RunningTimes> running_times;  // null for a moment after a reload
 
   const config::Config& config() const { return site->config(); }
-  const bus::DeviceSnapshot& snapshot(const config::Device& device) const {
+  const source::DeviceSnapshot& snapshot(const config::Device& device) const {
     return *buses[device.bus].devices[device.position];
   }
 };
@@ -34,7 +34,7 @@ class Watch {
   std::shared_ptr<const Site> site() const;
 
   // A snapshot of a unit that a reload has changed or removed is ignored.
-  void observe(const std::string& unit_key, std::shared_ptr<const bus::DeviceSnapshot> snapshot, TimePoint now);
+  void observe(const std::string& unit_key, std::shared_ptr<const source::DeviceSnapshot> snapshot, TimePoint now);
   State judge(health::Upkeep upkeep, std::vector<health::Suppression> suppressions);
   void remember(const health::Memo& memo);
 

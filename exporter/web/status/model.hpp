@@ -29,7 +29,7 @@ Place place_of(const Finding& finding);
 
 struct Bus {
   const config::Bus* configured = nullptr;
-  const bus::BusSnapshot* snapshot = nullptr;
+  const source::BusSnapshot* snapshot = nullptr;
   bool stalled = false;  // its worker hangs, so nothing refreshes the snapshot
 
   // Nothing while the bus works.
@@ -45,7 +45,7 @@ struct Unit {
   Tone tone = Tone::good;
   health::Words condition;  // in the words that go with its tone
 
-  const bus::DeviceSnapshot& snapshot() const { return *bus->snapshot->devices[device->position]; }
+  const source::DeviceSnapshot& snapshot() const { return *bus->snapshot->devices[device->position]; }
   std::optional<double> value(std::size_t point) const;
   // Whether it reads stopped, though its condition names something else.
   bool is_also_stopped() const;

@@ -60,7 +60,7 @@ TEST_F(Configuration, DefaultsAreFiveSecondsAt9600Baud8N1AndNothingWritable) {
   const auto config = load(a_bus + a_device()).value();
   const auto& settings = config.buses.at(0).settings;
   EXPECT_EQ(settings.master.line, (modbus::LineSettings{9600, modbus::Parity::none, 1, false}));
-  EXPECT_EQ(settings.devices.at(0).pace, (bus::Pace{5s, 60s, 500ms, std::nullopt, 0s}));
+  EXPECT_EQ(settings.devices.at(0).pace, (source::Pace{5s, 60s, 500ms, std::nullopt, 0s}));
   EXPECT_EQ(settings.devices.at(0).max_gap, 0U);
   EXPECT_THAT(config.devices.at(0).writable, IsEmpty());
   EXPECT_FALSE(config.writes);
@@ -71,8 +71,8 @@ TEST_F(Configuration, TheNearestIntervalAndLabelWin) {
                            "interval = \"10s\"\nlabels = { room = \"A\", row = \"1\" }\n" + a_device() +
                            a_device("v", 2) + "interval = \"0s\"\ntimeout = \"1.5s\"\nlabels = { row = \"3\" }\n")
                           .value();
-  EXPECT_EQ(config.buses[0].settings.devices[0].pace, (bus::Pace{10s, 1h, 500ms, std::nullopt, 0s}));
-  EXPECT_EQ(config.buses[0].settings.devices[1].pace, (bus::Pace{0s, 1h, 1500ms, std::nullopt, 0s}));
+  EXPECT_EQ(config.buses[0].settings.devices[0].pace, (source::Pace{10s, 1h, 500ms, std::nullopt, 0s}));
+  EXPECT_EQ(config.buses[0].settings.devices[1].pace, (source::Pace{0s, 1h, 1500ms, std::nullopt, 0s}));
   EXPECT_EQ(config.devices[1].labels, (Labels{{"room", "A"}, {"row", "3"}}));
 }
 

@@ -36,9 +36,9 @@ void ModelUnit::panel(bool on, TimePoint now) {
   if (!on) tell(power, 0, now);
 }
 
-bus::Values ModelUnit::values() const {
+source::Values ModelUnit::values() const {
   const auto sample = [](int number) { return map::Sample{static_cast<double>(number), static_cast<double>(number)}; };
-  bus::Values values(6);
+  source::Values values(6);
   if (make == Make::stored_command) values[power] = sample(told_[power]);
   // As in the manual's sample, where it is 0 on a running unit.
   if (make == Make::assumed_on) values[power] = sample(0);

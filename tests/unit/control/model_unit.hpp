@@ -2,7 +2,7 @@
 // sequencer, and keeps the truth that the promises are checked against.
 #pragma once
 
-#include "drivers/bus/snapshot.hpp"
+#include "drivers/source/snapshot.hpp"
 #include "tests/unit/control/rooms.hpp"
 
 namespace cooling::control::model {
@@ -36,7 +36,7 @@ class ModelUnit {
   // Somebody else switches it.
   void panel(bool on, TimePoint now);
 
-  bus::Values values() const;
+  source::Values values() const;
   bool runs() const { return actual_[power] == 1 && !tripped_; }
   bool tripped() const { return tripped_; }
   // It cools, and has not been told otherwise since.

@@ -7,7 +7,7 @@
 namespace cooling::control::model {
 namespace {
 
-bool shows(const Wish& wish, const bus::Values& values, Make make) {
+bool shows(const Wish& wish, const source::Values& values, Make make) {
   if (wish.point == setpoint) return values[setpoint]->value == wish.value;
   if (make == Make::stored_command && values[power]->value != wish.value) return false;
   return values[make == Make::state_only || make == Make::assumed_on ? unit_state : running]->value == wish.value;
@@ -82,7 +82,7 @@ void Promises::taken(std::size_t number) {
   for (auto& other : writes_) other.could_count.at(write.unit) = false;
 }
 
-void Promises::was_read(std::size_t unit, const bus::Values& values) {
+void Promises::was_read(std::size_t unit, const source::Values& values) {
   const bool faulty = values[unit_state]->value == 2;
   for (auto& write : writes_) {
     if (write.over || write.unit != unit) continue;

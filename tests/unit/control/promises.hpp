@@ -36,7 +36,7 @@ class Promises {
   void sending(std::size_t number, std::size_t unit, const modbus::Request& frame, const config::Config& config);
   void taken(std::size_t number);
   // A read of the unit has reached the sequencer.
-  void was_read(std::size_t unit, const bus::Values& values);
+  void was_read(std::size_t unit, const source::Values& values);
   void answered(const action::Answer& answer);
   void crashed();
   void set_maintenance(std::size_t name, bool begins) { in_maintenance_.at(name) = begins; }

@@ -33,7 +33,7 @@ TEST(UnitCondition, ALinkThatHasNotBeenOpenedYetIsNotDown) {
 
 TEST(UnitCondition, PointsThatTheFirstPollHasNotReachedAreNoBlindSpot) {
   Unit unit(cybercool);
-  EXPECT_EQ(unit.shows({.up = true, .values = bus::Values(unit.values.size())}).condition(), "starting");
+  EXPECT_EQ(unit.shows({.up = true, .values = source::Values(unit.values.size())}).condition(), "starting");
 }
 
 TEST(UnitCondition, TheLastValuesOfAStalledBusAreNotBelieved) {
@@ -52,10 +52,13 @@ TEST(UnitCondition, AChillerRunsWhileOneChannelDoesAndThatChannelNeedsItsOwnProb
   EXPECT_EQ(unit.reads({{"running_1", 0}, {"running_2", 0}}).condition(), "stopped");
 }
 
+// The Rittal cooler does not say whether it runs.
 TEST(UnitCondition, EveryShippedMapIsRunningOnAnOrdinaryDay) {
   for (const auto& name : map::Catalog().names()) {
     Unit unit(name);
-    EXPECT_EQ(unit.reads().after(1h).condition(), unit.device.map->cools() ? "running" : "answering") << name;
+    EXPECT_EQ(unit.reads().after(1h).condition(),
+              unit.device.map->cools() && name != "rittal-lcp" ? "running" : "answering")
+        << name;
     EXPECT_THAT(unit.why(), IsEmpty()) << name;
   }
 }

@@ -184,7 +184,7 @@ TEST(FindingLife, MalformedSavedStateIsNoState) {
   saved["devices"][config->identity(config->devices[0])] = {{"alarms", {{"smoke", "x"}, {"gone", 1}}},
                                                             {"thresholds", 3}};
   judge.remember(Memo::restoring(saved));
-  const std::vector<bus::BusSnapshot> buses(1);
+  const std::vector<source::BusSnapshot> buses(1);
   EXPECT_THAT(judge.judge({.buses = buses}, {TimePoint(1000h), Story::wall(0)}).findings, IsEmpty());
 }
 

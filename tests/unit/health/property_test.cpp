@@ -111,8 +111,11 @@ TEST(HealthProperty, NoDefaultFiresWithinThreeKelvinOfAnySetpointInRange) {
         continue;
       allowed = {std::max(allowed.min, point.write->range->min), std::min(allowed.max, point.write->range->max)};
     }
-    // A sensor has no setpoint to give way to.
-    for (int step = 0; step < 300 && unit.device.map->cools(); ++step) {
+    // Sensors, and some units that are read over SNMP, have no setpoint for the room's air to give way to.
+    const auto& own = *unit.device.map;
+    const bool has_setpoint = own.cools() && (!own.agent || own.index.contains("temperature_setpoint") ||
+                                              own.index.contains("return_air_temperature_setpoint"));
+    for (int step = 0; step < 300 && has_setpoint; ++step) {
       const auto tenths = std::clamp(static_cast<double>(life.below(450)), allowed.min * 10, allowed.max * 10);
       const auto& points = unit.device.map->points;
       for (std::size_t i = 0; i < points.size(); ++i) {

@@ -29,6 +29,15 @@ inline std::string device_text(const std::string& map, int address = 1, const st
   return "[[bus.device]]\nname = 'u" + number + "'\naddress = " + number + "\nmap = '" + map + "'\n" + keys + "\n";
 }
 
+inline std::string site_of_one(const std::string& name, const std::string& keys) {
+  static map::Catalog shipped;
+  text::Problems problems;
+  const auto map = shipped.find(name, problems);
+  if (!map || !map->agent) return bus_text() + device_text(name, 1, keys);
+  return "[[bus]]\nname = 'a'\nport = 'snmp://a'\n[[bus.device]]\nname = 'u1'\nmap = '" + name + "'\n" +
+         (map->agent->open_part ? "address = 1\n" : "") + keys + "\n";
+}
+
 // `own_map` is the text of a map named "own".
 inline config::Config configuration(const std::string& text, const std::string& own_map = "") {
   static map::Catalog shipped;
@@ -48,7 +57,7 @@ struct Unit {
     for (const auto& point : device.map->points) values.emplace_back(map::Sample{0, point.typical.value_or(0)});
   }
   explicit Unit(const std::string& map, const std::string& keys = "")
-      : Unit(configuration(bus_text() + device_text(map, 1, keys)).devices[0]) {}
+      : Unit(configuration(site_of_one(map, keys)).devices[0]) {}
 
   // Changes the readings, and polls twice, so that they are believed.
   Unit& reads(const Readings& changes = {}) { return reads_once(changes).reads_once(); }
@@ -58,8 +67,8 @@ struct Unit {
     ++polls;
     return shows({.up = true, .tried = true, .values = values, .times_read = std::vector(values.size(), polls)});
   }
-  Unit& falls_silent() { return shows({.tried = true, .values = bus::Values(values.size())}); }
-  Unit& shows(bus::DeviceSnapshot shown) {
+  Unit& falls_silent() { return shows({.tried = true, .values = source::Values(values.size())}); }
+  Unit& shows(source::DeviceSnapshot shown) {
     snapshot = std::move(shown);
     judge.observe({snapshot, now});
     return *this;
@@ -99,9 +108,9 @@ struct Unit {
 
   config::Device device;
   UnitJudge judge;
-  bus::Values values;
+  source::Values values;
   std::uint8_t polls = 0;
-  bus::DeviceSnapshot snapshot;
+  source::DeviceSnapshot snapshot;
   BusState bus = BusState::up;
   TimePoint now = TimePoint{} + 1000h;
 };

@@ -12,7 +12,7 @@ namespace cooling::health {
 class Story {
  public:
   struct Device {
-    bus::DeviceSnapshot snapshot{.up = true, .tried = true};
+    source::DeviceSnapshot snapshot{.up = true, .tried = true};
     const map::Map* map = nullptr;
 
     Device& reads(const Readings& changes) {
@@ -42,7 +42,7 @@ class Story {
   }
 
   Device& operator[](const std::string& name) { return devices_.at(name); }
-  bus::BusSnapshot& bus(std::size_t index = 0) { return buses_.at(index); }
+  source::BusSnapshot& bus(std::size_t index = 0) { return buses_.at(index); }
 
   // The units must keep their maps.
   void reload(const std::string& text) {
@@ -89,7 +89,7 @@ class Story {
     ++polls_;
     const auto now = TimePoint(1000h) + std::chrono::seconds(second_);
     for (std::size_t i = 0; i < config_->devices.size(); ++i) {
-      auto snapshot = std::make_shared<bus::DeviceSnapshot>(devices_.at(config_->devices[i].name).snapshot);
+      auto snapshot = std::make_shared<source::DeviceSnapshot>(devices_.at(config_->devices[i].name).snapshot);
       snapshot->up = snapshot->up && buses_[config_->devices[i].bus].up;
       if (!snapshot->up) std::ranges::fill(snapshot->values, std::nullopt);
       snapshot->times_read.assign(snapshot->values.size(), polls_);
@@ -115,7 +115,7 @@ class Story {
   std::shared_ptr<const config::Config> config_;
   std::shared_ptr<const config::Config> first_config_;  // owns the maps of `devices_`
   Judge judge_;
-  std::vector<bus::BusSnapshot> buses_;
+  std::vector<source::BusSnapshot> buses_;
   std::map<std::string, Device> devices_;
   Judgement judgement_;
   std::vector<Span> spans_;

@@ -27,7 +27,7 @@ class Suppressing : public testing::Test {
       for (std::size_t i = 0; i < units.size(); ++i) {
         for (auto& count : units[i].snapshot.times_read) count = static_cast<std::uint8_t>(units[i].polls + 1);
         ++units[i].polls;
-        judge.observe(i, std::make_shared<bus::DeviceSnapshot>(units[i].snapshot), now.steady);
+        judge.observe(i, std::make_shared<source::DeviceSnapshot>(units[i].snapshot), now.steady);
       }
       judgement = judge.judge({.buses = buses, .suppressions = suppressions}, now);
     }
@@ -53,7 +53,7 @@ class Suppressing : public testing::Test {
                     "[[group]]\nname = 'g'\ndevices = ['u1', 'u2', 'u3']\nmin_running = 2\n"));
   std::deque<Unit> units;
   Judge judge{config};
-  std::vector<bus::BusSnapshot> buses{{.up = true, .tried = true}};
+  std::vector<source::BusSnapshot> buses{{.up = true, .tried = true}};
   std::vector<Suppression> suppressions;
   Moment now{TimePoint(1000h), WallTime(500000h)};
   Judgement judgement;

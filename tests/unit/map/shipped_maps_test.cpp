@@ -35,7 +35,7 @@ TEST(ShippedMaps, HaveTheManualsRowsAndAlarms) {
                                                          {"apc-uniflair-sp", {10, 0, 1, 5}},
                                                          {"carel-rittal-lcp-dx", {14, 0, 5, 3 + 4}},
                                                          {"carel-uniflair-ug40", {19, 0, 0, 10}},
-                                                         {"daikin-ekmbpp1", {9, 0, 5, 2 + 2}},
+                                                         {"daikin-ekmbpp1", {11, 0, 5, 2 + 2}},
                                                          {"intesis-c", {8, 0, 2, 1 + 2}},
                                                          {"intesis-c10", {8, 0, 2, 1 + 2}},
                                                          {"intesis-f", {8, 0, 2, 1 + 2}},

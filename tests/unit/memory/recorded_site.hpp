@@ -44,7 +44,8 @@ class RecordedSite {
     judge_.emplace(config);
     recorder.emplace(config, read_saved(db()), now);
     for (const auto& device : config->devices) {
-      auto& snapshot = snapshots.try_emplace(device.name, bus::DeviceSnapshot{.up = true, .tried = true}).first->second;
+      auto& snapshot =
+          snapshots.try_emplace(device.name, source::DeviceSnapshot{.up = true, .tried = true}).first->second;
       if (!snapshot.values.empty()) continue;
       for (const auto& point : device.map->points)
         snapshot.values.emplace_back(map::Sample{0, point.typical.value_or(0)});
@@ -102,12 +103,12 @@ class RecordedSite {
   const Month november = *parse_month("2026-11");
   Now now{TimePoint{} + 1h, november.from};
   std::shared_ptr<const config::Config> config;
-  std::map<std::string, bus::DeviceSnapshot> snapshots;
+  std::map<std::string, source::DeviceSnapshot> snapshots;
   std::optional<Recorder> recorder;
 
  private:
   void look() {
-    std::vector<const bus::DeviceSnapshot*> shown;
+    std::vector<const source::DeviceSnapshot*> shown;
     for (const auto& device : config->devices) {
       auto& polled = snapshots.at(device.name);
       ++polled.requests;
@@ -115,10 +116,11 @@ class RecordedSite {
         ++polled.outcomes.at(static_cast<std::size_t>(modbus::Outcome::ok));
         polled.last_success = std::chrono::system_clock::from_time_t(now.wall);
       }
-      judge_->observe(shown.size(), std::make_shared<const bus::DeviceSnapshot>(snapshots.at(device.name)), now.steady);
+      judge_->observe(shown.size(), std::make_shared<const source::DeviceSnapshot>(snapshots.at(device.name)),
+                      now.steady);
       shown.push_back(&snapshots.at(device.name));
     }
-    const std::array buses{bus::BusSnapshot{.up = true, .tried = true}};
+    const std::array buses{source::BusSnapshot{.up = true, .tried = true}};
     const auto judged = judge_->judge({.buses = buses}, {now.steady, std::chrono::system_clock::from_time_t(now.wall)});
     recorder->observe({shown, judged.devices, judged.groups, judged.findings}, now);
     if (recorder->is_due()) save();

@@ -72,7 +72,7 @@ std::string page_of(const std::string& point, std::uint64_t raw) {
       config::parse_config("[[bus]]\nname = 'b'\nport = '/x'\n[[bus.device]]\nname = 'd'\naddress = 1\nmap = 'm'",
                            "site.toml", maps, problems)
           .value();
-  const bus::DeviceSnapshot snapshot{.values = {decode(config.devices[0].map->points[0], raw)}, .raised = {3}};
+  const source::DeviceSnapshot snapshot{.values = {decode(config.devices[0].map->points[0], raw)}, .raised = {3}};
   std::string page;
   RegisterSeries(config).append(page, std::array{Shown{0, &snapshot}});
   return page;

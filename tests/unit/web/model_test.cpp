@@ -11,8 +11,8 @@ namespace {
 TEST(ShownUnit, AHangingWorkersValuesAreWithheld) {
   config::Device device;
   device.map = std::make_shared<map::Map>(map::Map{.points = {{.name = "fan_speed"}}});
-  const bus::DeviceSnapshot snapshot{.up = true, .tried = true, .values = {map::Sample{7, 7}}};
-  const bus::BusSnapshot polled{.up = true, .devices = {std::make_shared<bus::DeviceSnapshot>(snapshot)}};
+  const source::DeviceSnapshot snapshot{.up = true, .tried = true, .values = {map::Sample{7, 7}}};
+  const source::BusSnapshot polled{.up = true, .devices = {std::make_shared<source::DeviceSnapshot>(snapshot)}};
   const Bus line{.snapshot = &polled};
   const health::Verdict answers{.condition = Condition::answering, .answers = true};
   const health::Verdict stalled{.condition = Condition::stalled};

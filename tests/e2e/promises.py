@@ -12,11 +12,14 @@ from pathlib import Path
 import yaml
 
 from rig import ROOT, TOKEN, Rig, quote, run, wait_for
+from snmp_agents import agent_bus
 
 ROUTES = ["GET /", "GET /metrics", "GET /metrics?device=crac-1", "GET /-/healthy", "GET /-/ready", "POST /-/reload",
           "GET /api/v1/devices", "GET /api/v1/devices/crac-1", "GET /api/v1/devices/cabinet-1",
           "GET /api/v1/devices/none", "GET /metrics?device=none", "GET /metrics/groups", "GET /api/v1/groups",
-          "GET /?view=wall"]
+          "GET /?view=wall", "GET /api/v1/findings", "GET /metrics/findings", "GET /api/v1/events",
+          "GET /api/v1/events?format=csv", "GET /api/v1/history", "GET /api/v1/settings",
+          "GET /api/v1/settings?format=csv", "GET /api/v1/report", "GET /?view=events", "GET /?view=report"]
 DOCUMENTED_RECORDS = {"cooling:alarm:held", "cooling:too_hot:limit_celsius"}
 PASSWORD = {"Authorization": "Basic " + base64.b64encode(b"prometheus:secret").decode()}
 # The simulator's own choices, which a release does not promise.
@@ -81,19 +84,26 @@ def generated_names(output):
 
 def series_names(metrics):
     for name, labels, _ in metrics.samples:
-        yield " ".join(["metric", name, *sorted(labels)])
+        # Which findings are still undecided depends on the moment.
+        yield " ".join(["metric", name, *sorted(() if name == "cooling_finding_undecided" else labels)])
 
 
 def point_names(rig, release):
     """Of each map that the release shipped, as today's maps of the same names serve them."""
-    names = sorted(path.stem for path in (release / "shipped-maps").glob("*.toml"))
-    simulator = rig.simulator(dict(enumerate(names, 1)), "--baud=115200")
-    exporter = rig.exporter(simulator.bus(keys='baud = 115200\ninterval = "200ms"\ntimeout = "5s"'))
+    paths = sorted((release / "shipped-maps").glob("*.toml"))
+    snmp = [path.stem for path in paths if 'protocol = "snmp"' in path.read_text()]
+    modbus = dict(enumerate((path.stem for path in paths if path.stem not in snmp), 1))
+    config = rig.simulator(modbus, "--baud=115200").bus(keys='baud = 115200\ninterval = "200ms"\ntimeout = "5s"')
+    for name in snmp:
+        port = rig.simulator({1: name}, port="snmp://127.0.0.1:0").port
+        config += agent_bus(port, name, name=name, device="address = 1" if "stulz" in name else "")
+    maps = {f"u{address}": name for address, name in modbus.items()} | {name: name for name in snmp}
+    exporter = rig.exporter(config)
     wait_for(lambda: exporter.get("/-/ready").status == 200 and not exporter.metrics().total(UNREAD), "every point")
     # A leak detector has no distance to give while it is dry.
-    exporter.wait_until_read(*(f"u{address}" for address, name in simulator.units.items() if "seahawk" not in name))
-    for address, name in simulator.units.items():
-        for point in exporter.points(f"u{address}").values():
+    exporter.wait_until_read(*(device for device, name in maps.items() if "seahawk" not in name))
+    for device, name in maps.items():
+        for point in exporter.points(device).values():
             yield f"point {name} {point['name']} {point['kind']}"
             yield from (f"state {name} {point['name']} {state}" for state in point["states"] or ())
     metrics = exporter.metrics()
@@ -133,10 +143,15 @@ class Site:
                                 "--baud=38400", port="tcp://127.0.0.1:0")
         self.server = rig.simulator({1: "site-unit"}, maps, "--baud=19200", port="rtu+tcp://127.0.0.1:0")
         config = (folder / "site.toml").read_text().replace("tcp://gateway.invalid:502", gateway.port)
+        for host in re.findall(r"snmp://[\w-]+\.invalid", config):
+            config = config.replace(host, rig.simulator({1: "site-card"}, maps, port="snmp://127.0.0.1:0").port)
         rig.secret("noc.token", TOKEN + "\n")
+        rig.secret("card.community", "public\n")
+        rig.secret("card.password", "a long password\n")
         self.context = make_certificate(folder)
         self.exporter = rig.exporter(config.replace("rtu+tcp://server.invalid:4001", self.server.port), maps,
-                                     f"--web.config.file={folder / 'web.yml'}", "--web.enable-lifecycle")
+                                     f"--web.config.file={folder / 'web.yml'}", "--web.enable-lifecycle",
+                                     f"--storage.path={folder / 'storage'}")
         get = self.exporter.get
         self.exporter.get = lambda path, **options: get(path, **{"headers": PASSWORD, **options}, context=self.context)
         self.exporter.wait_until_read("crac-1", "空调 2", "chiller-1", "own-1")
@@ -154,6 +169,19 @@ class Site:
             yield f"write {quote(device)} {point} {json.dumps(value)}{query}: {outcome} {frames}"
             yield from (f"json write {outcome} {path}" for path in fields(reply.json))
 
+    def suppressions(self):
+        """Leaves a maintenance and a shelf in force, where the release's token may."""
+        findings = self.exporter.get("/api/v1/findings").json["findings"]
+        leak = next((finding["id"] for finding in findings if finding["point"] == "water_leak"), "none")
+        body = json.dumps({"reason": "Service", "duration": "1h"})
+        for name, path in [("maintenance", "/api/v1/devices/own-1/maintenance"),
+                           ("shelf", f"/api/v1/findings/{leak}/shelf")]:
+            for method in ("PUT", "DELETE", "PUT"):
+                reply = self.exporter.get(path, method=method, body=body if method == "PUT" else None,
+                                          headers={"Authorization": f"Bearer {TOKEN}"})
+                yield f"route {method} {name}: {reply.status}"
+                yield from (f"json {method} {name} {field}" for field in fields(reply.json))
+
     def names(self):
         stored = (self.folder / "audit.jsonl").read_bytes()
         yield from self.writes()
@@ -161,6 +189,10 @@ class Site:
         assert log.startswith(stored)
         for line in map(json.loads, filter(None, log[len(stored):].splitlines())):
             yield from (f"json audit {line['format']} {line['event']} {path}" for path in fields(line))
+        self.server("raise 1 water_leak")
+        self.exporter.wait_for_value(1, "cooling_finding", device="own-1", point="water_leak")
+        yield from series_names(self.exporter.metrics())
+        yield from self.suppressions()
         yield from series_names(self.exporter.metrics())
         yield f"route GET /metrics without a password: {self.exporter.get('/metrics', headers={}).status}"
         yield f"header X-Frame-Options {self.exporter.get('/').headers['X-Frame-Options']}"

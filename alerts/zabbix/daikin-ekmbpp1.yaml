@@ -980,6 +980,48 @@ zabbix_export:
                 - "value"
                 - ""
               error_handler: "DISCARD_VALUE"
+        - uuid: "5b9efd75fa6744e9828deb4b92d21e09"
+          name: "Lowest return air temperature"
+          key: "cooling.point[site_temperature_1]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          value_type: "FLOAT"
+          units: "!°C"
+          description: "Register 30026. Assumed: From an integrator's template, not from the manual."
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_temperature_celsius{point="site_temperature_1"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "measurement"
+        - uuid: "235806ba0c894c2592b664a1321732fe"
+          name: "Highest return air temperature"
+          key: "cooling.point[site_temperature_2]"
+          type: "DEPENDENT"
+          delay: "0"
+          master_item:
+            key: "cooling.page"
+          history: "31d"
+          value_type: "FLOAT"
+          units: "!°C"
+          description: "Register 30027. Assumed: From an integrator's template, not from the manual."
+          preprocessing:
+            - type: "PROMETHEUS_PATTERN"
+              parameters:
+                - 'cooling_temperature_celsius{point="site_temperature_2"}'
+                - "value"
+                - ""
+              error_handler: "DISCARD_VALUE"
+          tags:
+            - tag: "component"
+              value: "measurement"
         - uuid: "850f3ce3f4064b46b503c86ff5477958"
           name: "Operating mode"
           key: "cooling.point[operating_mode]"
@@ -1299,6 +1341,8 @@ zabbix_export:
                   points['indoor_unit_count'] = {"title":"Indoor units found","unit":"","scale":"1","main":false};
                   points['error_code'] = {"title":"Error code","unit":"","scale":"1","main":false};
                   points['return_air_temperature'] = {"title":"Mean return air temperature","unit":"\u00b0C","scale":"1","main":true};
+                  points['site_temperature_1'] = {"title":"Lowest return air temperature","unit":"\u00b0C","scale":"1","main":false};
+                  points['site_temperature_2'] = {"title":"Highest return air temperature","unit":"\u00b0C","scale":"1","main":false};
                   points['temperature_setpoint'] = {"title":"Temperature setpoint","unit":"\u00b0C","scale":"1","main":false};
                   var series = JSON.parse(value), rows = {};
                   if (!series.length) return null;
@@ -1641,6 +1685,18 @@ zabbix_export:
                         key: "cooling.condition"
                         host: "Cooling unit daikin-ekmbpp1"
                   name: "Condition"
+                - type: "GRAPH_CLASSIC"
+                  width: "12"
+                  fields:
+                    - type: "GRAPH"
+                      name: "graphid"
+                      value:
+                        name: "Other temperatures"
+                        host: "Cooling unit daikin-ekmbpp1"
+                  name: "Other temperatures"
+                  x: "12"
+                  "y": "2"
+                  height: "5"
                 - type: "ITEM"
                   width: "8"
                   fields:
@@ -1904,3 +1960,16 @@ zabbix_export:
           item:
             host: "Cooling unit daikin-ekmbpp1"
             key: "cooling.point[return_air_temperature]"
+    - uuid: "9cb6cfbeca884ea58ca511007cb3d2fd"
+      name: "Other temperatures"
+      show_work_period: "NO"
+      graph_items:
+        - color: "1F77B4"
+          item:
+            host: "Cooling unit daikin-ekmbpp1"
+            key: "cooling.point[site_temperature_1]"
+        - color: "E8710A"
+          item:
+            host: "Cooling unit daikin-ekmbpp1"
+            key: "cooling.point[site_temperature_2]"
+          sortorder: "1"

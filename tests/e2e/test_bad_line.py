@@ -27,7 +27,8 @@ def test_a_silent_unit_loses_its_series_and_its_neighbour_does_not(rig):
     assert {name for name, labels, _ in metrics.samples if labels.get("device") == "u1" and "point" in labels} == \
         {"cooling_alarm_raised_total", "cooling_compressor_starts_total", "cooling_alarm_active",
          "cooling_alarm_age_seconds", "cooling_threshold_exceeded", "cooling_threshold_celsius",
-         "cooling_threshold_ratio"}, "counters and verdicts stay, and no reading does"
+         "cooling_threshold_ratio", "cooling_running_seconds_total", "cooling_finding", "cooling_finding_info",
+         "cooling_finding_undecided"}, "counters and verdicts stay, and no reading does"
     assert metrics.value("cooling_bus_up") == 1
     assert "no answer" in exporter.get("/api/v1/devices/u1").json["reason"]
     simulator("resume 1")

@@ -36,7 +36,7 @@ def test_version_help_and_usage_errors():
 
 def test_maps_lists_the_shipped_ones_and_a_sites(rig):
     listed = run("maps", rig.maps(mine=MAP)).stdout
-    assert len(listed.splitlines()) == 17
+    assert len(listed.splitlines()) == 33
     assert re.search(r"^iteaq-coolrow5000 +84 +48 +shipped +from the manual", listed, re.M)
     assert re.search(r"^mine +32 +2 +site", listed, re.M)
 
@@ -52,7 +52,12 @@ def test_files_read_the_same_in_each_encoding_and_a_guess_is_named(rig, encoding
                              'nobody would be told if "空调甲" stopped: put it in a [[group]], as check shows; '
                              'if that is meant, give its device may_stop = true\n'
                              'Add these lines, or one group for units that back each other up:\n\n'
-                             '[[group]]\nname = "空调甲"\ndevices = ["空调甲"]\nmin_running = 1\n\nok\n')
+                             '[[group]]\nname = "空调甲"\ndevices = ["空调甲"]\nmin_running = 1\n\n'
+                             'map mine: 12 of 32 points are assumed; `read --verify` helps to settle them\n'
+                             '  return_air_temperature, indoor_coil_temperature, outdoor_coil_temperature, '
+                             'temperature_alarm, system_alarm, temperature_setpoint, cooling_differential, '
+                             'heating_setpoint, heating_differential, ventilation_setpoint, high_temperature_limit, '
+                             'low_temperature_limit\nok\n')
     guess = {"gbk": "GBK", "gb18030": "GBK", "utf-16-be": "UTF-16BE"}.get(encoding)
     assert result.stderr.count(f"read as {guess}") == 2 if guess else result.stderr == ""
     assert "室内风机转速" in run("maps", "mine", flag).stdout

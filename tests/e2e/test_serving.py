@@ -37,6 +37,8 @@ def test_promtool_finds_nothing_in_a_page_of_every_map(room):
 
 def test_every_point_with_a_value_is_a_series_and_each_family_is_documented(room):
     _, exporter = room
+    # A point that is read before its `omit_if` is known gets its value in the second poll.
+    exporter.wait_until_read(*(f"u{address}" for address, name in MAPS.items() if name.startswith("intesis")))
     metrics = exporter.metrics()
     for address in MAPS:
         points = exporter.points(f"u{address}").values()

@@ -3,7 +3,7 @@
 #include <nss.h>
 #endif
 
-#include "exporter/cli/command_line.hpp"
+#include "exporter/cli/flags/command_line.hpp"
 
 int main(int argc, char** argv) {
   // A closed pipe, or a file at the limit on its size, is then a failed write like any other.

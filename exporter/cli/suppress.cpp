@@ -5,9 +5,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "drivers/text/time_text.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/text_table.hpp"
 #include "exporter/control/value_json.hpp"
+#include "exporter/memory/calendar.hpp"
 
 namespace cooling::cli {
 namespace {
@@ -23,18 +25,24 @@ std::string what_is_left(const Json& group) {
                      can_start.empty() ? "no unit can start" : fmt::format("{} can start", fmt::join(can_start, ", ")));
 }
 
-int suppress(const SuppressOptions& options, std::string_view collection, std::string_view route) {
-  if (!options.end && (options.reason.empty() || (options.duration.empty() && options.until.empty())))
+std::string body_of(const SuppressOptions& options) {
+  if (options.end) return "";
+  if (options.reason.empty() || (options.duration.empty() && options.until.empty()))
     throw UsageError("give --reason with --for or --until, or else --end");
+  if (options.until.empty()) return control::json_text({{"reason", options.reason}, {"duration", options.duration}});
+  const auto until = memory::parse_moment(options.until);
+  if (!until) throw UsageError(R"(--until: write a time such as 2027-04-01 or "2027-04-01 08:00")");
+  return control::json_text({{"reason", options.reason}, {"until", text::time_text(*until)}});
+}
+
+int suppress(const SuppressOptions& options, std::string_view collection, std::string_view route) {
   auto request =
       options.exporter.request(fmt::format("/api/v1/{}/{}/{}{}", collection, http::percent_encode(options.target),
                                            route, options.dry_run ? "?dry_run=true" : ""));
+  request.body = body_of(options);
   const auto token = read_secret(options.token_file, "COOLING_EXPORTER_TOKEN", "token", "--token-file");
   request.method = options.end ? "DELETE" : "PUT";
   request.headers = {{"Authorization", "Bearer " + token}, {"Content-Type", "application/json"}};
-  Json body{{"reason", options.reason}};
-  options.until.empty() ? body["duration"] = options.duration : body["until"] = options.until;
-  if (!options.end) request.body = control::json_text(body);
   const auto response = http::fetch(request);
   const auto answer = Json::parse(response.body, nullptr, false);
   const auto* key = response.status == 200 ? "result" : "error";

@@ -1,4 +1,4 @@
-// The flags and commands. Only its source sees CLI11; each command is a plain struct and a function.
+// Parses the command line, and runs the command that it gives.
 #pragma once
 
 namespace cooling::cli {

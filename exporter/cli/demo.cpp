@@ -71,6 +71,7 @@ Hall A needs two of its three units, and crac-3 stands by. Type these here, and 
   start crac-3   the spare takes over, and the room cools
   reset crac-1   it runs again
 
+Or sign in on the page with the token: after the trip, press Start beside crac-3, and put crac-1 in maintenance.
 help lists every command. From another terminal:
   echo raise crac-1 water_leak > {2}
   echo silence chiller-1 > {2}

@@ -11,6 +11,8 @@ services:
     image: cooling_exporter:${COOLING_VERSION:-0.3.0}
     pull_policy: never
     command: [demo, "--web.listen-address=:10160"]
+    # The demo's token is in `docker compose logs exporter`. `docker compose attach exporter` lets you type `trip crac-1`.
+    stdin_open: true
     # command: [--config.file=/etc/cooling-exporter/config.toml]
     # devices: ["/dev/ttyUSB0:/dev/ttyUSB0"]
     # group_add: ["20"]  # the port's group: stat -c %g /dev/ttyUSB0

@@ -34,7 +34,7 @@ std::string left_running(const View& view, const Model& model, const Unit& unit,
   std::string lines;
   for (const auto index : unit.device->groups) {
     const auto& group = model.groups[index];
-    std::vector<std::string_view> running;
+    std::vector<std::string> running;
     for (std::size_t i = 0; i < group.units.size(); ++i) {
       const auto& member = group.settings->members[i];
       const auto& verdict = *group.units[i]->verdict;
@@ -43,7 +43,10 @@ std::string left_running(const View& view, const Model& model, const Unit& unit,
         return member.running.value_or(one.point) == one.point &&
                (is_switched ? on && one.duty.available : one.duty.cools);
       };
-      if (std::ranges::any_of(verdict.channels, cools_then)) running.push_back(member.name);
+      if (std::ranges::none_of(verdict.channels, cools_then)) continue;
+      // Whoever works on it may stop it at any moment.
+      const auto doubt = group.units[i]->maintenance != nullptr ? view.say(" in maintenance", " 维护中") : "";
+      running.push_back(member.name + std::string(doubt));
     }
     const auto needed = group.settings->min_running;
     const auto names = running.empty() ? "" : fmt::format(" ({})", fmt::join(running, ", "));
@@ -106,13 +109,23 @@ Html setting_button(const View& view, const Model& model, const Unit& unit, std:
                         html(R"( data-value="{}" data-min="{}" data-max="{}")", now, least, most)});
 }
 
+Html maintenance_button(const View& view, const Model& model, const Unit& unit) {
+  const auto label =
+      unit.maintenance != nullptr ? view.say("Change its end", "修改期限") : view.say("Maintenance", "维护");
+  return markup(model, {label, "suppress", unit.device->name, path_of(unit) + "/maintenance",
+                        fmt::format("{} · {}", unit.device->name, view.say("Maintenance", "维护")),
+                        left_without(view, model, unit),
+                        html(R"( data-hours="{}" data-reason="{}")", 366 * 24,
+                             unit.maintenance != nullptr ? unit.maintenance->reason : "")});
+}
+
 struct ResultWords {
   std::string_view code;
   health::Words words;
 };
 
 // By the API's `result` or `error`. The exporter's own message follows each.
-constexpr std::array<ResultWords, 20> result_words{{
+constexpr std::array<ResultWords, 23> result_words{{
     {"verified", {"Done. The unit confirms it.", "已完成，机组已确认。"}},
     {"unchanged", {"It was so already. Nothing was sent.", "已是该状态，未发送指令。"}},
     {"acknowledged",
@@ -135,6 +148,11 @@ constexpr std::array<ResultWords, 20> result_words{{
     {"plaintext",
      {"Signing in needs HTTPS, or a browser on the exporter's own host.",
       "登录需要 HTTPS，或使用采集器本机的浏览器。"}},
+    {"implausible",
+     {"Refused: the unit holds an impossible value there, so its map may be wrong.",
+      "已拒绝：机组中的当前值不合理，点表可能有误。"}},
+    {"no_storage", {"Not done: the exporter cannot store it.", "未执行：采集器无法保存该操作。"}},
+    {"not_found", {"Not done: it is no longer there.", "未执行：对象已不存在。"}},
     {"done", {"Done.", "已完成。"}},
     {"failed", {"Not done.", "未执行。"}},
     {"waiting", {"Waiting for the answer…", "正在等待结果…"}},
@@ -157,7 +175,10 @@ Html start_button(const View& view, const Model& model, const Unit& unit, std::o
 }
 
 Html unit_buttons(const View& view, const Model& model, const Unit& unit) {
-  if (unit.maintenance != nullptr) return {};
+  if (unit.maintenance != nullptr) {
+    return html(R"(<p class="controls">{}{}</p>)", end_button(view, model, *unit.maintenance),
+                maintenance_button(view, model, unit));
+  }
   const auto& map = *unit.device->map;
   Html buttons;
   for (const auto& [index, range] : unit.device->writable) {
@@ -170,10 +191,7 @@ Html unit_buttons(const View& view, const Model& model, const Unit& unit) {
     if (duty == nullptr || !duty->cools) buttons += power_button(view, model, unit, point, true);
     if (duty == nullptr || duty->cools || !duty->available) buttons += power_button(view, model, unit, point, false);
   }
-  const auto label = view.say("Maintenance", "维护");
-  buttons += markup(model, {label, "suppress", unit.device->name, path_of(unit) + "/maintenance",
-                            fmt::format("{} · {}", unit.device->name, label), left_without(view, model, unit),
-                            html(R"( data-hours="{}")", 366 * 24)});
+  buttons += maintenance_button(view, model, unit);
   return html(R"(<p class="controls">{}</p>)", buttons);
 }
 
@@ -204,7 +222,8 @@ Html sign_in_buttons(const View& view) {
               view.say("Sign out", "退出"));
 }
 
-// No field has a name, so that no form can put the token into a URL.
+// No field has a name, so that no form can put the token into a URL. A reason may have 500 bytes, which is 166 Chinese
+// characters.
 Html control_dialog(const View& view) {
   Html results;
   for (const auto& [code, words] : result_words)
@@ -221,7 +240,7 @@ Html control_dialog(const View& view) {
       R"(<fieldset data-form="token"><label>{}<input id="token" type="password" autocomplete="current-password" required></label>)"
       R"(<label><input id="stay" type="checkbox"> {}</label></fieldset>)"
       R"(<fieldset data-form="number"><label>{}<input id="number" type="number" step="any" required></label></fieldset>)"
-      R"(<fieldset data-form="suppress"><label>{}<input id="reason" maxlength="200" required></label>)"
+      R"(<fieldset data-form="suppress"><label>{}<input id="reason" maxlength="160" required></label>)"
       R"(<label>{}<select id="hours">{}</select></label></fieldset>)"
       R"(<p role="status"><strong></strong><small lang="en"></small></p>)"
       R"(<menu><button id="close" type="button">{}</button><button id="confirm">{}</button></menu></form>)"

@@ -36,12 +36,12 @@ Html top_bar(const View& view) {
       view.device.empty() ? view.say("Search units", "搜索机组") : view.say("Search points", "搜索点位");
   return html(
       R"(<nav><a class="home" href="{0}"><img src="?asset=icon.svg" alt="{1}"><span>{1}</span></a>)"
-      R"(<form role="search">{2}<input type="search" name="q" value="{3}" maxlength="{4}" placeholder="{5}")"
+      R"(<form role="search">{2}<input type="search" name="q" value="{3}" maxlength="{4}" placeholder="{13}")"
       R"( aria-label="{5}" autocomplete="off"></form>{12}<a href="{9}">{10}</a><a href="{6}" lang="{7}">{8}</a>{11}</nav>)",
       view.link_to_overview(), view.say("Cooling", "制冷监控"), kept, view.search, longest_search, prompt,
       translated.link(), translated.language(), translated.say("English", "中文"), view.link_to_wall(),
       view.say("Wall", "大屏"), view.tokens == Tokens::none ? Html{} : sign_in_buttons(view),
-      history::events_link(view));
+      history::events_link(view), view.say("Search", "搜索"));
 }
 
 // Every page holds the hidden notice that the exporter is lost, because a lost exporter could not send it.

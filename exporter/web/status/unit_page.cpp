@@ -27,11 +27,19 @@ constexpr std::array<Heading, map::kind_names.size()> headings{{
     {map::Kind::clock, "Clock", "时钟"},
 }};
 
+Html maintenance_note(const View& view, const Unit& unit) {
+  const auto* maintenance = unit.maintenance;
+  if (maintenance == nullptr) return {};
+  return html("<p>{} <small>{} · {} {}</small></p>", maintenance->reason, maintenance->who,
+              view.say("in maintenance until", "维护至"), clock_text(maintenance->until));
+}
+
 Html summary(const View& view, const Model& model, const Unit& unit) {
-  return html(R"(<article class="card {}"><header><h1>{}</h1>{}</header>{}{}{}{})"
+  return html(R"(<article class="card {}"><header><h1>{}</h1>{}</header>{}{}{}{}{})"
               R"(<footer>{}<span class="age">{}</span></footer></article>)",
-              name(unit.tone), unit.device->name, badges(view, unit), whereabouts(view, unit), unit_trouble(view, unit),
-              readings(view, unit), unit_buttons(view, model, unit), labels(view, unit), age(view, unit));
+              name(unit.tone), unit.device->name, badges(view, unit), whereabouts(view, unit),
+              maintenance_note(view, unit), unit_trouble(view, unit), readings(view, unit),
+              unit_buttons(view, model, unit), labels(view, unit), age(view, unit));
 }
 
 // Accepted ones are listed too: whoever reads this page should know what nothing watches.
@@ -119,11 +127,13 @@ Content unit_page(const View& view, const Model& model, const Unit& unit) {
   Html tables;
   for (const auto& heading : headings) tables += table(view, unit, heading);
   if (tables.empty()) tables = html(R"(<p class="nothing">{}</p>)", view.say("No point matches.", "没有匹配的点位。"));
+  // A refresh matches elements by their places, so the tables must not move up during a search.
+  const auto charts = view.search.empty() ? history::charts(view, *unit.device) : html("<section></section>");
   return {fmt::format("{} · {}", unit.device->name, view.say(unit.condition.en, unit.condition.zh)),
           html(R"(<div class="unit"><div>{}{}{}{}{}<div class="groups">{}</div>{}</div><div>{}{}</div></div>)",
                way_back(view), summary(view, model, unit), hazard_notice(view, unit), finding_list(view, scope),
                quiet_list(view, scope), group_cards(view, scope.groups, scope.units), unasked_alarms(view, unit),
-               view.search.empty() ? history::charts(view, *unit.device) : Html{}, tables)};
+               charts, tables)};
 }
 
 }  // namespace cooling::web::status

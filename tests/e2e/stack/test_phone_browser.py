@@ -61,9 +61,9 @@ def confirm(page, result):
     press(page, "#close")
 
 
-def sign_in(page):
+def sign_in(page, token=TOKEN):
     press(page, "#sign-in")
-    page.find("#token").send_keys(TOKEN + "\n")
+    page.find("#token").send_keys(token + "\n")
     wait_for(lambda: page.text("#sign-out") and not page.find("dialog").is_displayed(), "the dialog to close")
 
 
@@ -117,7 +117,14 @@ def test_a_night_with_a_tripped_unit(rig, page, language):
     page.wait_for(words["maintenance"], ".card.quiet")
     keep_picture(page, f"unit-{language}")
     assert not {"start", "stop", "number"} & set(page.run(SHOWN_BUTTONS))
-    press(page, "#quiet [data-form=end]")
+    assert "filters" in page.text(".card") and "noc" in page.text(".card")
+    four_hours = exporter.get("/api/v1/devices/u2").json["maintenance"]
+    press(page, ".card [data-form=suppress]")
+    page.run("document.querySelector('#hours').value = 24")
+    confirm(page, words["done"])
+    longer = exporter.get("/api/v1/devices/u2").json["maintenance"]
+    assert longer["reason"] == "filters" and longer["until"] > four_hours["until"]
+    press(page, ".card [data-form=end]")
     confirm(page, words["done"])
     assert exporter.get("/api/v1/devices/u2").json["maintenance"] is None
 
@@ -127,6 +134,19 @@ def test_a_night_with_a_tripped_unit(rig, page, language):
     confirm(page, words["unknown"])
     requested = page.run("return performance.getEntries().map(entry => entry.name).join() + location.href")
     assert TOKEN not in requested and page.driver.get_cookies() == []
+
+
+def test_the_question_before_a_stop_follows_the_room(rig, page):
+    simulator, exporter = hall(rig)
+    simulator("start 3")
+    open_on_phone(page, exporter.url + "/?lang=en&device=u2")
+    sign_in(page)
+    press(page, "[data-form=stop]")
+    page.wait_for("hall will have 2 running (u1, u3), and needs 2.", ".consequence")
+    exporter.get("/api/v1/devices/u3/maintenance", method="PUT", headers={"Authorization": f"Bearer {TOKEN}"},
+                 body='{"reason": "filters", "duration": "1h"}')
+    simulator("trip 1")
+    page.wait_for("hall will have 1 running (u3 in maintenance), and needs 2. That is too few.", ".consequence")
 
 
 def test_a_token_shows_only_the_buttons_that_it_allows_until_it_signs_out(rig, page):
@@ -154,3 +174,15 @@ def test_another_sites_page_cannot_use_the_token(rig, page):
            .then(() => 'sent', () => 'blocked').then(arguments[2])""",
         exporter.url + "/api/v1/devices/u3/points/power", TOKEN)
     assert outcome == "blocked" and simulator.writes() == []
+
+
+def test_a_newcomer_starts_the_demos_spare_with_the_token_that_it_prints(rig, page):
+    demo = rig.demo()
+    open_on_phone(page, demo.url + "/?lang=en")
+    # As from a phone, or from outside a container.
+    assert page.run("return document.querySelector('dialog').dataset.tokens") == "plain"
+    sign_in(page, demo.wait_for_log(r"Token +(\w+)")[1])
+    demo.tell("trip crac-1")
+    press(page, ".finding [data-form=start]")
+    confirm(page, WORDS["en"]["verified"])
+    page.wait_for("2 of 3 running", ".finding")

@@ -69,7 +69,7 @@ def test_search_focus_scroll_and_open_notes_survive_a_refresh(rig, page):
     exporter.wait_until_read()
     page.emulate("setDeviceMetricsOverride", width=1000, height=400, deviceScaleFactor=1, mobile=False)
     page.driver.get(exporter.url + "/?device=u1")
-    page.find("summary").click()
+    page.find(".points summary").click()
     page.find("input[type=search]").send_keys("temperature")
     wait_for(lambda: "Baud rate" not in page.text() and page.run(
         "return document.querySelector('input[type=search]').defaultValue") == "temperature", "the search")
@@ -116,7 +116,7 @@ def test_it_works_with_a_password_behind_a_prefix_and_a_proxys_error_counts_as_l
     page.wait_for("Baud rate")
     simulator("raise 1 system_alarm")
     page.find("input[type=search]").send_keys("alarm")
-    page.wait_for("System alarm", ".card.critical")
+    page.wait_for("System alarm", ".finding.critical")
     assert "Baud rate" not in page.text() and page.driver.get_log("browser") == []
     exporter.kill()
     page.wait_for(LOST)

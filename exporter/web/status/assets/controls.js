@@ -9,6 +9,7 @@ const dialog = /** @type {HTMLDialogElement} */ (document.querySelector('dialog'
 const part = selector => /** @type {HTMLInputElement} */ (dialog.querySelector(selector));
 /** @param {string} code */
 const wordsFor = code => dialog.querySelector(`[data-code="${CSS.escape(code)}"]`)?.textContent;
+const buttons = () => /** @type {HTMLElement[]} */ ([...document.querySelectorAll('.control')]);
 // A token that has crossed the network in the clear is exposed, even if the exporter then refuses it.
 const maySendToken = dialog.dataset.tokens === 'plain' || (dialog.dataset.tokens === 'secure' && isSecureContext);
 
@@ -20,7 +21,7 @@ let asked = {};
 
 function showButtons() {
   document.documentElement.classList.toggle('signed-in', !!rights);
-  for (const button of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll('.control'))) {
+  for (const button of buttons()) {
     const { may = '', device = '' } = button.dataset;
     button.classList.toggle('allowed', !!rights?.may.includes(may) && (rights.devices?.includes(device) ?? true));
   }
@@ -35,7 +36,11 @@ function showButtons() {
 async function call(method, path, body) {
   try {
     const response = await fetch(new URL(path, location.origin + location.pathname), {
-      method, body: JSON.stringify(body), headers: { Authorization: `Bearer ${token}` }, cache: 'no-store', redirect: 'error',
+      method,
+      body: JSON.stringify(body),
+      headers: { Authorization: `Bearer ${token}` },
+      cache: 'no-store',
+      redirect: 'error',
     });
     if (response.status === 401) signOut();
     return { ok: response.ok, json: await response.json() };
@@ -71,7 +76,9 @@ function say(code, message = '') {
 
 /** @param {string | undefined} form the fields to show; with none, there is nothing left to confirm */
 function showFields(form) {
-  for (const fields of dialog.querySelectorAll('fieldset')) fields.disabled = fields.hidden = fields.dataset.form !== form;
+  for (const fields of dialog.querySelectorAll('fieldset')) {
+    fields.disabled = fields.hidden = fields.dataset.form !== form;
+  }
   part('#confirm').disabled = part('#confirm').hidden = !form;
 }
 
@@ -82,11 +89,19 @@ function ask(data) {
   part('h2').textContent = data.title ?? '';
   part('.consequence').textContent = data.consequence ?? '';
   Object.assign(part('#number'), { value: data.value ?? '', min: data.min ?? '', max: data.max ?? '' });
+  part('#reason').value = data.reason ?? '';
   for (const option of dialog.querySelectorAll('option')) option.disabled = Number(option.value) > Number(data.hours);
   const refused = data.form === 'token' && !maySendToken;
   showFields(refused ? undefined : data.form);
   say(refused ? 'plaintext' : '');
   dialog.showModal();
+}
+
+// Another unit may trip while a person reads the question.
+function updateConsequence() {
+  if (!dialog.open || part('#confirm').hidden) return;
+  const pressed = buttons().find(({ dataset }) => dataset.path === asked.path && dataset.form === asked.form);
+  if (pressed) part('.consequence').textContent = pressed.dataset.consequence ?? '';
 }
 
 async function signIn() {
@@ -119,8 +134,9 @@ async function send() {
   }
   part('.consequence').textContent = '';
   const { result, error, message, warning } = answer?.json ?? {};
+  const code = answer?.ok && may === 'suppress' ? 'done' : error ?? result ?? 'failed';
   if (!answer) say(may === 'write' ? 'unknown' : 'no_answer');
-  else say(error ?? result ?? (answer.ok ? 'done' : 'failed'), [message, warning].filter(Boolean).join('; '));
+  else say(code, [message, warning].filter(Boolean).join('; '));
 }
 
 dialog.addEventListener('submit', event => {
@@ -140,5 +156,6 @@ document.addEventListener('click', ({ target }) => {
 document.addEventListener('refreshed', () => {
   if (token && !rights && !dialog.open) learnRights();
   showButtons();
+  updateConsequence();
 });
 if (token) learnRights();

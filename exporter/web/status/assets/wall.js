@@ -4,9 +4,8 @@
 function fitText() {
   for (const box of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll('.fit'))) {
     box.style.removeProperty('font-size');
-    for (let size = 0.94; size > 0.2 && (box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth); size *= 0.94) {
-      box.style.fontSize = `${size}em`;
-    }
+    const overflows = () => box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth;
+    for (let size = 0.94; size > 0.2 && overflows(); size *= 0.94) box.style.fontSize = `${size}em`;
   }
 }
 

@@ -25,8 +25,8 @@ bool explains(const Entry& cause, const Entry& effect, const map::Map* map) {
   if (one.kind == Kind::alarm && other.kind == Kind::alarm) return map != nullptr && explains_alarm(one, other, *map);
   if (cause.is_off) return false;
   if (one.kind == Kind::threshold && other.kind == Kind::threshold) {
-    return one.about.point == other.about.point && one.detail == other.detail && cause.level == "critical" &&
-           effect.level == "warning";
+    return one.about.point == other.about.point && one.detail == other.detail && one.level == "critical" &&
+           other.level == "warning";
   }
   return row_of(other.kind).explained_by.contains(one.kind);
 }

@@ -34,6 +34,7 @@ struct Finding {
   About about;
   std::size_t subject = 0;  // the index of its device, group or bus in the configuration
   std::string detail;       // the value of its kind's `detail_label`
+  std::string level;        // of a threshold: "warning" or "critical", whatever severity the site gives it
   map::Text title;
   map::Text check;
   std::string suppressed_by;        // another finding's id, "maintenance" or "shelf"

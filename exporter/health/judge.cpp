@@ -10,6 +10,8 @@
 namespace cooling::health {
 namespace {
 
+constexpr WallTime earliest_true_date = std::chrono::sys_days(std::chrono::year(2020) / 1 / 1);
+
 void hand_on(auto& earlier, auto& next) {
   nlohmann::json known;
   earlier.remember(Memo::saving(known));
@@ -189,9 +191,11 @@ void Judge::judge_rooms(const Judgement& judgement) {
 }
 
 // A finding is dated once, so that its `since` stands still, and again only when someone has set the clock.
+// A host without a clock battery sets it after each start, and only an earlier run knows what lies before the gap.
 void Judge::collect(Ledger& ledger, Moment moment, bool clock_stepped, Judgement& judgement) const {
   for (auto& entry : ledger.entries()) {
-    if (clock_stepped || entry.finding.since == WallTime{})
+    const bool keeps_its_date = entry.is_inherited && entry.finding.since > earliest_true_date;
+    if ((clock_stepped && !keeps_its_date) || entry.finding.since == WallTime{})
       entry.finding.since = std::chrono::floor<std::chrono::seconds>(moment.wall - (moment.steady - entry.began));
     if (entry.is_off) continue;
     const auto suppressor = suppressor_of(entry, *config_, judgement.suppressions, judgement.devices, judgement.groups);

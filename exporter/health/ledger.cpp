@@ -7,6 +7,10 @@
 namespace cooling::health {
 namespace {
 
+// From the last save, which a kill leaves up to 5 minutes old. After a longer gap, such as a power cut from which the
+// units are still booting, a delay begins again.
+constexpr Duration longest_restart = 7min;
+
 // "alarm.crac-1.water_leak". Any other byte of a name is spelled as ~ and two hex digits.
 std::string id_of(std::initializer_list<std::string_view> parts) {
   std::string id;
@@ -24,7 +28,7 @@ std::string id_of(std::initializer_list<std::string_view> parts) {
 bool is_about(const Ledger::Entry& entry, const Key& key) {
   const auto& finding = entry.finding;
   // An alarm that an edited map calls a summary is the same alarm.
-  return finding.kind == key.row->kind && finding.about.point == key.point && entry.level == key.level &&
+  return finding.kind == key.row->kind && finding.about.point == key.point && finding.level == key.level &&
          (finding.kind == Kind::alarm || finding.detail == key.detail);
 }
 
@@ -41,7 +45,7 @@ void Ledger::Entry::remember(const Memo& memo) {
   memo.keep("id", finding.id);
   memo.keep("point", finding.about.point);
   memo.keep("detail", finding.detail);
-  memo.keep("level", level);
+  memo.keep("level", finding.level);
   memo.keep("title", finding.title.en);
   memo.keep("title_zh", finding.title.zh);
   memo.keep("check", finding.check.en);
@@ -55,6 +59,8 @@ void Ledger::Entry::remember(const Memo& memo) {
   memo.keep("has_started", has_started);
   memo.keep("flaps_until", flaps_until);
   memo.keep("explained_at", explained_at);
+  memo.keep("is_inherited", is_inherited);
+  if (memo.is_for_restart() && !memo.is_saving()) is_inherited = is_resumed = true;
 }
 
 Ledger::Ledger(About about, std::size_t subject, config::Judging judging)
@@ -88,12 +94,14 @@ Finding* Ledger::tell(const Key& key, Truth truth) {
     entry->is_due = entry->is_due || (key.is_confirmed && now_ - entry->began >= key.row->delay);
   }
   if (truth) entry->finding.is_ending = !*truth;
+  if (truth) entry->is_resumed = false;
   note_decision(key, truth == false || entry->is_due);
   if (truth == true) return &entry->finding;
   const auto lasts = truth ? key.row->linger : std::min(key.row->hold, judging_.hold);
   const auto quiet = now_ - entry->last_true;
   if (entry->flaps() && (quiet < Flapping::calm || now_ <= *entry->flaps_until)) return nullptr;
-  if (!entry->is_due || quiet >= lasts) entries_.erase(entry);
+  const bool awaits_first_poll = entry->is_resumed && quiet < longest_restart;
+  if (entry->is_due ? quiet >= lasts : !awaits_first_poll) entries_.erase(entry);
   return nullptr;
 }
 
@@ -110,9 +118,9 @@ Ledger::Entry Ledger::begin(const Key& key) const {
                       .kind = row.kind,
                       .about = {about_.device, std::string(key.point), about_.group, about_.bus},
                       .subject = subject_,
+                      .level = std::string(key.level),
                       .title = text_of(row.title),
                       .check = text_of(row.check)},
-          .level = std::string(key.level),
           .began = now_};
 }
 

@@ -7,7 +7,8 @@
 
 namespace cooling::health {
 
-// Nothing while it cannot be told. A finding that fires then holds, and one that is pending starts its delay afresh.
+// Nothing while it cannot be told. A finding that fires then holds, and one that is pending starts its delay afresh,
+// unless only a short restart is the cause.
 using Truth = std::optional<bool>;
 
 // Which of a subject's findings is meant. The names must outlive the ledger.
@@ -27,11 +28,12 @@ class Ledger {
  public:
   struct Entry {
     Finding finding;
-    std::string level;
     TimePoint began;
     TimePoint last_true;
     bool is_due = false;                   // its delay is over
     bool is_off = false;                   // the site has switched it off
+    bool is_inherited = false;             // it began before the last restart
+    bool is_resumed = false;               // and nobody could tell since
     std::string suppressor;                // "maintenance" or "shelf"
     bool has_started = false;              // as a computed warning
     std::optional<TimePoint> flaps_until;  // it has started too often, and cannot end before this

@@ -9,7 +9,7 @@ namespace {
 bool is_about_the_room(const Ledger::Entry& entry, const map::Map& map) {
   const auto& finding = entry.finding;
   const auto* point = map.find(finding.about.point);
-  return finding.is_hazard || (finding.kind == Kind::threshold && entry.level == "critical" && point != nullptr &&
+  return finding.is_hazard || (finding.kind == Kind::threshold && finding.level == "critical" && point != nullptr &&
                                point->role == map::Role::room_air);
 }
 

@@ -125,10 +125,10 @@ std::string finding_text(const View& view, const Model& model, const Finding& fi
   const auto& unit = model.units[finding.subject];
   const bool is_beyond = std::ranges::any_of(unit.verdict->thresholds, [&](const health::ThresholdVerdict& threshold) {
     const auto value = unit.value(threshold.point);
-    return unit.device->map->points[threshold.point].name == finding.about.point && threshold.exceeded &&
-           std::string_view(finding.id).find(fmt::format(".{}.", name(severity(threshold.level)))) !=
-               std::string::npos &&
-           value && (is_above(threshold.level) ? *value > threshold.limit : *value < threshold.limit);
+    return unit.device->map->points[threshold.point].name == finding.about.point &&
+           name(severity(threshold.level)) == finding.level &&
+           is_above(threshold.level) == (finding.detail == "above") && value &&
+           (is_above(threshold.level) ? *value > threshold.limit : *value < threshold.limit);
   });
   return fmt::format("{}{}", title, is_beyond ? "" : view.say(" (earlier)", "（此前）"));
 }

@@ -122,6 +122,17 @@ TEST(FindingSince, StandsStillAndFollowsAClockThatIsSet) {
   EXPECT_EQ(story.finding("alarm.u1.smoke").since, Story::wall(60));
 }
 
+TEST(FindingSince, OutlastsAPowerCutOfAHostThatLearnsTheTimeOnlyAfterItsStart) {
+  Story story(a_coolrow);
+  story.until(600, [&](int second) { story["u1"].reads({{"filter_clogged", second >= 60}}); });
+  story.restart_after(0s);
+  story.until(660, [&](int second) { story["u1"].reads({{"smoke", second >= 630}}); });
+  story.clock_error = 72h;
+  story.until(720);
+  EXPECT_EQ(story.finding("alarm.u1.filter_clogged").since, Story::wall(60));
+  EXPECT_EQ(story.finding("alarm.u1.smoke").since, Story::wall(630) + 72h);
+}
+
 // A leak, heat, a dead unit, a short group, short cycling and a noisy bus, each of which begins and ends.
 Story::Spans bad_night(const std::function<void(Story&, const std::string&)>& each_minute) {
   const auto text = bus_text() + device_text(cybercool, 1) + device_text(coolrow, 2) +
@@ -174,6 +185,20 @@ TEST(FindingLife, AfterARestartWithoutStorageItIsUndecidedUntilItFiresAgainOrIsS
   story.until(900);
   EXPECT_FALSE(story.is_undecided(Kind::alarm));
   EXPECT_FALSE(story.is_undecided(Kind::threshold));
+}
+
+// The unit is silent from second 0, and the first poll after the restart at 100 s is not over until 115 s.
+Story::Spans outage_across_a_restart(Duration away) {
+  Story story(a_coolrow);
+  story["u1"].answers(false);
+  story.until(100);
+  story.restart_after(away);
+  return story.until(360, [&](int second) { story["u1"].snapshot.tried = second >= 115; });
+}
+
+TEST(FindingLife, ADelayRunsOnAcrossAShortRestartAndBeginsAgainAfterALongOne) {
+  EXPECT_THAT(outage_across_a_restart(30s), ElementsAre("unit_down.u1 180-"));
+  EXPECT_THAT(outage_across_a_restart(1h), ElementsAre("unit_down.u1 330-"));
 }
 
 TEST(FindingLife, MalformedSavedStateIsNoState) {

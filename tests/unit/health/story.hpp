@@ -57,6 +57,13 @@ class Story {
     judge_ = Judge(config_);
     judge_.remember(Memo::restoring(nlohmann::json::parse(saved.dump())));
   }
+  // With storage, and with a gap in which nothing was seen. The story's clock leaves the gap out.
+  void restart_after(Duration gap) {
+    nlohmann::json saved;
+    judge_.remember(Memo::saving(saved).for_restart());
+    judge_ = Judge(config_);
+    judge_.remember(Memo::restoring(saved, -gap).for_restart());
+  }
 
   // Goes on until second `end`. Gives "ID FIRST-LAST" for each span so far, without LAST while it lasts.
   Spans until(int end, const std::function<void(int)>& course = {}, int step = 5) {

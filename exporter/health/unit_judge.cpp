@@ -14,6 +14,10 @@ constexpr Duration longest_wait_for_setpoint = 30s;
 // After so long a silence a unit is dead, and its timeouts say nothing of the line.
 constexpr Duration errors_count_for = 5min;
 
+constexpr Words refusal_title{"The unit refuses every read", "机组拒绝所有读取请求"};
+constexpr Words refusal_check{"Check on its panel that it is cooling, then restart its interface card or its gateway.",
+                              "先在面板上确认机组在制冷，再重启其通信卡或网关。"};
+
 }  // namespace
 
 UnitJudge::UnitJudge(const config::Device& device, const std::string& bus, std::size_t index)
@@ -107,8 +111,8 @@ void UnitJudge::detect_blindness(const Observation& seen) {
     const auto& fault = seen.snapshot.fault;
     const bool refuses =
         !missed_last_ && (fault.is(modbus::faults::no_data) || fault.is(modbus::faults::no_data_through_gateway));
-    finding->title =
-        text_of(refuses ? Words{"The unit refuses every read", "机组拒绝所有读取请求"} : row_of(Kind::unit_down).title);
+    finding->title = text_of(refuses ? refusal_title : row_of(Kind::unit_down).title);
+    finding->check = text_of(refuses ? refusal_check : row_of(Kind::unit_down).check);
   }
   ledger_.tell(Kind::alarms_unreadable, tried ? Truth(alarms_.unread() > 0) : std::nullopt);
   ledger_.tell(Kind::no_reading, seen.answers() ? Truth(unknown_temperature(seen).has_value()) : std::nullopt);

@@ -1,5 +1,6 @@
 """Findings as the running exporter serves them. tests/unit/health has their timings, on a fake clock."""
 import datetime
+import re
 import threading
 
 import pytest
@@ -116,3 +117,25 @@ def test_a_scrape_during_a_reload_sees_every_unchanged_unit_up_and_no_counter_fa
                 key = (name, *labels.values())
                 assert value >= counters.get(key, 0), key
                 counters[key] = value
+
+
+def test_a_limit_that_gives_way_to_a_changed_setpoint_says_so(rig):
+    simulator, exporter = room(rig)
+    simulator("set 1 return_air_temperature_setpoint 30")
+    wait_for(lambda: "warning &gt; 38<" in exporter.get("/?device=u1").text)
+    wait_for(lambda: exporter.get("/api/v1/settings").json["devices"][0]["settings"][1]["since"], "a first look")
+    assert "gave way to the setpoint, from 38" not in exporter.get("/?device=u1").text
+    simulator("set 1 return_air_temperature_setpoint 40")
+    wait_for(lambda: "setting_changed.u1.return_air_temperature_setpoint" in findings(exporter))
+    assert "warning &gt; 43</small><small>(gave way to the setpoint, from 38)" in exporter.get("/?device=u1").text
+
+
+def test_a_unit_that_answers_only_exceptions_is_nowhere_called_silent(rig):
+    simulator, exporter = room(rig)
+    simulator("raise 1 water_leak")
+    wait_for(lambda: "alarm.u1.water_leak" in findings(exporter))
+    simulator("stuck 1 4")
+    down = wait_for(lambda: findings(exporter).get("unit_down.u1"))
+    assert down["title"]["en"] == "The unit refuses every read" and "RS-485" not in down["check"]["en"]
+    for page in ("/", "/?view=wall", "/?device=u1"):
+        assert not re.findall(r"No reply|\bsilent\b", exporter.get(page).text), page

@@ -19,6 +19,7 @@ std::pair<Tone, std::string_view> standing(const View& view, const Unit& unit, c
   if (duty.is_unknown && verdict.tried) return {Tone::waiting, view.say("not known", "状态不明")};
   if (duty.available) return {Tone::idle, view.say("available", "可用")};
   if (unit.tone == Tone::waiting) return {Tone::waiting, view.say("not read yet", "尚未读取")};
+  if (verdict.refuses()) return {Tone::down, view.say("refuses", "拒绝读取")};
   if (!verdict.answers) return {Tone::down, view.say("silent", "失联")};
   return {Tone::critical, view.say("out of service", "不可用")};
 }

@@ -55,8 +55,8 @@ Html tile_readings(const View& view, const Unit& unit, bool roomy) {
   // The badge of a critical or a quiet unit does not say that it has fallen silent.
   if (!unit.verdict->answers) {
     const bool said = unit.tone == Tone::down || unit.tone == Tone::waiting;
-    return html(R"(<div><dd class="absent">{}</dd></div>)",
-                said ? age(view, unit) : std::string(words(view, Condition::no_reply)));
+    const auto silence = unit.verdict->refuses() ? view.say("Refuses", "拒绝读取") : words(view, Condition::no_reply);
+    return html(R"(<div><dd class="absent">{}</dd></div>)", said ? age(view, unit) : std::string(silence));
   }
   Html items;
   for (const auto point : tile_points(unit, roomy)) items += reading(view, unit, point);

@@ -8,16 +8,14 @@
 namespace cooling::sim {
 namespace {
 
-// "_2" for `running_2`, and empty for `running`.
-std::string channel_of(const map::Point& point) { return point.name.substr(map::without_instance(point.name).size()); }
+// "_2" for channel 2, and empty for the whole unit.
+std::string suffix_of(const std::string& number) { return number.empty() ? "" : '_' + number; }
 
 // The suffixes of the unit's channels, or of the one asked for. A unit without channels has one empty suffix.
 std::vector<std::string> channels(const map::Map& map, std::string_view number) {
   std::vector<std::string> found;
-  for (const auto& point : map.points) {
-    if (map::without_instance(point.name) == "running" &&
-        (number.empty() || point.name == fmt::format("running_{}", number)))
-      found.push_back(channel_of(point));
+  for (const auto& channel : map.channels) {
+    if (number.empty() || channel.number == number) found.push_back(suffix_of(channel.number));
   }
   if (found.empty() && !number.empty())
     throw std::invalid_argument(fmt::format("{} has no channel \"{}\"", map.name, number));
@@ -42,13 +40,9 @@ const map::Point& trip_alarm(const map::Map& map, const std::string& channel) {
 bool Unit::reads_on(const map::Point& point) const { return get(point).value_or(map::Sample{}).value != 0; }
 
 bool Unit::runs() const {
-  bool tells = false;
-  for (const auto& point : map_->points) {
-    if (map::without_instance(point.name) != "running") continue;
-    if (reads_on(point)) return true;
-    tells = true;
-  }
-  return !tells && std::ranges::none_of(trips_, [this](const auto& trip) { return reads_on(*trip.second.alarm); });
+  if (map_->channels.empty())
+    return std::ranges::none_of(trips_, [this](const auto& trip) { return reads_on(*trip.second.alarm); });
+  return std::ranges::any_of(map_->channels, [this](const auto& one) { return reads_on(map_->points[one.running]); });
 }
 
 // Null also once its alarm has been cleared by another command.
@@ -102,7 +96,7 @@ void Unit::command(const map::Point& point, bool on, std::optional<TimePoint> at
   const auto& confirm = *point.write->confirm;
   const auto* state = &map_->points[confirm.point];
   const auto bits = static_cast<std::uint64_t>((on ? confirm.codes.on : confirm.codes.off).front());
-  if (auto* trip = point.is_power() ? trip_of(channel_of(point)) : nullptr) {
+  if (auto* trip = point.is_power() ? trip_of(suffix_of(point.channel)) : nullptr) {
     *trip = {trip->alarm, state, bits};
   } else if (at) {
     effects_.emplace(*at, std::pair(state, bits));

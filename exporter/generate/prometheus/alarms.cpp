@@ -38,12 +38,11 @@ Alert alarm_with_rule(const map::Map& map, const map::Point& alarm) {
   alert.check = {literal(check.en), literal(check.zh)};
   alert.more_annotations.insert({{"model", literal(map.title.en)}, {"register", alarm.place()}});
   // Alertmanager matches a summary with specific alarms by this. A number is a channel only if a summary has it too.
-  const auto number = [](const map::Point& point) {
-    return point.name.substr(map::without_instance(point.name).size());
+  const auto number = map::instance_of(alarm.name);
+  const auto sums_it_up = [&](const map::Point& other) {
+    return other.summary && map::instance_of(other.name) == number;
   };
-  const auto sums_it_up = [&](const map::Point& other) { return other.summary && number(other) == number(alarm); };
-  if (!number(alarm).empty() && std::ranges::any_of(map.points, sums_it_up))
-    alert.labels["alarm_channel"] = number(alarm).substr(1);
+  if (!number.empty() && std::ranges::any_of(map.points, sums_it_up)) alert.labels["alarm_channel"] = number.substr(1);
   return alert;
 }
 

@@ -33,7 +33,12 @@ groups:
 
       # Maintenance, a shelf or a graver finding ends it at once.
       unless on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)
-      cooling_finding_info{state="suppressed"}
+      (
+        cooling_finding_info{state="suppressed"}
+        # Where a site gives both levels of a threshold one severity, the suppressed one has the other's labels.
+        unless on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)
+        cooling_finding
+      )
 
       # All others have ended.
       or on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)
@@ -97,6 +102,9 @@ groups:
         or on (job, instance, device, point, severity, kind)
         cooling:finding:held{finding="threshold", severity="critical", kind="above", point=~"(|return_air_|control_|supply_water_)temperature[_0-9]*"}
       )
+      # An exporter that has started afresh serves the warning first, while the critical alert is still held.
+      unless on (job, instance, device, point, severity, kind)
+      label_replace(cooling:finding:held{finding="threshold", severity="critical"}, "severity", "warning", "", "")
     annotations:
       summary: "{{ $labels.device }}{{ with $labels.room }} in room {{ . }}{{ else }} at {{ $labels.instance }}{{ end }}: {{ with query (printf `cooling_point_info{job=%q, instance=%q, map=%q, point=%q}` $labels.job $labels.instance $labels.map (or $labels.point ``)) }}{{ (first .).Labels.title }}{{ else }}{{ $labels.point }}{{ end }} is {{ $labels.kind }} its {{ $labels.severity }} threshold{{ with query (print `` (printf `cooling_temperature_celsius{job=%q, instance=%q, device=%q, point=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``)) ``) }}{{ printf ` (%.1f °C)` (first .).Value }}{{ end }}{{ with query (print `100 * ` (printf `cooling_humidity_ratio{job=%q, instance=%q, device=%q, point=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``)) ``) }}{{ printf ` (%.0f %%)` (first .).Value }}{{ end }}"
       summary_zh: "{{ with $labels.room }}机房 {{ . }}{{ else }}{{ $labels.instance }}{{ end }} 的 {{ $labels.device }}：{{ with query (printf `cooling_point_info{job=%q, instance=%q, map=%q, point=%q}` $labels.job $labels.instance $labels.map (or $labels.point ``)) }}{{ (first .).Labels.title_zh }}{{ else }}{{ $labels.point }}{{ end }}{{ if eq $labels.kind `above` }}高于上限{{ else }}低于下限{{ end }}{{ with query (print `` (printf `cooling_temperature_celsius{job=%q, instance=%q, device=%q, point=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``)) ``) }}{{ printf ` (%.1f °C)` (first .).Value }}{{ end }}{{ with query (print `100 * ` (printf `cooling_humidity_ratio{job=%q, instance=%q, device=%q, point=%q}` $labels.job $labels.instance $labels.device (or $labels.point ``)) ``) }}{{ printf ` (%.0f %%)` (first .).Value }}{{ end }}"

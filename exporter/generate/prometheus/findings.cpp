@@ -14,6 +14,12 @@ using health::Subject;
 
 constexpr auto too_hot = R"(finding="threshold", severity="critical", kind="above", point=~"({})temperature[_0-9]*")";
 
+constexpr auto unless_critical_is_held =
+    R"(# An exporter that has started afresh serves the warning first, while the critical alert is still held.
+unless on (job, instance, device, point, severity, kind)
+label_replace(cooling:finding:held{finding="threshold", severity="critical"}, "severity", "warning", "", "")
+)";
+
 // A template that prints the alert's reading, as the query `before` SERIES `after` gives it.
 std::string reading(std::string_view before, std::string_view series, std::string_view after, std::string_view format) {
   return fmt::format("{{{{ with query (print `{}` {} `{}`) }}}}{{{{ printf `{}` (first .).Value }}}}{{{{ end }}}}",
@@ -58,7 +64,8 @@ std::string expr_of(const KindRow& row) {
   if (row.kind == Kind::bus_noisy) return unless_overruled(matchers);
   if (row.kind != Kind::threshold) return fires_or_is_held(row, matchers);
   return bracketed(fires_or_is_held(row, matchers)) + "\n# These have the two alerts above.\nunless " +
-         bracketed(fires_or_is_held(row, fmt::format(too_hot, "|return_air_|control_|supply_water_"))) + "\n";
+         bracketed(fires_or_is_held(row, fmt::format(too_hot, "|return_air_|control_|supply_water_"))) + "\n" +
+         unless_critical_is_held;
 }
 
 std::string_view dashboard_of(const KindRow& row) {

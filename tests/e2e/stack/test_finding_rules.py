@@ -56,7 +56,8 @@ def test_the_critical_heat_of_air_and_of_water_has_its_own_alert_and_other_thres
     hot = [unit.too_hot(point, "firing") for point in (AIR, "temperature", "control_temperature",
                                                        "supply_water_temperature_2")]
     others = [unit.finding("threshold", severity=severity, point=point, kind=kind) for point, severity, kind in [
-        (AIR, "critical", "below"), (AIR, "warning", "above"), ("supply_air_temperature_1", "critical", "above")]]
+        (AIR, "critical", "below"), ("return_air_humidity", "warning", "above"),
+        ("supply_air_temperature_1", "critical", "above")]]
     story.fires(*((labels, 0, None) for labels in hot),
                 *((named("CoolingThresholdExceeded", labels), 0, None) for labels in others))
 
@@ -70,6 +71,23 @@ def test_a_restart_holds_only_what_fired_and_only_while_that_is_undecided(story)
     read.alarm("high_temperature", {0: None, 300: "undecided"})
     again = read.alarm("smoke", {0: "firing", 300: "undecided", 480: "firing"})
     story.fires((ended, 0, 150), (smoke, 0, 720), (cleared, 0, 330), (again, 0, None))
+
+
+def test_a_restart_raises_no_warning_beside_the_critical_heat_that_is_held(story):
+    unit = story.exporter(started=RESTART).bus().unit()
+    hot = unit.too_hot(AIR, {0: "firing", 300: "undecided", 420: "firing"})
+    unit.serve("cooling_finding", {0: None, 300: 1, 420: None},
+               unit.labels | {"finding": "threshold", "severity": "warning", "point": AIR, "kind": "above"})
+    story.fires((hot, 0, None))
+
+
+def test_a_threshold_is_held_although_its_suppressed_warning_has_the_same_severity(tmp_path):
+    story = Story(tmp_path, scrape=60)
+    unit = story.exporter(up={0: 1, 300: 0}).bus().unit()
+    hot = unit.too_hot(AIR, "firing")
+    unit.serve("cooling_finding_info", 1, unit.labels | {"finding": "threshold", "severity": "critical", "point": AIR,
+                                                         "kind": "above", "state": "suppressed"})
+    story.fires((hot, 0, None), only=FINDINGS)
 
 
 def test_a_finding_that_is_suppressed_resolves_even_while_its_unit_is_undecided(story):

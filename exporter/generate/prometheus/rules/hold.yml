@@ -24,7 +24,12 @@
 
       # Maintenance, a shelf or a graver finding ends it at once.
       unless on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)
-      cooling_finding_info{state="suppressed"}
+      (
+        cooling_finding_info{state="suppressed"}
+        # Where a site gives both levels of a threshold one severity, the suppressed one has the other's labels.
+        unless on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)
+        cooling_finding
+      )
 
       # All others have ended.
       or on (job, instance, finding, severity, device, point, bus, group, exported_group, kind, reason, result)

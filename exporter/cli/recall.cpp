@@ -25,8 +25,10 @@ class Teller {
     Rows rows;
     for (const auto& event : answer.at("events")) {
       auto title = words(event.at("title"));
+      // A write's title names its token already.
+      const auto who = event.at("type") == "write" ? "" : plain(event.at("who")) + ": ";
       if (!event.at("reason").is_null() && !event.at("who").is_null())
-        title += fmt::format(" ({}: {})", plain(event.at("who")), plain(event.at("reason")));
+        title += fmt::format(" ({}{})", who, plain(event.at("reason")));
       auto subject = plain(event.at("device"));
       if (subject.empty()) subject = plain(event.at(event.at("group").is_null() ? "bus" : "group"));
       rows.push_back({moment(event.at("time")), event.at("type"), plain(event.at("severity")), subject, title});
@@ -147,6 +149,15 @@ class Teller {
   std::string language_;
 };
 
+// A mistyped name has no events, which would look like a calm night.
+void warn_of_unknown_unit(const RecallOptions& options) {
+  for (const auto& [key, value] : options.query) {
+    if (key != "device" || value.empty()) continue;
+    if (options.exporter.get("/api/v1/devices/" + http::percent_encode(value)).status == 404)
+      print_error(fmt::format(R"(the exporter has no unit named "{}" at present)", value));
+  }
+}
+
 int recall(const RecallOptions& options, const char* route, std::string (Teller::*tell)(const Json&) const) {
   auto target = fmt::format("/api/v1/{}?format={}", route, options.csv ? "csv" : "json");
   for (const auto& [key, value] : options.query) {
@@ -161,6 +172,7 @@ int recall(const RecallOptions& options, const char* route, std::string (Teller:
                                          options.exporter.url, response.status, route));
   }
   print_output(options.csv || options.json ? response.body : (Teller(options.language).*tell)(answer));
+  warn_of_unknown_unit(options);
   if (response.headers.contains("link")) print_error("there are older events; raise --limit, or give an earlier --to");
   return 0;
 }

@@ -50,6 +50,15 @@ Event end_of(Event event, std::time_t now, bool is_doubtful = false) {
   return event;
 }
 
+// Nothing says that it is over.
+Event removal_of(Event event, std::time_t now) {
+  event.type = EventType::finding_ended;
+  event.time = now;
+  event.title = {"No longer watched, as the unit was removed or renamed: " + event.title.en,
+                 "机组已移除或改名，不再监控：" + event.title.zh};
+  return event;
+}
+
 // A finding's own title may hold a reading, so the series takes one that is true of every time.
 std::shared_ptr<const Series> series_of(const config::Config& config, const Event& start, health::Kind kind) {
   map::Text title{std::string(row_of(kind).title.en), std::string(row_of(kind).title.zh)};
@@ -95,8 +104,11 @@ void FindingLog::observe(const config::Config& config, const Sight& sight, std::
     tally.count += starts_now ? 1 : 0;
   }
   std::erase_if(open_, [&](const auto& entry) {
-    if (!entry.second.seen) events.push_back(end_of(entry.second.start, now, entry.second.doubtful_for > 0));
-    return !entry.second.seen;
+    const auto& open = entry.second;
+    if (open.seen) return false;
+    const bool is_removed = !open.start.device.empty() && config.find(open.start.device) == nullptr;
+    events.push_back(is_removed ? removal_of(open.start, now) : end_of(open.start, now, open.doubtful_for > 0));
+    return true;
   });
   std::ranges::move(starts, std::back_inserter(events));
 }

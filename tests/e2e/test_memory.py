@@ -42,6 +42,18 @@ def site(rig, keys=""):
     return simulator, start
 
 
+def test_the_present_settings_need_no_disk(rig):
+    simulator = rig.simulator({1: "iteaq-coolrow5000"})
+    simulator(f"set 1 {SETPOINT} 21.5")
+    exporter = rig.exporter(QUICK + simulator.bus(keys='timeout = "10s"'), f"--storage.path={__file__}")
+    exporter.wait_until_read()
+    assert findings(exporter, "storage_failing")
+    setting = exporter.get("/api/v1/settings").json["devices"][0]["settings"][0]
+    assert (setting["point"], setting["value"], setting["since"]) == (SETPOINT, 21.5, None)
+    assert "21.5 °C" in exporter.get("/?view=settings").text
+    assert exporter.get("/api/v1/settings?at=2026-01-01").status == 503
+
+
 def test_an_alarm_keeps_its_age_across_a_kill_and_is_told_once(rig):
     simulator, start = site(rig)
     exporter = start()
@@ -187,6 +199,8 @@ def test_commands_print_the_same(demo):
     assert re.search(r"crac-1 +critical +1 +.* High pressure lockout", printed("report", "--month", month))
     assert json.loads(printed("report", "--json", "--month", month))["made_up"]
     assert "figure,value" in printed("report", "--csv")
+    assert 'no unit named "crac1"' in run("events", "--device=crac1", "--url", demo.url).stderr
+    assert "no unit named" not in run("events", "--device=crac-1", "--url", demo.url).stderr
     wrong = run("events", "--from=monday", "--url", demo.url)
     assert wrong.returncode == 2 and "--from is a time" in wrong.stderr
 

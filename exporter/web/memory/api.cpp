@@ -46,18 +46,20 @@ void date_settings(std::vector<memory::Setting>& read, const std::vector<memory:
 
 }  // namespace
 
-std::function<memory::SettingsSheet(memory::Connection&)> settings_asked(site::Exporter& exporter,
-                                                                         const Parameters& parameters) {
+Question settings_question(site::Exporter& exporter, const Parameters& parameters, SettingsAnswer answer) {
   const auto at = parameters.time("at", true);
-  return [at, state = exporter.state(), device = parameters.text("device"),
-          room = parameters.text("room")](memory::Connection& db) {
+  const auto ask = [at, answer = std::move(answer), state = std::make_shared<const site::State>(exporter.state()),
+                    device = parameters.text("device"), room = parameters.text("room")](memory::Connection* db) {
     const auto time = at.value_or(std::time(nullptr));
-    const auto stored = memory::stored_settings(db, time);
-    if (at) return memory::settings_sheet(state.config(), stored, time, device, room);
-    auto read = settings_as_read(state);
+    const auto stored = db != nullptr ? memory::stored_settings(*db, time) : std::vector<memory::Setting>{};
+    if (at) return answer(memory::settings_sheet(state->config(), stored, time, device, room), db);
+    auto read = settings_as_read(*state);
     date_settings(read, stored);
-    return memory::settings_sheet(state.config(), read, time, device, room);
+    return answer(memory::settings_sheet(state->config(), read, time, device, room), db);
   };
+  Question question{[ask](memory::Connection& db) { return ask(&db); }};
+  if (!at) question.answer_without_disk = [ask] { return ask(nullptr); };
+  return question;
 }
 
 Question events_api(site::Exporter& exporter, const Parameters& parameters) {
@@ -95,9 +97,10 @@ Question history_api(site::Exporter& /*exporter*/, const Parameters& parameters)
 
 Question settings_api(site::Exporter& exporter, const Parameters& parameters) {
   parameters.allow_only({"at", "device", "room", "format"});
-  return {[csv = wants_csv(parameters), sheet = settings_asked(exporter, parameters)](memory::Connection& db) {
-    return csv ? as_csv(memory::settings_csv(sheet(db)), "settings") : as_json(memory::settings_json(sheet(db)));
-  }};
+  const auto answer = [csv = wants_csv(parameters)](const memory::SettingsSheet& sheet, memory::Connection* /*db*/) {
+    return csv ? as_csv(memory::settings_csv(sheet), "settings") : as_json(memory::settings_json(sheet));
+  };
+  return settings_question(exporter, parameters, answer);
 }
 
 Question report_api(site::Exporter& /*exporter*/, const Parameters& parameters) {

@@ -57,7 +57,8 @@ void ask_memory(site::Exporter& exporter, const http::Request& request, const ht
   }
   exporter.memory().store().ask(
       [respond, answer = std::move(question.answer)](memory::Connection& db) { respond(answer(db)); },
-      [respond, frame](const std::string& cause) {
+      [respond, frame, without_disk = std::move(question.answer_without_disk)](const std::string& cause) {
+        if (without_disk) return respond(without_disk());
         respond(frame ? frame->failure(503, cause) : http::error_response(503, "storage_failing", cause));
       },
       question.needs_latest_trends ? exporter.memory().unsaved() : memory::Samples{});

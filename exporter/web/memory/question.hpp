@@ -11,11 +11,13 @@ namespace cooling::web::history {
 struct Question {
   std::function<http::Response(memory::Connection&)> answer;
   bool needs_latest_trends = false;
+  std::function<http::Response()> answer_without_disk{};  // where there is one
 };
 
+// An answer about settings. It gets no database when that fails and the question is about now.
+using SettingsAnswer = std::function<http::Response(const memory::SettingsSheet&, memory::Connection*)>;
 // As they are read now, or as they were `at` a time.
-std::function<memory::SettingsSheet(memory::Connection&)> settings_asked(site::Exporter& exporter,
-                                                                         const Parameters& parameters);
+Question settings_question(site::Exporter& exporter, const Parameters& parameters, SettingsAnswer answer);
 
 Question events_api(site::Exporter& exporter, const Parameters& parameters);
 Question history_api(site::Exporter& exporter, const Parameters& parameters);

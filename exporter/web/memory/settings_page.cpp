@@ -57,21 +57,21 @@ Html unit_settings(const Frame& frame, const std::vector<memory::UnitSettings>& 
 }  // namespace
 
 Question settings_page(site::Exporter& exporter, const Frame& frame) {
-  return {[frame, at = frame.parameters.time("at", true),
-           sheet_from = settings_asked(exporter, frame.parameters)](memory::Connection& db) {
+  const auto at = frame.parameters.time("at", true);
+  const auto answer = [frame, at](const memory::SettingsSheet& sheet, memory::Connection* db) {
     const auto& view = frame.view;
-    const auto sheet = sheet_from(db);
-    const auto names = memory::known_names(db);
+    const auto names = db != nullptr ? memory::known_names(*db) : memory::Names{};
     const auto title = at ? fmt::format("{} {}", view.say("Settings as of", "历史设定值"), memory::local_text(*at))
                           : std::string(view.say("Settings now", "当前设定值"));
     const auto form = frame.form(html("{}{}{}", frame.select("room", view.say("Room", "机房"), names.rooms),
                                       frame.select("device", view.say("Unit", "机组"), names.devices),
                                       Frame::input("at", view.say("As of", "时间"), "datetime-local",
                                                    at ? memory::local_text(*at, "%Y-%m-%dT%H:%M") : "")));
-    return frame.page(&db, title,
+    return frame.page(db, title,
                       html("<h1>{}</h1>{}{}{}{}", title, form, difference_tables(view, sheet.differences),
                            unit_settings(frame, sheet.units), frame.downloads("settings", {"at", "device", "room"})));
-  }};
+  };
+  return settings_question(exporter, frame.parameters, answer);
 }
 
 }  // namespace cooling::web::history

@@ -21,6 +21,17 @@ TEST(Events, AnAlarmThatCameAndWentLeavesItsStartAndItsEnd) {
   EXPECT_EQ(end.since, site.november.from + 40);
 }
 
+TEST(Events, TheLeakOfARemovedUnitIsNotSaidToHaveEnded) {
+  RecordedSite site;
+  site.set("u1", "water_leak", 1);
+  site.run();
+  site.stop();
+  site.start(unit_text("u2", 2));
+  site.run();
+  EXPECT_THAT(site.titles(EventType::finding_ended),
+              ElementsAre("No longer watched, as the unit was removed or renamed: Water on the floor"));
+}
+
 TEST(Events, ASilenceIsNoStop) {
   RecordedSite site;
   site.run();

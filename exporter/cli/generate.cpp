@@ -40,6 +40,7 @@ std::vector<std::string> generator_names() {
 int run_generate(const GenerateOptions& options) {
   auto catalog = open_catalog(options.maps_folder);
   generate::Input input{.language = options.language == "zh" ? generate::Language::zh : generate::Language::en};
+  input.flags_page = options.flags_page();
   for (const auto& name : catalog.names()) input.maps.push_back(find_map(catalog, name));
   for (const auto& generator : generate::generators()) {
     if (options.only.empty() ? generator.on_request : std::ranges::count(options.only, generator.name) == 0) continue;

@@ -1,6 +1,7 @@
 // `generate`: writes the files that are made from maps.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,7 @@ struct GenerateOptions {
   std::string output;
   std::string language = "en";
   std::string maps_folder;
+  std::function<std::string()> flags_page;  // only the parser knows the flags
 };
 
 std::vector<std::string> generator_names();

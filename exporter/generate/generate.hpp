@@ -10,6 +10,7 @@ enum class Language : std::uint8_t { en, zh };
 struct Input {
   std::vector<std::shared_ptr<const map::Map>> maps;  // by name
   Language language = Language::en;
+  std::string flags_page{};
 
   const std::string& text(const map::Text& both) const { return language == Language::zh ? both.zh : both.en; }
 };

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
+
 #include "drivers/map/codec.hpp"
 #include "drivers/map/family.hpp"
 #include "drivers/map/hazards.hpp"
@@ -145,10 +147,44 @@ std::string page(const map::Map& map) {
   return map.agent ? text : text + "\n## Reads\n\n" + reads_table(map);
 }
 
+std::string hazard_alarms(const map::Map& map) {
+  std::set<std::string> names;
+  for (const auto point : map.with(map::Role::hazard))
+    names.insert(fmt::format("`{}`", map::without_instance(map.points[point].name)));
+  if (names.empty()) return map.cools() ? "**none**" : "";
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::string make_row(const map::Map& map) {
+  constexpr std::array grades{"the vendor", "a real unit", "**a third party**"};  // in the order of `map::Evidence`
+  const auto is_writable = [](const Point& point) { return point.write && !point.write->is_protected; };
+  const auto is_assumed = [](const Point& point) { return !point.assumed.empty(); };
+  return fmt::format("| [{0}](maps/{0}.md) | {1}<br>{2} | {3} | {4} | {5} | {6} | {7} of {8} | {9}: {10} |\n", map.name,
+                     markdown(map.title.en), markdown(map.title.zh), map.agent ? "SNMP" : "Modbus",
+                     std::ranges::count(map.points, Kind::alarm, &Point::kind), hazard_alarms(map),
+                     std::ranges::any_of(map.points, is_writable) ? "yes" : "",
+                     std::ranges::count_if(map.points, is_assumed), map.points.size(),
+                     grades.at(static_cast<std::size_t>(map.evidence)), markdown(map.document));
+}
+
+std::string makes_page(const Input& input) {
+  std::string text =
+      "# Makes\n\n"
+      "Generated from the maps by `cooling_exporter generate`. For any other make, [add a map](adding-a-map.md).\n\n"
+      "**A map that rests on documents has met no real unit.** Read the notes at the top of its page, which say what "
+      "it "
+      "lacks.\n"
+      "Then [compare it with the panel](commissioning.md#2-compare-with-the-panel).\n\n"
+      "| map | model | protocol | alarms | for smoke, fire or water | writes | points assumed | rests on |\n"
+      "| --- | --- | --- | --- | --- | --- | --- | --- |\n";
+  for (const auto& map : input.maps) text += make_row(*map);
+  return text;
+}
+
 }  // namespace
 
 std::vector<File> reference_files(const Input& input) {
-  std::vector<File> files{kinds_page()};
+  std::vector<File> files{kinds_page(), {"docs/makes.md", makes_page(input)}, {"docs/flags.md", input.flags_page}};
   for (const auto& map : input.maps) files.push_back({fmt::format("docs/maps/{}.md", map->name), page(*map)});
   return files;
 }

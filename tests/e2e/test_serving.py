@@ -46,7 +46,7 @@ def test_every_point_with_a_value_is_a_series_and_each_family_is_documented(room
                   if labels.get("device") == f"u{address}" and "point" in labels}
         assert served == {point["name"] for point in points if point["value"] is not None}
         assert len(served) >= len(points) - (3 if MAPS[address] == "rle-seahawk-10k" else 2)  # no leak, and no feet
-    manual = (ROOT / "docs/metrics.md").read_text()
+    manual = (ROOT / "docs/series.md").read_text()
     for family in re.findall(r"^# TYPE (\w+)", exporter.get("/metrics").text, re.M):
         assert re.search(rf"`{family}[`{{]", manual), family
 

@@ -1,5 +1,6 @@
 // The flags of the commands that list maps, make one, or write files from them.
 #include "exporter/cli/flags/commands.hpp"
+#include "exporter/cli/flags/flags_page.hpp"
 #include "exporter/cli/generate.hpp"
 #include "exporter/cli/import.hpp"
 #include "exporter/cli/list_maps.hpp"
@@ -48,6 +49,7 @@ void add_generate(CLI::App& app, Action& action) {
   auto [command, options] =
       add_command(app, action, "generate", "Write alert rules, dashboards, templates and reference pages for every map",
                   run_generate);
+  options.flags_page = [&app] { return flags_page(app); };
   command.add_option("what", options.only, "What to write; all but prometheus-operator by default")
       ->check(CLI::IsMember(generator_names()));
   command.add_option("--output", options.output, "The folder to write under")->type_name("DIR")->required();

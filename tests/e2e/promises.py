@@ -53,7 +53,7 @@ def succeed(*args):
 
 
 def flags():
-    commands = re.findall(r"^  ([a-z]+)  ", succeed("--help"), re.M)
+    commands = re.findall(r"^  ([a-z-]+)  ", succeed("--help"), re.M)
     for command in [[], *([name] for name in commands)]:
         for line in re.findall(r"^ +(-\w,\s*--[\w.-]+|--[\w.-]+)", succeed(*command, "--help"), re.M):
             yield from (" ".join(["flag", *command, flag]) for flag in re.split(r",\s*", line))

@@ -59,7 +59,7 @@ def test_the_lock_file_names_no_registry():
 
 def test_every_dashboard_passes_in_english_and_chinese(grafana, tmp_path):
     files = COMMITTED + list(generate(tmp_path, "--language", "zh").values())
-    assert len(files) == 34
+    assert len(files) == 66
     assert grafana.problems(files) == [[]] * 34
 
 

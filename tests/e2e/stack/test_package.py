@@ -38,7 +38,7 @@ def root(package, tmp_path_factory):
 @pytest.fixture(scope="module")
 def flags():
     """The flags of each command, and under "" the daemon's."""
-    commands = re.findall(r"^  (\w+)", run("--help").stdout.split("Subcommands:")[1], re.M)
+    commands = re.findall(r"^  ([\w-]+)", run("--help").stdout.split("Subcommands:")[1], re.M)
     assert {"demo", "check", "set"} <= set(commands)
     return {command: set(",".join(re.findall(r"^  (-\S+)", run(*command.split(), "--help").stdout, re.M)).split(","))
             for command in ["", *commands]}

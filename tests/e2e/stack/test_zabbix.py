@@ -13,8 +13,9 @@ from zabbix_server import Zabbix, unordered
 SHIPPED = ROOT / "alerts/zabbix"
 SPEED = 20
 FAST = 'interval = "4s"\ntimeout = "20s"'
-# A test's machine may be busy enough to bring these about.
-QUIET = 'linger = "10s"\nfindings = { bus_overloaded = false, bus_noisy = false }\n'
+# A busy machine brings these about, and so does a simulator that stands still or jumps while the clock runs fast.
+QUIET = ('linger = "10s"\nfindings = { bus_overloaded = false, bus_noisy = false, readings_frozen = false, '
+         'air_warming = false, air_warming_fast = false }\n')
 COOLROW = "iteaq-coolrow5000"
 LEAK = "Water on the floor"
 UNIT_DOWN = "The unit does not answer"
@@ -49,13 +50,15 @@ def watch(zabbix, rig):
 class Room:
     """One simulated bus and its exporter on a fast clock, watched by Zabbix. `unit` is the host of address 1."""
 
-    def __init__(self, rig, watch, maps, macros=None, top=QUIET, flags=()):
+    def __init__(self, rig, watch, maps, macros=None, top=QUIET, flags=(), unseen=lambda room: None):
+        """`unseen` is what happens before Zabbix first looks."""
         self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400", *flags)
         self.config = top + self.simulator.bus(keys=FAST + "\nbaud = 38400")
         address = f"127.0.0.1:{free_port()}"
         self.start = lambda: rig.exporter(self.config, *flags, listen=address, env=faster(SPEED))
         self.exporter = self.start()
         self.exporter.wait_until_read()
+        unseen(self)
         self.host = watch(self.exporter.url, macros)
         self.units = self.host.units(len(maps))
         self.unit = self.units["u1"]
@@ -155,14 +158,13 @@ def test_a_leak_stays_open_while_its_unit_is_silent_and_closes_once_a_0_is_read(
     assert room.unit.problems_so_far() == [LEAK, UNIT_DOWN]
 
 
-def test_an_alarm_that_came_and_went_between_two_polls_is_a_problem_while_it_lingers(zabbix, rig, watch):
-    room = Room(rig, watch, [COOLROW], {"INTERVAL": "1d"}, top=QUIET.replace("10s", "1h"))
-    room.unit.wait_until_polled()
-
-    for command, value in [("raise", 1), ("clear", 0)]:
-        room.simulator(f"{command} 1 water_leak")
-        room.exporter.wait_for_value(value, "cooling_alarm", point="water_leak")
-    room.host.set_macros({"INTERVAL": "1s"})
+def test_an_alarm_that_came_and_went_before_a_poll_is_a_problem_while_it_lingers(zabbix, rig, watch):
+    def leak(room):
+        for command, value in [("raise", 1), ("clear", 0)]:
+            room.simulator(f"{command} 1 water_leak")
+            room.exporter.wait_for_value(value, "cooling_alarm", point="water_leak")
+    room = Room(rig, watch, [COOLROW], top=QUIET.replace("10s", "1h"), unseen=leak)
+    room.unit.wait_for_value(point("water_leak"), 0)
     wait_for(lambda: room.unit.problems_so_far() == [LEAK], "the problem", pause=0.3)
     assert set(room.unit.history(point("water_leak"))) == {0}
 

@@ -34,13 +34,6 @@ class Host:
         enough = len(self.history(key)) + 3
         wait_for(lambda: len(self.history(key)) >= enough, "three more polls", pause=PAUSE)
 
-    def wait_until_polled(self):
-        """Presses "Execute now" until the server, which learns of new items late, has obeyed."""
-        def polled():
-            self.zabbix.call("task.create", type=6, request={"itemid": self.item("cooling.page")["itemid"]})
-            return self.history("cooling.contact")
-        wait_for(polled, "a poll", pause=1)
-
     def tags(self):
         return {tag["tag"]: tag["value"] for tag in self.get("host", selectTags="extend")[0]["tags"]}
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from rig import ROOT, TOKEN, Rig, quote, run, wait_for
-from snmp_agents import agent_bus
+from snmp_agents import simulated_bus
 
 ROUTES = ["GET /", "GET /metrics", "GET /metrics?device=crac-1", "GET /-/healthy", "GET /-/ready", "POST /-/reload",
           "GET /api/v1/devices", "GET /api/v1/devices/crac-1", "GET /api/v1/devices/cabinet-1",
@@ -94,9 +94,7 @@ def point_names(rig, release):
     snmp = [path.stem for path in paths if 'protocol = "snmp"' in path.read_text()]
     modbus = dict(enumerate((path.stem for path in paths if path.stem not in snmp), 1))
     config = rig.simulator(modbus, "--baud=115200").bus(keys='baud = 115200\ninterval = "200ms"\ntimeout = "5s"')
-    for name in snmp:
-        port = rig.simulator({1: name}, port="snmp://127.0.0.1:0").port
-        config += agent_bus(port, name, name=name, device="address = 1" if "stulz" in name else "")
+    config += "".join(simulated_bus(rig, name) for name in snmp)
     maps = {f"u{address}": name for address, name in modbus.items()} | {name: name for name in snmp}
     exporter = rig.exporter(config)
     wait_for(lambda: exporter.get("/-/ready").status == 200 and not exporter.metrics().total(UNREAD), "every point")

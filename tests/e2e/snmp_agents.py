@@ -5,8 +5,9 @@ import shutil
 import socket
 import threading
 
-from rig import Process, free_port
+from rig import ROOT, Process, free_port
 
+SNMP_MAPS = sorted(path.stem for path in (ROOT / "maps").glob("*.toml") if 'protocol = "snmp"' in path.read_text())
 SYSTEM = "1.3.6.1.2.1.1."
 
 
@@ -85,3 +86,9 @@ class Relay(threading.Thread):
 def agent_bus(port, map_name, keys="", name="u1", device=""):
     return (f'[[bus]]\nname = "{name}"\nport = "{port}"\n{keys}\n'
             f'[[bus.device]]\nname = "{name}"\nmap = "{map_name}"\n{device}\n')
+
+
+def simulated_bus(rig, map_name, keys=""):
+    """A [[bus]] of one simulated unit. Both have the name of its map."""
+    port = rig.simulator({1: map_name}, port="snmp://127.0.0.1:0").port
+    return agent_bus(port, map_name, keys, map_name, "address = 1" if map_name == "stulz-wib8000" else "")

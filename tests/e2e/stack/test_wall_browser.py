@@ -5,9 +5,9 @@ import signal
 import pytest
 from browser import LOST
 from rig import ROOT, wait_for
+from snmp_agents import SNMP_MAPS, simulated_bus
 
-MAPS = [path.stem for path in sorted((ROOT / "maps").glob("*.toml"))
-        if path.stem != "vocabulary" and 'protocol = "snmp"' not in path.read_text()]
+MAPS = [path.stem for path in sorted((ROOT / "maps").glob("*.toml")) if path.stem not in ["vocabulary", *SNMP_MAPS]]
 COOLROW = "iteaq-coolrow5000"
 ROOMS = {"A": 5, "B": 24, "C": 60}
 SCREENS = [(1366, 768), (1920, 1080), (3840, 2160)]
@@ -50,7 +50,8 @@ def site(module_rig):
     config, groups = 'interval = "5s"\ntimeout = "2s"\n', ""
     for room, size in ROOMS.items():
         maps = [COOLROW, COOLROW, "airsys-chiller", "airsys-cybercool", "et2017", "eastron-sdm630", COOLROW] + MAPS * 5
-        simulator = module_rig.simulator(dict(enumerate(maps[:size], 1)), "--baud=115200")
+        cards = SNMP_MAPS if room == "C" else []
+        simulator = module_rig.simulator(dict(enumerate(maps[:size - len(cards)], 1)), "--baud=115200")
         commands = ["trip 1", "raise 1 expansion_valve_communication_fault", "raise 1 filter_clogged", "raise 1 smoke",
                     "silence 2", "set 3 supply_water_temperature_2 24", "set 4 return_air_humidity 88",
                     "raw 5 return_air_temperature 0x7FFF"]
@@ -59,6 +60,7 @@ def site(module_rig):
         text = simulator.bus(room, f'baud = 115200\nlabels = {{ room = "{room}" }}')
         text = text.replace('"u3"', f'"二楼机房精密空调-{room}3"').replace('"u4"', f'"north-hall-crac-{room}4"')
         config += text.replace('name = "u', f'name = "crac-{room}')
+        config += "".join(simulated_bus(module_rig, name, f'labels = {{ room = "{room}" }}') for name in cards)
         for n, members in enumerate(([1, 2, 7], [1, 7], [2, 7], [5, 7]) if size > 5 else ([1, 2, 5],)):
             groups += f'[[group]]\nname = "cold-aisle-{room}{n}"\ndevices = {[f"crac-{room}{m}" for m in members]}\n'
             groups += f"min_running = {min(2, len(members) - n % 2)}\n"

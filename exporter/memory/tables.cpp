@@ -1,9 +1,10 @@
 #include "exporter/memory/tables.hpp"
 
 #include <fmt/format.h>
-#include <zlib.h>
 
 #include "exporter/memory/calendar.hpp"
+#include "exporter/memory/history_rows.hpp"
+#include "exporter/memory/packing.hpp"
 #include "exporter/memory/setting_query.hpp"
 
 namespace cooling::memory {
@@ -86,25 +87,12 @@ void write_suppression(Connection& db, const SuppressionChange& change) {
 // A long one is packed with zlib. The verdicts are most of what is written, and shrink to a tenth.
 void write_state(Statement& keep, const std::string& name, const std::string& text) {
   constexpr std::size_t longest_plain = 256;
-  std::vector<unsigned char> packed(compressBound(text.size()));
-  uLongf size = packed.size();
-  if (text.size() > longest_plain &&
-      compress(packed.data(), &size, reinterpret_cast<const Bytef*>(text.data()), text.size()) == Z_OK) {
-    keep.with(name, std::span<const unsigned char>(packed.data(), size), text.size()).run();
+  if (text.size() > longest_plain) {
+    const auto bytes = packed(text);
+    keep.with(name, std::span(bytes), text.size()).run();
   } else {
     keep.with(name, text, std::nullopt).run();
   }
-}
-
-// Empty if it is damaged.
-std::string unpacked(const std::string& packed, std::int64_t unpacked_size) {
-  constexpr std::int64_t largest = std::int64_t{256} << 20U;
-  std::string text(static_cast<std::size_t>(std::clamp<std::int64_t>(unpacked_size, 0, largest)), '\0');
-  uLongf size = text.size();
-  const int result = uncompress(reinterpret_cast<Bytef*>(text.data()), &size,
-                                reinterpret_cast<const Bytef*>(packed.data()), packed.size());
-  text.resize(result == Z_OK ? size : 0);
-  return text;
 }
 
 bool expire_spans(Connection& db, std::time_t period, std::int64_t before) {
@@ -112,10 +100,13 @@ bool expire_spans(Connection& db, std::time_t period, std::int64_t before) {
   std::vector<std::int64_t> times;
   auto old = db.query("SELECT time FROM spans WHERE period = ? AND uptime < ? LIMIT ?", period, before, most_at_once);
   while (old.next()) times.push_back(old.integer(0));
+  const auto quarters = period == fine_period ? read_quarters(db, times) : std::vector<HistoryRow>();
   for (const auto time : times) {
     db.query("DELETE FROM trends WHERE period = ? AND time = ?", period, time).run();
     db.query("DELETE FROM spans WHERE period = ? AND time = ?", period, time).run();
   }
+  // After the deletions, whose room it takes when the file may not grow.
+  keep_quarters(db, quarters, before);
   return times.size() == most_at_once;
 }
 
@@ -198,6 +189,7 @@ bool expire(Connection& db, const Retention& retention, std::int64_t uptime) {
       .run();
   more |= expire_spans(db, fine_period, uptime - retention.fine);
   more |= expire_spans(db, hour_period, uptime - retention.hours);
+  expire_quarters(db, uptime - retention.hours);
   transaction.commit();
   return more;
 }

@@ -2,11 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
-#include "drivers/text/time_text.hpp"
 #include "exporter/memory/calendar.hpp"
-#include "exporter/memory/csv.hpp"
 
 namespace cooling::memory {
 
@@ -81,50 +77,6 @@ std::vector<Trend> find_trends(Connection& db, const std::string& device, std::t
     }
   }
   return trends;
-}
-
-std::optional<std::string> history_csv(Connection& db, const HistoryQuery& query) {
-  auto series = find_series(db, query.device, query.room);
-  std::erase_if(series, [](const auto& entry) {
-    const auto& kind = entry.second.kind;
-    return !entry.second.is_reading() && kind != series_kind::running && kind != series_kind::compressor;
-  });
-  const auto spans = find_spans(db, query.from, query.to, false);
-  if (spans.size() * series.size() > most_history_cells) return std::nullopt;
-  auto row = db.prepare("SELECT series, milliseconds, low, high, sum, count FROM trends WHERE period = ? AND time = ?");
-  // Only those with a value get a column, since `backtest` knows no unit that has left the configuration.
-  std::map<std::pair<std::string, std::string>, Tally> cells;
-  std::map<std::int64_t, Tally*> cell_of;
-  for (const auto span : spans) {
-    for (row.with(span.period, span.time); cell_of.size() < series.size() && row.next();) {
-      const auto found = series.find(row.integer(0));
-      if (found != series.end()) cell_of[found->first] = &cells[{found->second.device, found->second.point}];
-    }
-  }
-  Csv csv;
-  csv.text("time");
-  for (const auto& [key, cell] : cells) csv.text(key.first + '/' + key.second);
-  csv.end_row();
-  for (const auto span : spans) {
-    for (row.with(span.period, span.time); row.next();) {
-      const auto cell = cell_of.find(row.integer(0));
-      if (cell == cell_of.end()) continue;
-      auto tally = read_tally(row, 1);
-      if (!series.at(cell->first).is_reading()) {
-        // A state is what it was for most of the time.
-        const double state = std::round(tally.mean());
-        (tally = {}).add(state, 1);
-      }
-      cell->second->add(tally);
-    }
-    csv.text(text::time_text(span.time));
-    for (auto& [key, cell] : cells) {
-      csv.number(cell.empty() ? std::nullopt : std::optional(std::round(cell.mean() * 100) / 100 + 0.0));
-      cell = {};
-    }
-    csv.end_row();
-  }
-  return std::move(csv).finish();
 }
 
 }  // namespace cooling::memory

@@ -1,4 +1,4 @@
-// Reads trends back, for charts and as the history that `backtest` replays.
+// Reads trends back, for charts and reports.
 #pragma once
 
 #include <functional>
@@ -28,15 +28,5 @@ struct Trend {
 // Of one unit. Spans shorter than `step` are joined.
 std::vector<Trend> find_trends(Connection& db, const std::string& device, std::time_t from, std::time_t to,
                                std::time_t step, const std::function<bool(const Series&)>& is_wanted);
-
-struct HistoryQuery {
-  std::time_t from = 0;
-  std::time_t to = 0;
-  std::string device;
-  std::string room;
-};
-constexpr std::size_t most_history_cells = 1000000;
-// Nothing if it would have more cells.
-std::optional<std::string> history_csv(Connection& db, const HistoryQuery& query);
 
 }  // namespace cooling::memory

@@ -1,10 +1,12 @@
 """What the memory costs at 16 units: resident memory, writes to the disk, the file's size, and the time of queries."""
 import argparse
 import contextlib
+import random
 import sqlite3
 import statistics
 import sys
 import time
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -62,6 +64,23 @@ def measure_writes(folder: Path) -> None:
           f"{daily / 1e6:.1f} MB a day (target 30)")
 
 
+def fill_quarters(db: sqlite3.Connection, times: range) -> None:
+    """In the exporter's blocks of 6 hours. They are packed, so each reading gets 1 K of noise."""
+    kept = db.execute(
+        "SELECT series, value, kind IN ('running', 'compressor') FROM real JOIN series ON id = series "
+        "WHERE kind IN ('room_temperature', 'temperature', 'humidity', 'running', 'compressor')").fetchall()
+    db.execute("DROP TABLE IF EXISTS quarters")
+    db.execute("CREATE TABLE quarters (time INTEGER PRIMARY KEY, uptime INTEGER NOT NULL, unpacked_size INTEGER, "
+               "lines BLOB)")
+    for block in times:
+        text = ""
+        for moment in range(block, block + times.step, 900):
+            values = [random.choice((0, 100)) if is_state else round(random.gauss(value, 100))
+                      for _, value, is_state in kept]
+            text += " ".join(map(str, [moment, len(kept), *(row[0] for row in kept), *values])) + "\n"
+        db.execute("INSERT INTO quarters VALUES (?, 0, ?, ?)", (block, len(text), zlib.compress(text.encode())))
+
+
 def fill(file: Path, days: int, events: int) -> None:
     """Repeats the series of the real run for that many days, with events spread evenly over them."""
     end = int(time.time()) // 3600 * 3600
@@ -75,6 +94,7 @@ def fill(file: Path, days: int, events: int) -> None:
                     db.execute("INSERT INTO spans VALUES (?, ?, 0)", (period, moment))
                     db.execute("INSERT INTO trends SELECT ?1, ?2, series, ?1 * 1000, value, value, "
                                "value * ?1 * 1000, 0 FROM real ORDER BY series", (period, moment))
+        fill_quarters(db, range((end // DAY - days) * DAY, end - FINE_DAYS * DAY, DAY // 4))
         db.executemany(
             "INSERT INTO events VALUES (NULL, 0, ?1, ?2, 'Return air temperature above 38 °C', '回风温度高于 38 °C', "
             "NULL, NULL, ?1, ?3, 'return_air_temperature', '', 'bus-0', '', 'threshold', "

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "exporter/memory/formats.hpp"
-#include "exporter/memory/trend_query.hpp"
+#include "exporter/memory/history_csv.hpp"
 #include "exporter/web/memory/question.hpp"
 
 namespace cooling::web::history {

@@ -1,4 +1,5 @@
 #include "exporter/memory/csv.hpp"
+#include "exporter/memory/history_csv.hpp"
 #include "exporter/memory/trend_query.hpp"
 #include "tests/unit/memory/recorded_site.hpp"
 
@@ -89,6 +90,35 @@ TEST(History, HasARowForEachSpanThatWasWatchedAndNoValueForWhatWasUnknown) {
   };
   EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}), "time,s/humidity,s/temperature\r\n" + row(0, ",40,-1.5\r\n") +
                                                             row(5, ",,-1.5\r\n") + row(65, ",,-1.5\r\n"));
+}
+
+TEST(History, KeepsEachQuarterOfAnHourForAsLongAsTheHours) {
+  RecordedSite site(unit_text("s", 1, "xy-md02"));
+  site.set("s", "humidity", std::nullopt);
+  site.set("s", "temperature", -1.5);
+  site.run(880s);
+  site.set("s", "temperature", 20.25);
+  site.run(1500s);
+  site.save();
+  const auto expected = [&](std::initializer_list<int> minutes) {
+    std::string csv = "time,s/temperature\r\n";
+    for (const int minute : minutes) {
+      csv += local_text(site.november.from + 60L * minute, "%Y-%m-%dT%H:%M:%S%z").insert(22, ":");
+      csv += minute < 15 ? ",-1.5\r\n" : ",20.25\r\n";
+    }
+    return csv;
+  };
+  const auto uptime = read_uptime(site.db());
+  for (const std::int64_t fine : {1800, 700}) expire(site.db(), {86400, 86400, fine}, uptime);
+  EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}), expected({0, 15, 25, 30, 35}));
+  EXPECT_EQ(history_csv(site.db(), {site.november.from + 600, site.november.from + 1500}), expected({15, 25}));
+  EXPECT_EQ(history_csv(site.db(), {.to = site.now.wall, .most_cells = 4}), expected({0, 15, 30}));
+  EXPECT_EQ(history_csv(site.db(), {.to = site.now.wall, .most_cells = 2}), std::nullopt);
+
+  expire(site.db(), {86400, 86400, 700}, uptime + 80000);
+  EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}), expected({0, 15, 30}));
+  expire(site.db(), {86400, 86400, 700}, uptime + 170000);
+  EXPECT_EQ(history_csv(site.db(), {0, site.now.wall}), "time\r\n");
 }
 
 TEST(Retention, GoesByTimeWatchedAndNeverByTheDate) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <sstream>
+#include <utility>
 
 namespace cooling::health {
 namespace {
@@ -90,6 +91,14 @@ std::optional<double> AirTrail::highest_between(TimePoint from, TimePoint to) co
 double AirTrail::fall_since(TimePoint from) const {
   const auto highest = highest_between(from, TimePoint::max());
   return highest && previous_ ? *highest - previous_->celsius : 0;
+}
+
+bool AirTrail::has_gap_since(TimePoint from) const {
+  auto later = latest_ ? latest_->at : from;
+  for (auto one = trail_.rbegin(); one != trail_.rend() && later > from; ++one) {
+    if (std::exchange(later, one->at) - one->at > longest_gap) return true;
+  }
+  return false;
 }
 
 std::optional<double> AirTrail::rise_in_hour_to(TimePoint end) const {

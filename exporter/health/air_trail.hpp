@@ -36,6 +36,7 @@ class AirTrail {
   // In the hour up to `end`, by the straight line that fits best, which a compressor's cycles hardly move. Nothing
   // unless the trail covers most of that hour.
   std::optional<double> rise_in_hour_to(TimePoint end) const;
+  bool has_gap_since(TimePoint from) const;
   bool reaches_back_to(TimePoint time) const { return !trail_.empty() && trail_.front().at <= time; }
 
  private:

@@ -186,6 +186,8 @@ void Judge::judge_rooms(const Judgement& judgement) {
   for (const auto& team : teams_) {
     mates.clear();
     for (const auto unit : team) mates.push_back({&units_[unit].turns(), &units_[unit].warming().air()});
+    const auto last_start = Turns::last_start(mates);
+    for (const auto unit : team) units_[unit].turns().note_relief(last_start, units_[unit].warming().air());
     for (const auto unit : team) units_[unit].turns().judge(mates, now_, units_[unit].ledger());
   }
 }

@@ -22,6 +22,12 @@ constexpr int coarse_rest_to_longest_seen = 4;
 constexpr Duration least_coarse_rest = 6h;
 constexpr Duration most_coarse_rest = 30 * 24h;
 
+// A log of means shows fine steps of a coarse probe too. But it rests only on values that the probe can read.
+constexpr Duration shortest_rest = 30min;
+constexpr unsigned rests_that_show_the_step = 3;
+
+bool is_on_halves(double value) { return std::fmod(value, 0.5) == 0; }
+
 }  // namespace
 
 void Stillness::Measurement::remember(const Memo& memo) {
@@ -41,7 +47,7 @@ bool Stillness::Measurement::moves_to(double next) {
 
 // A register in tenths may hold a probe that moves by halves, so the map cannot tell.
 bool Stillness::Measurement::is_fine() const {
-  return stepped_finely || (moves < moves_that_show_the_step && std::fmod(value.value_or(0), 0.5) != 0);
+  return stepped_finely || (moves < moves_that_show_the_step && !is_on_halves(value.value_or(0)));
 }
 
 Stillness::Stillness(const map::Map& map) : map_(&map) {
@@ -60,6 +66,7 @@ void Stillness::remember(const Memo& memo) {
   memo.keep("read_at", read_at_);
   memo.keep("still_since", still_since_);
   memo.keep("longest_seen", longest_seen_);
+  memo.keep("rests_on_halves", rests_on_halves_);
   memo.keep("is_frozen", is_frozen_);
 }
 
@@ -78,6 +85,8 @@ void Stillness::observe(const Observation& seen, Ledger& ledger) {
   // What nobody watched is no proof of stillness, and no proof of a thaw either.
   const bool was_watched = read_at_ && seen.now - *read_at_ <= longest_gap;
   const bool was_frozen = is_frozen_;
+  const auto rests_from = still_since_ + shortest_rest - lateness;
+  if (!moved && was_watched && *read_at_ < rests_from && seen.now >= rests_from) note_rest();
   read_at_ = seen.now;
   if (moved && was_watched) longest_seen_ = std::max(longest_seen_, seen.now - still_since_);
   if (moved && !first_moved_at_) first_moved_at_ = seen.now;
@@ -93,6 +102,12 @@ void Stillness::observe(const Observation& seen, Ledger& ledger) {
   }
 }
 
+void Stillness::note_rest() {
+  const bool on_halves = std::ranges::all_of(
+      measurements_, [](const auto& one) { return !one.is_probe || is_on_halves(one.value.value_or(0)); });
+  rests_on_halves_ = on_halves ? rests_on_halves_ + 1 : rests_on_halves_ / 2;
+}
+
 // Nothing for coarse probes that have never been seen to move.
 std::optional<Duration> Stillness::longest_rest(const Observation& seen) const {
   // A probe that has always read 0 is not connected. One that has never moved, where others have, shows no step.
@@ -105,7 +120,7 @@ std::optional<Duration> Stillness::longest_rest(const Observation& seen) const {
     ++probes;
     any_is_fine = any_is_fine || (one.is_fine() && (one.moves > 0 || !any_moved));
   }
-  if (any_is_fine) return probes > 1 ? rest_of_several : rest_of_one;
+  if (any_is_fine && rests_on_halves_ < rests_that_show_the_step) return probes > 1 ? rest_of_several : rest_of_one;
   if (!first_moved_at_) return std::nullopt;
   const auto least = still_since_ - *first_moved_at_ < 24h ? Duration(24h) : least_coarse_rest;
   return std::clamp(std::min(longest_seen_, most_coarse_rest) * coarse_rest_to_longest_seen, least, most_coarse_rest);

@@ -25,6 +25,7 @@ class Stillness {
     bool moves_to(double next);
     bool is_fine() const;
   };
+  void note_rest();
   std::optional<Duration> longest_rest(const Observation& seen) const;
 
   const map::Map* map_;
@@ -33,6 +34,7 @@ class Stillness {
   std::optional<TimePoint> read_at_;
   TimePoint still_since_;
   Duration longest_seen_{};
+  unsigned rests_on_halves_ = 0;  // halved by each other rest, since a few means can be equal by chance
   bool is_frozen_ = false;
 };
 

@@ -37,6 +37,18 @@ void Turns::Turn::remember(const Memo& memo) {
   memo.keep("began", began);
   memo.keep("last_ran", last_ran);
   memo.keep("earlier_high", earlier_high);
+  memo.keep("relieved_at", relieved_at);
+  memo.keep("climb_to_relief", climb_to_relief);
+}
+
+bool Turns::Turn::overlapped() const { return relieved_at && last_ran - *relieved_at <= together; }
+
+// In a slow log, a turn's hottest row is often the first of the next turn. Nothing for a bad climb to no new high.
+std::optional<double> Turns::Turn::climb(const AirTrail& air, TimePoint last, TimePoint next) const {
+  const auto rise = std::max(air.rise_in_hour_to(last), air.rise_in_hour_to(next));
+  if (rise <= bad_kelvin) return rise;
+  const auto high = air.highest_between(last - longest_gap, next);
+  return high && (!earlier_high || *high - *earlier_high > new_high_kelvin) ? rise : std::nullopt;
 }
 
 void Turns::remember(const Memo& memo) {
@@ -75,20 +87,39 @@ void Turns::observe(std::optional<bool> runs, const AirTrail& air, TimePoint now
   }
 }
 
-// In a slow log, a turn's hottest row is often the first of the next turn.
+std::optional<TimePoint> Turns::last_start(std::span<const Mate> team) {
+  std::optional<TimePoint> last;
+  for (const auto& mate : team) {
+    if (mate.turns->running_) last = std::max(last, std::optional(mate.turns->running_->began));
+  }
+  return last;
+}
+
+// The trail is a reading behind, so this looks until it has the air of that start.
+void Turns::note_relief(std::optional<TimePoint> last_start, const AirTrail& air) {
+  if (!running_ || !last_start || *last_start - running_->began < shortest_turn) return;
+  if (!air.previous() || air.previous()->at > *last_start) return;
+  if (!running_->overlapped()) {
+    running_->relieved_at = last_start;
+    running_->climb_to_relief.reset();
+  }
+  const auto known = air.previous()->at;
+  running_->climb_to_relief = std::max(running_->climb_to_relief, running_->climb(air, known, known));
+}
+
 void Turns::measure(const AirTrail& air, TimePoint stopped_at, TimePoint now) {
-  const auto climb = std::max(air.rise_in_hour_to(ended_->last_ran), air.rise_in_hour_to(stopped_at));
+  auto climb = ended_->climb(air, ended_->last_ran, stopped_at);
+  if (ended_->overlapped()) climb = std::max(climb, ended_->climb_to_relief);
   if (!climb) return;
   if (*climb <= bad_kelvin) return count_other(*climb, now);
-  const auto high = air.highest_between(ended_->last_ran - longest_gap, stopped_at);
-  if (high && (!ended_->earlier_high || *high - *ended_->earlier_high > new_high_kelvin)) suspect_climb_ = climb;
+  suspect_climb_ = climb;
 }
 
 // A unit that ran through two turns is not to blame for the second.
 bool Turns::shared_its_end(std::span<const Mate> team) const {
   return std::ranges::any_of(team, [this](const Mate& mate) {
     const auto& other = mate.turns->ended_;
-    return other && std::chrono::abs(other->last_ran - ended_->last_ran) <= longest_gap &&
+    return other && std::chrono::abs(other->end() - ended_->end()) <= longest_gap &&
            other->began - ended_->began > together;
   });
 }
@@ -100,7 +131,7 @@ bool Turns::another_recovered(std::span<const Mate> team) const {
   for (const auto& [turns, air] : team) {
     const bool took_over = turns != this && turns->running_ && ended_->last_ran - turns->running_->began <= together;
     relieved = relieved || took_over;
-    if (took_over || turns == this) fall = std::max(fall, air->fall_since(ended_->last_ran - 1min));
+    if (took_over || turns == this) fall = std::max(fall, air->fall_since(ended_->end() - 1min));
   }
   return relieved && !running_ && fall >= recovery_kelvin;
 }

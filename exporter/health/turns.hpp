@@ -19,6 +19,9 @@ class Turns {
 
   void observe(std::optional<bool> runs, const AirTrail& air, TimePoint now);
   // `team` is the units that cool the same air, this one among them.
+  static std::optional<TimePoint> last_start(std::span<const Mate> team);
+  // Many controllers start the next unit some minutes before they stop the last, so its start may end this turn.
+  void note_relief(std::optional<TimePoint> last_start, const AirTrail& air);
   void judge(std::span<const Mate> team, TimePoint now, Ledger& ledger);
 
  private:
@@ -26,7 +29,13 @@ class Turns {
     TimePoint began;
     TimePoint last_ran;
     std::optional<double> earlier_high;  // of the air, from its first half hour to its last hour
+    std::optional<TimePoint> relieved_at;
+    std::optional<double> climb_to_relief;
+
     void remember(const Memo& memo);
+    bool overlapped() const;
+    TimePoint end() const { return overlapped() ? *relieved_at : last_ran; }
+    std::optional<double> climb(const AirTrail& air, TimePoint last, TimePoint next) const;
   };
   void measure(const AirTrail& air, TimePoint stopped_at, TimePoint now);
   bool shared_its_end(std::span<const Mate> team) const;
@@ -37,8 +46,8 @@ class Turns {
   std::optional<Turn> running_;
   std::optional<Turn> ended_;
   std::optional<TimePoint> found_stopped_at_;  // until the trail has the air of that time
-  std::optional<double> suspect_climb_;  // of `ended_`, while the next turn has yet to show whose fault it was
-  std::optional<TimePoint> judged_at_;   // its last turn
+  std::optional<double> suspect_climb_;        // of `ended_`, while the next turn has yet to show whose fault it was
+  std::optional<TimePoint> judged_at_;         // its last turn
   std::optional<TimePoint> bad_at_;
   double bad_climb_ = 0;
   unsigned bad_ = 0;   // since the last turn that held the air

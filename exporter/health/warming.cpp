@@ -10,9 +10,14 @@ namespace cooling::health {
 namespace {
 
 // An overcooled room comes back faster than this, but stays below `warm_celsius`.
-constexpr double rise_kelvin = 3 - 1e-6;
 constexpr double warm_celsius = 25;
 constexpr Duration rise_within = 30min;
+constexpr double rise_kelvin = 3 - 1e-6;
+// Rows that are 15 minutes apart may cut the steepest half hour in two. Three of their steps hold all of it, and two
+// of them more than a weak unit's air gains in that time.
+constexpr Duration longer_rise_within = 45min;
+constexpr double longer_rise_kelvin = 3.5 - 1e-6;
+constexpr double steep_kelvin = 2.5;
 
 // It is over when the air has come down by so much, or has gained no more for so long.
 constexpr double fall_kelvin = 1.5;
@@ -62,11 +67,24 @@ void ProbeWarming::follow_fan(bool unit_is_stopped, TimePoint now) {
   stopped_since_ = unit_is_stopped ? std::optional(stopped_since_.value_or(now)) : std::nullopt;
 }
 
+std::optional<AirTrail::Reading> ProbeWarming::start_of_rise(const AirTrail::Reading& latest) const {
+  const auto lowest_within = [&](Duration time) {
+    return air_.lowest_since(std::max(latest.at - time - lateness, counts_from_.value_or(TimePoint::min())));
+  };
+  const auto recent = lowest_within(rise_within);
+  if (!recent || latest.celsius - recent->celsius >= rise_kelvin) return recent;
+  const auto earlier = lowest_within(longer_rise_within);
+  if (!earlier || latest.celsius - earlier->celsius < longer_rise_kelvin || air_.has_gap_since(earlier->at))
+    return std::nullopt;
+  const bool began_steeply =
+      air_.highest_between(earlier->at, earlier->at + rise_within + 2 * lateness) > earlier->celsius + steep_kelvin;
+  return began_steeply || latest.celsius > recent->celsius + steep_kelvin ? earlier : std::nullopt;
+}
+
 void ProbeWarming::look_for_rise(const AirTrail::Reading& latest) {
   if (latest.celsius <= warm_celsius || !air_.previous()) return;
-  const auto from =
-      air_.lowest_since(std::max(latest.at - rise_within - lateness, counts_from_.value_or(TimePoint::min())));
-  if (!from || latest.celsius - from->celsius < rise_kelvin) return;
+  const auto from = start_of_rise(latest);
+  if (!from) return;
   // A reading on the way up bears it out as well as a later one would, and saves a row's time.
   const bool is_confirmed = air_.previous()->celsius - from->celsius >= (latest.celsius - from->celsius) / 3 &&
                             latest.at - air_.previous()->at > 2min;

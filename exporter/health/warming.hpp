@@ -1,4 +1,4 @@
-// `air_warming`: a room's air that has risen by 3 K within 30 minutes, to above 25 °C.
+// `air_warming`: a room's air that has risen by 3 K within 30 minutes, or by 3.5 K within 45, to above 25 °C.
 #pragma once
 
 #include "exporter/health/air_trail.hpp"
@@ -30,6 +30,7 @@ class ProbeWarming {
     void remember(const Memo& memo);
   };
   void follow_fan(bool unit_is_stopped, TimePoint now);
+  std::optional<AirTrail::Reading> start_of_rise(const AirTrail::Reading& latest) const;
   void look_for_rise(const AirTrail::Reading& latest);
   void follow_rise(const AirTrail::Reading& latest);
 

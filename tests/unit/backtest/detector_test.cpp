@@ -19,6 +19,21 @@ TEST_P(AtAnyPace, ASuddenLossIsOneWarningUntilTheAirFalls) {
   EXPECT_THAT(fired(Kind::air_warming, 300), ElementsAre(is_one(1, within(81, 90), within(213, 240))));
 }
 
+TEST_P(AtAnyPace, ALossIsSeenThoughRowsCutItsSteepestHalfHourInTwo) {
+  room.with(1, air, through({{0, 23}, {67, 23}, {97, 26.5}, {217, 28.5}}));
+  EXPECT_THAT(fired(Kind::air_warming, 200), ElementsAre(is_one(1, within(92, 105), -1)));
+}
+
+TEST_P(AtAnyPace, ALossIsSeenThoughItsSteepestHalfHourEndsJustBelow25) {
+  room.with(1, air, through({{0, 21}, {60, 21}, {90, 24.8}, {210, 28.8}}));
+  EXPECT_THAT(fired(Kind::air_warming, 200), ElementsAre(is_one(1, within(96, 105), -1)));
+}
+
+TEST_P(AtAnyPace, TheSteepestHourOfAWeakUnitIsNoSuddenLoss) {
+  room.with(1, air, through({{0, 27}, {60, 27}, {105, 30.6}}));
+  EXPECT_THAT(fired(Kind::air_warming, 150), IsEmpty());
+}
+
 TEST_P(AtAnyPace, WarmingIsCriticalWhileTheGroupIsShortThoughTheUnitIsStopped) {
   room.with(1, air, sudden_loss).with(1, running, [](double minute) { return minute < 60 || minute >= 150; });
   const auto found = fired(Kind::air_warming, 300);
@@ -64,6 +79,9 @@ TEST_P(AtAnyPace, HeatIsCriticalAtItsSecondReadingOnceTheDelayIsOver) {
 
 TEST_P(AtAnyPace, NoRiseIsSeenAcrossAGap) {
   room.with(1, air, through({{0, 23}, {60, 23}, {120, 29}})).gap = {60, 120};
+  EXPECT_THAT(fired(Kind::air_warming, 200), IsEmpty());
+  room = {};
+  room.with(1, air, through({{0, 23}, {60, 23}, {105, 27}})).gap = {60, 105};
   EXPECT_THAT(fired(Kind::air_warming, 200), IsEmpty());
 }
 
@@ -144,7 +162,8 @@ INSTANTIATE_TEST_SUITE_P(Seconds, OverDays, testing::Values(60, 900));
 TEST_P(OverDays, AWeakUnitIsNamedOnceAfterItsThirdTurnAndUntilADayOfGoodOnes) {
   rotate(2, climbing, 2 * day);
   room.gap = {1500, 1900};
-  EXPECT_THAT(fired(Kind::weak_unit, 4 * day), ElementsAre(is_one(1, within(900, 945), within(2 * day + 4 * 360 + 180, 2 * day + 4 * 360 + 195))));
+  EXPECT_THAT(fired(Kind::weak_unit, 4 * day),
+              ElementsAre(is_one(1, within(900, 945), within(2 * day + 4 * 360 + 180, 2 * day + 4 * 360 + 195))));
 }
 
 TEST_P(OverDays, AUnitThatRunsThroughBothTurnsIsNotToBlame) {
@@ -153,6 +172,17 @@ TEST_P(OverDays, AUnitThatRunsThroughBothTurnsIsNotToBlame) {
   // It starts with the sound unit, and stops with the weak one.
   room.with(4, running, [](double minute) { return std::fmod(minute + 180, 720) < 360; });
   EXPECT_THAT(fired(Kind::weak_unit, 2 * day), ElementsAre(is_one(1, _, -1)));
+}
+
+TEST_P(OverDays, AWeakUnitIsNamedThoughItRunsOnBesideTheNextForAWhile) {
+  room.config = room_of(3);
+  const auto climb = through({{0, 27}, {120, 27.4}, {180, 28.8}, {200, 27}});
+  for (const std::size_t unit : {1, 2, 3})
+    room.with(unit, air, [climb](double minute) { return climb(std::fmod(minute, 360)); });
+  room.with(1, running, [](double minute) { return std::fmod(minute, 360) < 205; });
+  room.with(2, running, [](double minute) { return std::fmod(minute + 180, 360) < 205; });
+  room.with(3, running, always(1));
+  EXPECT_THAT(fired(Kind::weak_unit, day), ElementsAre(is_one(1, within(900, 960), -1)));
 }
 
 TEST_P(OverDays, BothUnitsOfAFixedPairAreNamed) {
@@ -195,6 +225,16 @@ TEST_P(OverDays, ACoarseProbeMayRestAllNightButNotForDays) {
   };
   room.with(1, air, steps).with(1, supply, always(14));
   EXPECT_THAT(fired(Kind::readings_frozen, 6 * day), ElementsAre(is_one(1, within(4 * day, 5 * day), -1)));
+}
+
+TEST_P(OverDays, ACoarseProbeIsNotTakenForAFineOneInALogOfMeans) {
+  // It rests at 24 or at 25, for an hour at first and then for five. The means between are of both.
+  const auto first_day = through({{0, 24}, {60, 24}, {120, 25}, {180, 25}, {240, 24}});
+  const auto second_day = through({{0, 24}, {300, 24}, {360, 25}, {660, 25}, {720, 24}});
+  room.with(1, air, [=](double minute) {
+    return minute < day ? first_day(std::fmod(minute, 240)) : second_day(std::fmod(minute, 720));
+  });
+  EXPECT_THAT(fired(Kind::readings_frozen, 2 * day), IsEmpty());
 }
 
 TEST(Replay, WhatHasNoColumnIsNotJudged) {

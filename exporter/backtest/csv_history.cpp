@@ -10,13 +10,14 @@
 
 namespace cooling::backtest {
 
-CsvHistory::CsvHistory(const std::string& path, const config::Config& config, bool skip_unknown_columns)
+CsvHistory::CsvHistory(const std::string& path, const config::Config& config, CsvOptions options)
     : config_(&config),
+      date_order_(options.date_order),
       file_(path),
       rest_(file_.whole()),
       header_(read_header(file_, rest_, config)),
       size_(rest_.end - rest_.begin) {
-  if (!header_.unknowns.empty() && (!skip_unknown_columns || header_.columns.empty())) {
+  if (!header_.unknowns.empty() && (!options.skip_unknown_columns || header_.columns.empty())) {
     std::string message;
     const auto place = file_.place();
     for (const auto& unknown : header_.unknowns) message += fmt::format("{}: {}\n", place, unknown);
@@ -47,12 +48,27 @@ std::optional<Stamp> CsvHistory::take_row(LineFile::Rest& rest, bool from_end) {
     }
     cells_.resize(header_.width);
     const auto time = cells_[header_.time_cell];
-    if (const auto stamp = parse_stamp(time)) return stamp;
+    if (const auto stamp = parse_stamp(time, date_order_)) return stamp;
     // The year, month and day of a Chinese date, in GBK.
     if (const auto stamp = parse_stamp(text::to_utf8(time, text::Encoding::gb18030).text)) return stamp;
-    refuse(fmt::format("{:?} is not a time such as 2026-07-31 14:05 or 2026-07-31T14:05:00+08:00", time.substr(0, 60)));
+    if (!is_remark(*line)) refuse_time(time);
   }
   return std::nullopt;
+}
+
+// The header again, a row of units, or a footer: it has neither a time nor a number, and names no other columns.
+bool CsvHistory::is_remark(std::string_view line) const {
+  if (line.ends_with(header_.line)) return true;
+  const auto has_figure = [](std::string_view cell) { return cell.find_first_of("0123456789/") != std::string::npos; };
+  return !has_figure(cells_[header_.time_cell].substr(0, 1)) &&
+         std::ranges::none_of(header_.cells, [&](std::size_t cell) { return has_figure(cells_[cell]); });
+}
+
+void CsvHistory::refuse_time(std::string_view time) {
+  const bool needs_order = date_order_ == DateOrder::unknown &&
+                           (parse_stamp(time, DateOrder::day_first) || parse_stamp(time, DateOrder::month_first));
+  refuse(fmt::format("{:?} is not a time such as 2026-07-31 14:05 or 2026-07-31T14:05:00+08:00{}", time.substr(0, 60),
+                     needs_order ? "; give --date-order=dmy or --date-order=mdy" : ""));
 }
 
 bool CsvHistory::next(Row& row) {

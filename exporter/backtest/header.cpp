@@ -32,7 +32,7 @@ std::vector<std::string> readings_of(std::string_view cell) {
 bool is_time_heading(std::string_view cell) {
   return cell.size() < 16 && std::ranges::any_of(readings_of(cell), [](const std::string& reading) {
            const auto word = text::lower_case(reading);
-           return word == "time" || word == "timestamp" || word == "时间";
+           return word == "time" || word == "timestamp" || word == "datetime" || word == "时间";
          });
 }
 
@@ -110,8 +110,11 @@ Header read_header(LineFile& file, LineFile::Rest& rest, const config::Config& c
         const auto slash = cell.rfind('/');
         return slash != std::string::npos && slash + 1 < cell.size() && cell[slash + 1] >= 'A';
       };
-      if (std::ranges::any_of(cells, is_time_heading) && std::ranges::any_of(cells, names_point))
-        return resolve(file, cells, separator, config);
+      if (std::ranges::none_of(cells, is_time_heading) || std::ranges::none_of(cells, names_point)) continue;
+      std::string text(*line);
+      auto header = resolve(file, cells, separator, config);
+      header.line = std::move(text);
+      return header;
     }
   }
   throw HistoryError(fmt::format(

@@ -8,6 +8,7 @@
 namespace cooling::backtest {
 
 struct Header {
+  std::string line;
   char separator = ',';
   std::size_t width = 0;  // in cells, up to the last that has a heading
   std::size_t time_cell = 0;

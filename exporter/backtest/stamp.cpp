@@ -33,16 +33,17 @@ int take_number(std::string_view& text, std::size_t most_digits) {
   return size == 0 ? -1 : static_cast<int>(number);
 }
 
-std::optional<std::time_t> take_date(std::string_view& text) {
+std::optional<std::time_t> take_date(std::string_view& text, DateOrder order) {
   using namespace std::chrono;
   int first = take_number(text, 4);
   const bool dotted = text.starts_with('.');
   if (!take(text, {"-", "/", ".", "年"})) return std::nullopt;
-  const int middle = take_number(text, 2);
+  int middle = take_number(text, 2);
   if (!take(text, {"-", "/", ".", "月"})) return std::nullopt;
   int last = take_number(text, 4);
   take(text, {"日"});
-  if (dotted && first <= 31) std::swap(first, last);
+  if (first <= 31 && order == DateOrder::month_first) std::swap(first, middle);
+  if (first <= 31 && (dotted || order != DateOrder::unknown)) std::swap(first, last);
   if (first < 1980 || first > 2099 || middle < 1 || last < 1 || last > 31) return std::nullopt;
   const year_month_day date{year(first), month(middle), day(last)};
   return date.ok() ? std::optional(sys_days(date).time_since_epoch().count() * day_seconds) : std::nullopt;
@@ -90,8 +91,8 @@ Stamp from_local(std::time_t on_the_wall) {
 
 }  // namespace
 
-std::optional<Stamp> parse_stamp(std::string_view text) {
-  const auto date = take_date(text);
+std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
+  const auto date = take_date(text, order);
   if (!date) return std::nullopt;
   take(text, {"T", "t", ","});
   take_spaces(text);

@@ -1,6 +1,7 @@
 // The times of a history's rows, as loggers and spreadsheets write them.
 #pragma once
 
+#include <cstdint>
 #include <ctime>
 #include <optional>
 #include <string_view>
@@ -13,8 +14,11 @@ struct Stamp {
   std::time_t later = 0;
 };
 
-// Takes RFC 3339, and a date with the year first or as 31.12.2026, then a time of day. Without an offset it is local
-// time. A date such as 01/02/2026 can be read in two ways, and gives nothing.
-std::optional<Stamp> parse_stamp(std::string_view text);
+// Of a date such as 01/02/2026, which can be read in two ways.
+enum class DateOrder : std::uint8_t { unknown, day_first, month_first };
+
+// Takes RFC 3339, and a date with the year first, as 31.12.2026 or in a known order, then a time of day. Without an
+// offset it is local time.
+std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order = DateOrder::unknown);
 
 }  // namespace cooling::backtest

@@ -51,8 +51,12 @@ std::string authorization(const std::string& file) {
 
 std::unique_ptr<backtest::History> open_history(const BacktestOptions& options, const config::Config& config,
                                                 std::time_t from, std::time_t to) {
-  if (options.prometheus_url.empty())
-    return std::make_unique<backtest::CsvHistory>(options.file, config, options.skip_unknown_columns);
+  if (options.prometheus_url.empty()) {
+    backtest::CsvOptions csv{.skip_unknown_columns = options.skip_unknown_columns};
+    if (options.date_order == "dmy") csv.date_order = backtest::DateOrder::day_first;
+    if (options.date_order == "mdy") csv.date_order = backtest::DateOrder::month_first;
+    return std::make_unique<backtest::CsvHistory>(options.file, config, csv);
+  }
   backtest::PrometheusSource source{
       .server = {.url = options.prometheus_url, .timeout = std::chrono::minutes(3), .ca_file = options.ca_file},
       .matchers = options.match,
@@ -63,6 +67,13 @@ std::unique_ptr<backtest::History> open_history(const BacktestOptions& options, 
   if (source.step < 1 || source.step > 900) throw UsageError("--prometheus.step: from 1s to 15m");
   if (!options.auth_file.empty()) source.server.headers.emplace_back("Authorization", authorization(options.auth_file));
   return std::make_unique<backtest::PrometheusHistory>(std::move(source), config);
+}
+
+// A date alone is the whole day, as in /api/v1/history.
+std::time_t end_of(const std::string& text) {
+  if (text.empty()) return std::numeric_limits<std::time_t>::max();
+  const auto end_of_day = backtest::parse_stamp(text + " 23:59:59");
+  return end_of_day ? end_of_day->later : time_flag("--to", text);
 }
 
 }  // namespace
@@ -77,7 +88,7 @@ int run_backtest(const BacktestOptions& options) {
   if (options.file.empty() == options.prometheus_url.empty())
     throw UsageError("give either a history's file, or --prometheus.url with --from");
   const auto from = options.from.empty() ? 0 : time_flag("--from", options.from);
-  const auto to = options.to.empty() ? std::numeric_limits<std::time_t>::max() : time_flag("--to", options.to);
+  const auto to = end_of(options.to);
   if (to <= from) throw UsageError("--to must be later than --from");
   text::Problems problems;
   const auto config = config::load_config(options.config, options.maps_folder, problems);

@@ -13,6 +13,7 @@ struct BacktestOptions {
   std::string maps_folder;
   std::string file;
   bool skip_unknown_columns = false;
+  std::string date_order;
   bool json = false;
   std::string language = "en";
   std::string from;

@@ -8,6 +8,7 @@
 
 #include "exporter/cli/console.hpp"
 #include "exporter/cli/demo_history.hpp"
+#include "exporter/cli/demo_weak_unit.hpp"
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/signals.hpp"
 #include "exporter/config/load_config.hpp"
@@ -99,6 +100,7 @@ int run_demo(const DemoOptions& options) {
   if (!print_problems(problems)) return 1;
 
   make_up_a_day(*config, serving.storage.folder);
+  if (options.weak_unit) make_up_a_weak_unit(*config, serving.storage.folder);
   const auto& bus = config->buses.front().settings;
   auto line = std::make_unique<sim::Line>(bus.master.line);
   for (const auto& device : bus.devices) line->add(device.map, device.address).name = device.name;

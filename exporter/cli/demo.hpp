@@ -8,6 +8,7 @@ namespace cooling::cli {
 struct DemoOptions {
   ServeOptions serve{.listen_address = "127.0.0.1:10160", .hangup_stops = true};
   std::string control;
+  bool weak_unit = false;
 };
 
 int run_demo(const DemoOptions& options);

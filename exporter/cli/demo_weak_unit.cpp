@@ -30,7 +30,7 @@ void make_up_a_weak_unit(const config::Config& config, const std::filesystem::pa
   constexpr std::chrono::hours length(48);
   const auto path = folder / "weak-days.csv";
   write_weak_days(config, path, length);
-  backtest::CsvHistory history(path, config, false);
+  backtest::CsvHistory history(path, config);
   backtest::Replay replay(config, history.columns());
   for (backtest::Row row; history.next(row);) replay.show(row);
   replay.finish();

@@ -1,8 +1,11 @@
-"""`backtest` on files as people save them, on simulated rooms, and on a real Prometheus."""
+"""`backtest` on files as people save them, simulated rooms, the exporter's own history and a real Prometheus."""
+import contextlib
+import csv
 import datetime
 import json
 import os
 import pty
+import sqlite3
 import subprocess
 import time
 
@@ -59,6 +62,8 @@ SAVED = {
     "semicolons and decimal commas": "sep=;\r\n" + table([HEADER, *ROWS], ";", "\r\n").replace(".", ","),
     "quoted decimal commas": table([[f'"{cell}"'.replace(".", ",") for cell in row] for row in [HEADER, *ROWS]]),
     "a title and empty rows": "Trend log, hall A\nTime,2026/10/25\n\n" + PLAIN.replace("\n", ",\n,,,\n"),
+    "units, the header again and a footer":
+        table([HEADER, ["", "°C"], *ROWS[:4], HEADER, *ROWS[4:], ["Exported on 2026-10-26"]]),
     "in reverse": table([HEADER, *ROWS[::-1]], end="\r\n"),
     "UTF-8 with a mark": PLAIN.encode("utf-8-sig"),
     "GBK from Excel": ("机房 A\n" + PLAIN.replace("2026-10-25 0", "2026/10/25 ")).encode("gbk"),
@@ -72,6 +77,13 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_a_file_gives_the_same_however_it_was_saved(backtest, form):
     assert findings(backtest(SAVED[form], "--json")) == EXPECTED
+
+
+@pytest.mark.parametrize("order, date", [("dmy", "25/10/2026"), ("mdy", "10/25/2026")])
+def test_a_date_with_the_year_last_is_read_in_the_order_given(backtest, order, date):
+    content = PLAIN.replace("2026-10-25", date)
+    assert "give --date-order" in backtest(content).stderr
+    assert findings(backtest(content, "--json", f"--date-order={order}", "--to=2026-10-25")) == EXPECTED
 
 
 def test_a_pipe_with_offsets_needs_no_time_zone(backtest):
@@ -102,6 +114,8 @@ def test_the_report_says_what_fired_for_how_long_and_what_was_not_judged(backtes
     (PLAIN.replace("2026-10-25", "10/11/2026"), 'h.csv:2: "10/11/2026 01:45" is not a time such as'),
     (PLAIN.replace("25 02:30,27.8", "24 02:30,27.8"), "h.csv:9: 2026-10-24T02:30:00+02:00 is out of order"),
     (PLAIN.replace("10-25", "10-26"), "set the site's time zone"),
+    (table([HEADER, *ROWS[:4], HEADER[:2], *ROWS[4:]]), 'h.csv:6: "time" is not a time'),
+    (PLAIN.replace("2026-10-25 03:00", ""), 'h.csv:11: "" is not a time'),
     (table([HEADER]), "there is no row under the header"),
     ("", "no header"),
     (b"PK\3\4", "save the table as CSV"),
@@ -150,6 +164,50 @@ def test_a_planted_failure_is_found_once_and_ends(tmp_path, failure, hours, kind
         found = [one for one in found if one["severity"] == "critical"]
     assert [one["device"] for one in found] == named
     assert all(one["start"] > "2026-06-01T12" and one["end"] for one in found)
+
+
+def store_as_long_ago(database, logged):
+    """Puts logged rows of 5 minutes in place of the trends, as if the exporter had run for 100 days since."""
+    with contextlib.closing(sqlite3.connect(database)) as db, db:
+        series = dict(db.execute("SELECT device || '/' || point, id FROM series"))
+        db.executescript("DELETE FROM spans; DELETE FROM trends")
+        for row in csv.DictReader(logged.splitlines()):
+            moment = int(datetime.datetime.fromisoformat(row["time"]).timestamp())
+            db.execute("INSERT INTO spans VALUES (300, ?, 0)", [moment])
+            db.executemany("INSERT INTO trends VALUES (300, ?1, ?2, 300000, ?3, ?3, ?3 * 300000, 0)",
+                           [(moment, series[name], round(float(row[name]) * 100)) for name in series.keys() & row])
+        db.execute("UPDATE states SET value = 100 * 86400 WHERE name = 'uptime'")
+
+
+def test_a_threshold_can_be_tried_on_the_exporters_history_of_months_ago(rig):
+    simulator = rig.simulator({1: "airsys-cybercool", 2: "airsys-cybercool"})
+    storage = f"--storage.path={rig.folder}/storage"
+    exporter = rig.exporter('interval = "250ms"\n' + simulator.bus(), storage)
+    wait_for(lambda: exporter.get("/api/v1/history").text.count("/running") == 2)
+    exporter.stop()
+    config = site(rig.folder, {"u1": "airsys-cybercool", "u2": "airsys-cybercool"},
+                  "thresholds.return_air_temperature.warning_above = 25")
+    logged = run("simulate-history", config, "--from=2025-07-01T00:00:00Z", "--days=2", "--interval=5m",
+                 "--failure=weak", "--after-hours=0").stdout
+    store_as_long_ago(rig.folder / "storage/memory.db", logged)
+
+    exporter = rig.exporter(simulator.bus(), storage)
+
+    def history():
+        return exporter.get("/api/v1/history?from=2025-06-01&to=2025-08-31").text
+    wait_for(lambda: len(history().splitlines()) <= 2 + 2 * 96, "the rows of 5 minutes to expire")
+    header, *rows = logged.splitlines()
+    quarters = [row for row in rows if int(row[14:16]) % 15 == 0]
+    expected = findings(run("backtest", config, "--json", "-", input="\n".join([header, *quarters])))
+    assert {("weak_unit", "u1"), ("threshold", "u1")} <= {(one["finding"], one["device"]) for one in expected}
+    assert findings(run("backtest", config, "--json", "-", input=history())) == expected
+
+
+def test_the_demo_can_show_a_weak_unit(rig):
+    demo = rig.demo("--weak-unit")
+    weak = wait_for(lambda: [one["device"] for one in demo.get("/api/v1/findings").json["findings"]
+                             if one["finding"] == "weak_unit"])
+    assert weak == ["crac-1"]
 
 
 def test_a_real_prometheus_gives_the_history_of_a_running_exporter(rig):

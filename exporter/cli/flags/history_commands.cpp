@@ -15,8 +15,10 @@ void add_backtest(CLI::App& app, Action& action) {
   command.add_flag("--json", options.json, "Print JSON");
   add_language(command, options.language, "The language of titles");
   command.add_flag("--skip-unknown-columns", options.skip_unknown_columns, "Leave out columns that name no point");
+  command.add_option("--date-order", options.date_order, "How to read a date such as 07/08/2026")
+      ->check(CLI::IsMember({"dmy", "mdy"}));
   auto* from = command.add_option("--from", options.from, "Begin here, such as 2026-06-01")->type_name("TIME");
-  command.add_option("--to", options.to, "End here")->type_name("TIME");
+  command.add_option("--to", options.to, "End here; a date alone is the whole day")->type_name("TIME");
   auto* url = command.add_option("--prometheus.url", options.prometheus_url, "Take the history from this Prometheus")
                   ->type_name("URL")
                   ->needs(from);

@@ -778,7 +778,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 30021."
+          description: "Register 30021. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -821,7 +821,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 30022."
+          description: "Register 30022. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1164,7 +1164,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 40004."
+          description: "Register 40004. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:

@@ -812,7 +812,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 1."
+          description: "Register 1. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:

@@ -1360,7 +1360,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 0."
+          description: "Register 37378, bit 0. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1403,7 +1403,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 1."
+          description: "Register 37378, bit 1. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1446,7 +1446,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 2."
+          description: "Register 37378, bit 2. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1489,7 +1489,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 3."
+          description: "Register 37378, bit 3. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1532,7 +1532,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 4."
+          description: "Register 37378, bit 4. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1876,7 +1876,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37378, bit 12."
+          description: "Register 37378, bit 12. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -1962,7 +1962,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 0."
+          description: "Register 37377, bit 0. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2005,7 +2005,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 1."
+          description: "Register 37377, bit 1. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2048,7 +2048,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 2."
+          description: "Register 37377, bit 2. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2091,7 +2091,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 3."
+          description: "Register 37377, bit 3. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2134,7 +2134,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 4."
+          description: "Register 37377, bit 4. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2220,7 +2220,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 6."
+          description: "Register 37377, bit 6. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2263,7 +2263,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 7."
+          description: "Register 37377, bit 7. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2349,7 +2349,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37377, bit 10."
+          description: "Register 37377, bit 10. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2392,7 +2392,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 0."
+          description: "Register 37376, bit 0. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2435,7 +2435,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 1."
+          description: "Register 37376, bit 1. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2478,7 +2478,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 2."
+          description: "Register 37376, bit 2. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2521,7 +2521,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 3."
+          description: "Register 37376, bit 3. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2564,7 +2564,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 4."
+          description: "Register 37376, bit 4. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2607,7 +2607,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bits 5-10."
+          description: "Register 37376, bits 5-10. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2650,7 +2650,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37376, bit 15."
+          description: "Register 37376, bit 15. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2693,7 +2693,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37379, bits 0-9."
+          description: "Register 37379, bits 0-9. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2736,7 +2736,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 41473, bits 0-3."
+          description: "Register 41473, bits 0-3. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2779,7 +2779,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 36878, bits 0-1."
+          description: "Register 36878, bits 0-1. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2822,7 +2822,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 41088, bits 0-5."
+          description: "Register 41088, bits 0-5. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:
@@ -2865,7 +2865,7 @@ zabbix_export:
           history: "31d"
           trends: "0"
           value_type: "FLOAT"
-          description: "Register 37139, bit 0."
+          description: "Register 37139, bit 0. Assumed: No recording shows it raised."
           valuemap:
             name: "Alarm"
           preprocessing:

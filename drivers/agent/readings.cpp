@@ -45,13 +45,19 @@ bool Readings::is_not_fitted(const map::Map& map, std::size_t point) const {
   return map.points[point].optional && known.reading.state == Reading::State::absent && !known.has_existed;
 }
 
-std::optional<map::Sample> Readings::value(const map::Map& map, std::size_t point) const {
+std::optional<bool> Readings::applies(const map::Map& map, std::size_t point) const {
+  std::optional open = true;
   for (const auto& gate : map.points[point].gates) {
     if (is_not_fitted(map, gate.point)) continue;
     const auto state = sample_of(map.points[gate.point], points_[gate.point].reading);
-    if (!state || (state->value != 0) != gate.open_when) return std::nullopt;
+    if (state && (state->value != 0) != gate.open_when) return false;
+    if (!state) open.reset();
   }
-  return sample_of(map.points[point], points_[point].reading);
+  return open;
+}
+
+std::optional<map::Sample> Readings::value(const map::Map& map, std::size_t point) const {
+  return applies(map, point) == true ? sample_of(map.points[point], points_[point].reading) : std::nullopt;
 }
 
 void Readings::fill(const map::Map& map, source::DeviceSnapshot& snapshot) const {
@@ -67,9 +73,10 @@ void Readings::fill(const map::Map& map, source::DeviceSnapshot& snapshot) const
     snapshot.times_read[i] = points_[i].times_read;
     const bool senseless = reading.state == Reading::State::number && !sample_of(point, reading);
     if (senseless && point.is_number()) snapshot.left_out[i] = static_cast<std::uint64_t>(reading.number);
+    const bool is_blind = is_alarm && !snapshot.values[i] && applies(map, i) != false;
     if (is_not_fitted(map, i)) {
       if (is_alarm) snapshot.accepted_alarms.push_back(i);
-    } else if (snapshot.tried && (reading.state <= Reading::State::absent || (senseless && is_alarm))) {
+    } else if (snapshot.tried && (reading.state <= Reading::State::absent || is_blind)) {
       ++snapshot.unread.at(static_cast<std::size_t>(point.kind));
     }
   }

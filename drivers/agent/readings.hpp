@@ -27,6 +27,8 @@ class Readings {
   };
   // An optional point that this unit has never had.
   bool is_not_fitted(const map::Map& map, std::size_t point) const;
+  // Whether its gates are open. Nothing while one is not known and none is shut.
+  std::optional<bool> applies(const map::Map& map, std::size_t point) const;
   std::optional<map::Sample> value(const map::Map& map, std::size_t point) const;
 
   std::vector<Known> points_;

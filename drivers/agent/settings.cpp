@@ -28,6 +28,9 @@ std::optional<std::string> load_secret(const text::Value& value, const fs::path&
     return value.reject(
         fmt::format("{} must hold one line of {} to {} bytes", path.string(), shortest, Credentials::longest_secret));
   }
+  if (secret->starts_with(' ') || secret->ends_with(' '))
+    value.problems().warning(value.node().place(),
+                             fmt::format("{} begins or ends with a space, which is sent too", path.string()));
   if ((status.permissions() & fs::perms::others_read) != fs::perms::none)
     value.problems().warning(value.node().place(),
                              fmt::format("anyone can read {0}; run: chmod o-rw {0}", path.string()));

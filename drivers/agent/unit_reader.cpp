@@ -33,7 +33,7 @@ std::string plain_text(std::string text) {
 Reading number_at(const Oid& oid, const snmp::Objects& found) {
   const auto object = found.find(oid);
   if (object == found.end()) return {};
-  if (const auto* number = std::get_if<std::int64_t>(&object->second)) return {State::number, *number};
+  if (const auto* number = std::get_if<std::int64_t>(&object->second)) return {State::number, *number, *number};
   return {std::holds_alternative<snmp::Absent>(object->second) ? State::absent : State::unread};
 }
 
@@ -42,7 +42,7 @@ Reading rescaled(const map::Point& point, Reading reading, double factor) {
   if (is_no_reading(point, static_cast<std::uint64_t>(reading.number))) return reading;
   const double number = static_cast<double>(reading.number) * factor * point.divide;
   if (!(std::abs(number) < 1e18) || factor <= 0) return {State::no_reading};
-  return {State::number, std::llround(number)};
+  return {State::number, std::llround(number), reading.sent};
 }
 
 bool has_any_object(const std::vector<Reading>& readings) {
@@ -74,6 +74,7 @@ UnitReader::UnitReader(snmp::Channel& channel, const map::Map& map, Oid address,
   for (const auto& point : map.points) {
     for (const auto& object : point.objects) {
       if (object.is_in_named_row()) in_named_rows_.push_back(&object);
+      if (object.row.empty() && !point.optional) reader_.expect(whole(object.oid));
     }
   }
 }
@@ -110,25 +111,31 @@ std::optional<bool> UnitReader::is_its_row(const map::Object& object, const Oid&
 }
 
 std::vector<Reading> UnitReader::read(bool probe_first) {
-  if (reader_.lost()) surveyed_at_.reset();
+  if (reader_.lost()) forget_survey();
   reader_.begin_round();
   if (probe_first && !reader_.probe()) return std::vector<Reading>(map_.points.size());
   auto readings = read_under_base();
   for (std::size_t tried = 1; tried < bases_.size() && !has_any_object(readings) && !reader_.lost(); ++tried) {
     base_ = (base_ + 1) % bases_.size();
     rows_.clear();
-    surveyed_at_.reset();
+    forget_survey();
     readings = read_under_base();
   }
   return readings;
 }
 
+std::vector<Reading> UnitReader::read_whole() {
+  auto readings = read();
+  for (std::size_t round = 0; round < map_.points.size() && reader_.has_put_off(); ++round) readings = read();
+  return readings;
+}
+
 std::vector<Reading> UnitReader::read_under_base() {
   const auto has_row = [this](const map::Object* object) { return rows_.contains(object) && rows_.at(object); };
-  const bool due = !surveyed_at_ || reader_.now() - *surveyed_at_ >= survey_interval_;
-  if (due && !std::ranges::all_of(in_named_rows_, has_row)) survey();
+  if (reader_.now() >= next_survey_ && !std::ranges::all_of(in_named_rows_, has_row)) survey();
   auto found = reader_.get(wanted());
   if (has_shifted(found)) {
+    forget_survey();
     survey();
     found = reader_.get(wanted());
   }
@@ -138,8 +145,9 @@ std::vector<Reading> UnitReader::read_under_base() {
   for (const auto& point : map_.points) {
     auto& reading = readings.emplace_back(Reading{State::absent});
     for (const auto& object : point.objects) {
-      if (reading.state == State::absent)
-        reading = object.count ? count_rows(object, found, tables) : reading_of(point, object, found);
+      if (reading.state != State::absent) break;
+      reading = object.count ? count_rows(object, found, tables) : reading_of(point, object, found);
+      reading.is_fallback = &object != &point.objects.front();
     }
   }
   return readings;
@@ -176,15 +184,39 @@ void UnitReader::survey() {
     if (rows.size() == 1) rows_[object] = rows.front();
     if (rows.empty() && certain) rows_[object] = std::nullopt;
   }
-  surveyed_at_ = reader_.now();
+  plan_survey();
+}
+
+// A card that has just started fills its tables bit by bit, so the pauses begin short and grow.
+void UnitReader::plan_survey() {
+  bool is_short = rows_.size() < in_named_rows_.size();
+  for (const auto& [object, row] : rows_) {
+    if (row) expected_rows_.insert(object);
+    is_short = is_short || (!row && expected_rows_.contains(object));
+  }
+  is_short = is_short || expected_rows_.empty();
+  const auto now = reader_.now();
+  short_since_ = is_short ? std::optional(short_since_.value_or(now)) : std::nullopt;
+  next_survey_ = now + (is_short ? std::min(now - *short_since_, survey_interval_) : survey_interval_);
+}
+
+void UnitReader::forget_survey() {
+  short_since_.reset();
+  next_survey_ = TimePoint::min();
 }
 
 // The names of the rows come after all values, so that they show any shift of a table up to then.
 std::vector<Oid> UnitReader::wanted() const {
   OidList list;
-  for (const auto& point : map_.points) {
+  const auto add_scalars = [&](const map::Point& point) {
     for (const auto& object : point.objects) {
       if (object.count || object.row.empty()) list.add(whole(object.count.value_or(object.oid)));
+    }
+  };
+  // What a unit may lack comes later, since a slow card takes long over that.
+  for (const bool optional : {false, true}) {
+    for (const auto& point : map_.points) {
+      if (point.optional == optional) add_scalars(point);
     }
   }
   for (const auto* object : in_named_rows_) {
@@ -250,7 +282,7 @@ Reading UnitReader::count_rows(const map::Object& object, const snmp::Objects& f
     const auto excepts = [&, &index = row](const map::Cell& cell) {
       return matches(object, cell, index, more) == true;
     };
-    if (std::ranges::none_of(object.except, excepts)) return {State::number, 1};
+    if (std::ranges::none_of(object.except, excepts)) return {State::number, 1, 1};
     if (is_its_row(object, row, more) != true) return {};
   }
   const auto count = number_at(whole(*object.count), found);

@@ -1,6 +1,8 @@
 // Reads the number of each point of one unit: scalars, rows that are found by their names, and rows that are counted.
 #pragma once
 
+#include <set>
+
 #include "drivers/map/map.hpp"
 #include "drivers/snmp/peer.hpp"
 #include "drivers/snmp/reader.hpp"
@@ -16,16 +18,20 @@ struct Reading {
   };
   State state = State::unread;
   std::int64_t number = 0;  // in the point's own scale
+  std::int64_t sent = 0;    // as the agent sent it
+  bool is_fallback = false;
 };
 
 class UnitReader {
  public:
-  // Rows that were not found are looked for again after `survey_interval`.
+  // Rows that were not found are looked for again after `survey_interval`, or sooner if they were there before.
   UnitReader(snmp::Channel& channel, const map::Map& map, snmp::Oid address, snmp::Version version, Duration timeout,
              Duration survey_interval);
 
   // By point. With `probe_first`, a dead agent costs one timeout.
   std::vector<Reading> read(bool probe_first = false);
+  // Goes on until every object has been tried, however slow the agent is.
+  std::vector<Reading> read_whole();
   const snmp::Reader& reader() const { return reader_; }
 
  private:
@@ -33,6 +39,8 @@ class UnitReader {
 
   std::vector<Reading> read_under_base();
   void survey();
+  void plan_survey();
+  void forget_survey();
   bool has_shifted(const snmp::Objects& found) const;
   std::vector<snmp::Oid> wanted() const;
   Reading reading_of(const map::Point& point, const map::Object& object, const snmp::Objects& found) const;
@@ -54,7 +62,9 @@ class UnitReader {
   std::vector<const map::Object*> in_named_rows_;
   // The index of each one's row; nothing if the table has none. One that is not listed is not known.
   std::map<const map::Object*, std::optional<snmp::Oid>> rows_;
-  std::optional<TimePoint> surveyed_at_;
+  std::set<const map::Object*> expected_rows_;  // that have been found before
+  std::optional<TimePoint> short_since_;        // of one of those, or of any row at all
+  TimePoint next_survey_ = TimePoint::min();
 };
 
 }  // namespace cooling::agent

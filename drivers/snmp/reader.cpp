@@ -1,6 +1,7 @@
 #include "drivers/snmp/reader.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 namespace cooling::snmp {
 namespace {
@@ -13,6 +14,8 @@ constexpr unsigned most_suspects_in_round = 4;
 constexpr Duration longest_lesson = 16min;
 constexpr Duration longest_rest_of_absent = 5min;
 constexpr Duration longest_rest_of_failing = 1min;
+// A slow agent spends one part in so many of its time on what a unit has never had.
+constexpr int rest_per_slow_miss = 50;
 
 bool fits(const Request& request, const Reply& reply) {
   if (request.ask != Ask::get) return !reply.objects.empty();
@@ -34,11 +37,12 @@ void Reader::forget() {
 
 void Reader::begin_round() {
   // The agent may come back as another.
-  if (lost_) suspects_.clear();
+  if (lost_ && !habits_.slow_misses) suspects_.clear();
   if (now() - learned_at_ > longest_lesson) forget();
   lost_.reset();
   refusal_.reset();
   silences_ = 0;
+  has_missed_slowly_ = put_off_ = false;
 }
 
 bool Reader::is_over() const { return lost_ || silences_ >= most_silences_in_round; }
@@ -71,21 +75,50 @@ void Reader::shrink(std::size_t failed_size) {
   learned_at_ = now();
 }
 
-void Reader::suspect(const Oid& oid, bool absent, Objects& found) {
+void Reader::suspect(const Oid& oid, const Reply& reply) {
   auto& known = suspects_.try_emplace(oid, Suspect{.since = now()}).first->second;
-  known.absent = absent;
-  known.due = now() + std::min(now() - known.since, absent ? longest_rest_of_absent : longest_rest_of_failing);
-  if (absent) found[oid] = Absent{};
+  known.absent = known.absent || reply.status == Status::ok || reply.status == Status::no_such_name;
+  known.refusal = known.absent ? std::nullopt : std::optional(reply);
+  known.untried = false;
+  known.due = now() + std::min(now() - known.since, known.absent ? longest_rest_of_absent : longest_rest_of_failing);
+}
+
+// On a slow agent they would spoil every request that they share, so they are still asked for alone.
+void Reader::pardon_suspects() {
+  if (!habits_.slow_misses) suspects_.clear();
+  for (auto& [oid, known] : suspects_) known.untried = true;
+  last_turn_ = {};
 }
 
 Objects Reader::get(const std::vector<Oid>& oids) {
+  for (const auto& oid : oids) {
+    if (habits_.slow_misses && !served_.contains(oid))
+      suspects_.try_emplace(oid, Suspect{.since = now(), .untried = true});
+  }
   Objects found;
-  std::deque<Oid> wanted;
-  std::vector<Oid> suspects;
-  for (const auto& oid : oids) suspects_.contains(oid) ? suspects.push_back(oid) : wanted.push_back(oid);
-  while (!wanted.empty() && !is_over()) get_batch(wanted, found);
-  if (!lost_) retry_suspects(suspects, found);
+  const auto due = due_suspects(oids);
+  get_unsuspected(oids, found);
+  if (retry_suspects(due, found)) {
+    pardon_suspects();
+    const auto untried = due_suspects(oids);
+    get_unsuspected(oids, found);
+    retry_suspects(untried, found);
+  }
+  for (const auto& oid : oids) {
+    const auto known = suspects_.find(oid);
+    if (known == suspects_.end() || lost_) continue;
+    if (known->second.absent) found[oid] = Absent{};
+    if (!refusal_) refusal_ = known->second.refusal;
+    put_off_ = put_off_ || known->second.untried;
+  }
   return found;
+}
+
+void Reader::get_unsuspected(const std::vector<Oid>& oids, Objects& found) {
+  std::deque<Oid> wanted;
+  std::ranges::copy_if(oids, std::back_inserter(wanted),
+                       [&](const Oid& oid) { return !suspects_.contains(oid) && !found.contains(oid); });
+  while (!wanted.empty() && !is_over()) get_batch(wanted, found);
 }
 
 // Takes from `wanted` what it has settled, for better or worse.
@@ -96,7 +129,7 @@ void Reader::get_batch(std::deque<Oid>& wanted, Objects& found) {
   if (lost_) return;
   if (reply.status == Status::ok) {
     for (auto& [oid, value] : reply.objects) {
-      if (habits_.slow_misses && is_absent(value)) suspect(oid, true, found);
+      if (habits_.slow_misses && is_absent(value)) suspect(oid, {Status::ok});
       found.insert_or_assign(std::move(oid), std::move(value));
     }
     wanted.erase(wanted.begin(), end);
@@ -107,31 +140,50 @@ void Reader::get_batch(std::deque<Oid>& wanted, Objects& found) {
   // It was this object, and not the size, that the halving has been about.
   if (!named) batch_size_ = habits_.most_objects;
   const auto culprit = wanted.begin() + static_cast<std::ptrdiff_t>(named ? reply.culprit.value_or(0) : 0);
-  suspect(*culprit, reply.status == Status::no_such_name, found);
+  suspect(*culprit, reply);
   wanted.erase(culprit);
 }
 
-void Reader::retry_suspects(const std::vector<Oid>& oids, Objects& found) {
+// The untried ones in the order given, then the few that have been due for longest.
+std::vector<Oid> Reader::due_suspects(const std::vector<Oid>& oids) const {
+  std::vector<Oid> chosen;
   std::multimap<TimePoint, Oid> due;
   for (const auto& oid : oids) {
-    const auto& known = suspects_.at(oid);
-    if (known.absent) found[oid] = Absent{};
-    if (known.due <= now()) due.emplace(known.due, oid);
-  }
-  unsigned asked = 0;
-  for (const auto& [time, oid] : due) {
-    if (is_over() || ++asked > most_suspects_in_round) return;
-    const auto reply = ask_once({Ask::get, {oid}});
-    const bool ok = reply.status == Status::ok;
-    if (ok && !is_absent(reply.objects.front().second)) {
-      found[oid] = reply.objects.front().second;
-      // What has mended this one may have mended the others.
-      suspects_.clear();
-      return;
+    const auto known = suspects_.find(oid);
+    if (known == suspects_.end()) continue;
+    if (known->second.untried) {
+      chosen.push_back(oid);
+    } else if (known->second.due <= now()) {
+      due.emplace(known->second.due, oid);
     }
-    suspect(oid, ok || reply.status == Status::no_such_name || suspects_.at(oid).absent, found);
-    if (reply.status == Status::silent) return;
   }
+  const auto most = chosen.size() + most_suspects_in_round;
+  for (auto each = due.begin(); each != due.end() && chosen.size() < most; ++each) chosen.push_back(each->second);
+  return chosen;
+}
+
+bool Reader::retry_suspects(const std::vector<Oid>& oids, Objects& found) {
+  for (const auto& oid : oids) {
+    if (is_over() || has_missed_slowly_) break;
+    const bool untried = suspects_.at(oid).untried;
+    const auto began = now();
+    // A lost datagram must not be taken for the object's fault, nor a dead agent go unnoticed.
+    const auto reply = untried ? ask({Ask::get, {oid}}) : ask_once({Ask::get, {oid}});
+    if (lost_) break;
+    if (reply.status == Status::ok && !is_absent(reply.objects.front().second)) {
+      found[oid] = reply.objects.front().second;
+      suspects_.erase(oid);
+      if (habits_.slow_misses) served_.insert(oid);
+      if (!untried) return true;
+      continue;
+    }
+    suspect(oid, reply);
+    has_missed_slowly_ = habits_.slow_misses && now() - began > timeout_ / 4;
+    if (has_missed_slowly_ && !served_.contains(oid) && !expected_.contains(oid))
+      suspects_.at(oid).due = last_turn_ = std::max(last_turn_, now()) + rest_per_slow_miss * (now() - began);
+    if (reply.status == Status::silent) break;
+  }
+  return false;
 }
 
 Walk Reader::walk(const Oid& root, WalkLimits limits) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <set>
 
 #include "drivers/snmp/channel.hpp"
 
@@ -34,6 +35,10 @@ class Reader {
   // In the order given. An object that could not be read is not in the result.
   Objects get(const std::vector<Oid>& oids);
   Walk walk(const Oid& root, WalkLimits limits);
+  // A slow agent is asked for this one often, even if it has never had it.
+  void expect(const Oid& oid) { expected_.insert(oid); }
+  // Whether a slow agent has objects left to try in later rounds.
+  bool has_put_off() const { return put_off_; }
 
   // Why the agent could not be reached in this round.
   const std::optional<Reply>& lost() const { return lost_; }
@@ -47,13 +52,19 @@ class Reader {
     TimePoint since;
     TimePoint due;
     bool absent = false;
+    bool untried = false;          // of a slow agent: to be asked for at the first chance
+    std::optional<Reply> refusal;  // the last one, unless it is absent
   };
   bool is_over() const;
   Reply ask_once(const Request& request);
   Reply ask(const Request& request);
   void get_batch(std::deque<Oid>& wanted, Objects& found);
-  void retry_suspects(const std::vector<Oid>& oids, Objects& found);
-  void suspect(const Oid& oid, bool absent, Objects& found);
+  void get_unsuspected(const std::vector<Oid>& oids, Objects& found);
+  std::vector<Oid> due_suspects(const std::vector<Oid>& oids) const;
+  // True if one is mended, so that the others are worth another try.
+  bool retry_suspects(const std::vector<Oid>& oids, Objects& found);
+  void suspect(const Oid& oid, const Reply& reply);
+  void pardon_suspects();
   void shrink(std::size_t failed_size);
   void forget();
 
@@ -64,6 +75,12 @@ class Reader {
   bool bulk_;
   TimePoint learned_at_;
   std::map<Oid, Suspect> suspects_;
+  // These five are for `slow_misses`.
+  std::set<Oid> served_;
+  std::set<Oid> expected_;
+  TimePoint last_turn_;             // of the objects that it has never had
+  bool has_missed_slowly_ = false;  // in this round
+  bool put_off_ = false;
   std::optional<Reply> lost_;
   std::optional<Reply> refusal_;
   unsigned silences_ = 0;  // in this round, of an agent that answers the probe

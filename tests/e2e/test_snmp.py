@@ -115,6 +115,21 @@ def test_read_finds_rows_and_its_capture_replays_without_the_neighbouring_object
     assert read(replay.port, "--map=liebert-air") == live
 
 
+def test_read_shows_the_number_that_the_agent_sent_and_the_fallback_that_held_it(rig):
+    points = json.loads(run("read", "--port", Snmpd(rig, LEAKING).port, "--map=liebert-air", "--json").stdout)["points"]
+    air = next(point for point in points if point["name"] == "return_air_temperature")
+    assert (air["value"], air["raw"], air["remark"]) == (27, 27, "read from 4.1.3.3.1.3")
+
+
+def test_a_secret_given_as_a_flag_is_not_repeated_and_a_stray_space_is_pointed_out(rig):
+    port = Snmpd(rig, INROW).port
+    for flag in "community", "auth-password", "privacy-password":
+        result = run("scan", "--port", port, f"--snmp.{flag}=hunter2")
+        assert result.returncode == 2 and "goes in a file" in result.stderr and "hunter2" not in result.stderr
+    result = run("scan", "--port", port, "--timeout=10ms", "--snmp.community-file", rig.secret("c", "public \n"))
+    assert "ends with a space" in result.stderr
+
+
 def test_scan_lists_the_units_of_a_gateway_in_a_configuration_that_works(rig):
     objects = {SYSTEM + "2.0": Oid(STULZ[:-1])}
     for unit, air in [("1.4", 241), ("2.300", 252)]:

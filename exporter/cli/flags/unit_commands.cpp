@@ -22,6 +22,13 @@ void add_snmp(CLI::App& app, ConnectionOptions& options) {
     const auto set = [&options, key = flag[1]](const std::string& text) { options.snmp[key] = text; };
     app.add_option_function<std::string>(flag[0], set, flag[3])->type_name(flag[2]);
   }
+  // These are refused later. As unknown flags they would be quoted, with the secret.
+  for (const std::string key : {"community", "auth_password", "privacy_password"}) {
+    auto flag = "--snmp." + key;
+    std::ranges::replace(flag, '_', '-');
+    app.add_option_function<std::string>(flag, [&options, key](const std::string&) { options.snmp[key] = ""; })
+        ->group("");
+  }
 }
 
 void add_connection(CLI::App& app, ConnectionOptions& options, const char* default_timeout) {

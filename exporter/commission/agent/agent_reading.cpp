@@ -24,7 +24,11 @@ void explain_object(const agent::Reading& found, PointReading& reading) {
              found.state == AgentState::no_reading || is_no_reading(point, bits)) {
     reading.remark = {"the unit has no reading", "机组无读数"};
   } else {
-    reading.raw = static_cast<double>(found.number);
+    reading.raw = static_cast<double>(found.sent);
+    if (found.is_fallback) {
+      const auto oid = snmp::oid_text(point.objects.back().oid);
+      reading.remark = {"read from " + oid, "读自 " + oid};
+    }
     if (auto why = implausibility(point, bits)) {
       reading.remark = std::move(*why);
       reading.implausible = true;
@@ -36,7 +40,7 @@ void explain_object(const agent::Reading& found, PointReading& reading) {
 }  // namespace
 
 UnitReading read_agent_points(agent::UnitReader& unit, const map::Map& map, const agent::Settings& settings) {
-  const auto found = unit.read();
+  const auto found = unit.read_whole();
   UnitReading result;
   if (agent::is_cut_off(map, found)) {
     result.agent_fault = agent::unit_cut_off();

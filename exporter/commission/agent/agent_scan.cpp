@@ -35,7 +35,7 @@ class AgentScanner {
     const auto& marks = map.fingerprint;
     if (marks.answers.empty() && marks.values.empty()) return true;
     agent::UnitReader unit(channel_, map, map.agent->address, settings_.credentials.version, timeout_for(map), {});
-    const auto found = unit.read();
+    const auto found = unit.read_whole();
     note_loss(unit.reader());
     const auto answers = [&](std::size_t point) { return found[point].state >= agent::Reading::State::no_reading; };
     const auto fits = [&](const map::Fingerprint::Mark& mark) {

@@ -20,7 +20,7 @@ class SiteOfOne : public testing::Test {
       const auto given = address.empty() ? std::nullopt : std::optional(address);
       settings.devices.push_back({.name = "unit" + address,
                                   .map = map_,
-                                  .pace = {.timeout = usual_timeout},
+                                  .pace = {.interval = interval, .timeout = timeout},
                                   .agent_address = std::get<snmp::Oid>(address_for(*map_, given))});
     }
     poller.emplace(settings, card, observer);
@@ -43,6 +43,8 @@ class SiteOfOne : public testing::Test {
   }
 
   std::string base;
+  Duration interval = source::Pace().interval;
+  Duration timeout = usual_timeout;
   snmp::FakeAgent card;
   source::Observer observer;
   std::optional<Poller> poller;

@@ -49,6 +49,21 @@ TEST_F(ApcRows, ThatAreAddedAreFoundWithinTheSettingsInterval) {
   EXPECT_EQ(value("site_humidity"), 41.2);
 }
 
+TEST_F(ApcRows, ThatAStartingCardHasNotFilledYetAreFoundInTheNextPoll) {
+  const auto filled = card.objects;
+  for (const bool version_1 : {false, true}) {
+    card.version_1 = version_1;
+    start("apc-inrow-dx");
+    for (int i = 0; i < 40; ++i) poll();
+    card.objects.clear();
+    poll();
+    EXPECT_FALSE(value("return_air_temperature"));
+    card.objects = filled;
+    poll();
+    EXPECT_EQ(value("return_air_temperature"), 27.5) << version_1;
+  }
+}
+
 TEST_F(ApcRows, GiveNothingWithoutADivisorOrWithATwin) {
   row(3, "Return Temperature", "C", 275, 0);
   row(4, "Supply Temperature", "C", 230);
@@ -82,6 +97,16 @@ TEST_F(SiteOfOne, RittalScalesFromTheUnitAndLeavesOutWhatItMarks) {
   set("11.2.5", std::int64_t{1});
   poll();
   EXPECT_FALSE(value("supply_air_temperature") || value("flow") || value("water_leak"));
+  EXPECT_FALSE(value("chilled_water_fault"));
+
+  const auto unread_alarms = [&] { return unit().unread[static_cast<std::size_t>(map::Kind::alarm)]; };
+  set("11.2.5", std::int64_t{4});
+  poll();
+  const auto with_leak_read = unread_alarms();
+  set("14.2.5", std::int64_t{21});
+  poll();
+  EXPECT_FALSE(value("water_leak"));
+  EXPECT_EQ(unread_alarms(), with_leak_read + 1);
 }
 
 class LiebertRows : public SiteOfOne {

@@ -17,7 +17,10 @@ class FakeAgent : public Channel {
     requests.push_back(request);
     if (before_reply) before_reply(request);
     auto reply = answer(request);
-    time += reply.status == Status::silent ? timeout : latency;
+    const auto misses = std::ranges::count_if(request.oids, [&](const Oid& name) { return !objects.contains(name); });
+    const auto taken = latency + misses * time_to_miss;
+    if (taken > timeout) reply = {Status::silent};
+    time += reply.status == Status::silent ? timeout : taken;
     return reply;
   }
   TimePoint now() const override { return time; }
@@ -26,6 +29,8 @@ class FakeAgent : public Channel {
   Objects objects;
   TimePoint time = TimePoint(std::chrono::hours(1));
   Duration latency = std::chrono::milliseconds(5);
+  Duration time_to_miss{};  // for each object that it lacks
+  bool failing = false;
   bool version_1 = false;
   bool dead = false;
   int to_lose = 0;  // of the next requests
@@ -40,6 +45,7 @@ class FakeAgent : public Channel {
   Reply answer(const Request& request) {
     const bool hangs = std::ranges::any_of(request.oids, [&](const Oid& name) { return hangs_on.contains(name); });
     if (dead || to_lose-- > 0 || hangs || (request.ask == Ask::bulk && !takes_bulk)) return {Status::silent};
+    if (failing) return {.status = Status::agent_error, .culprit = 0, .detail = "genError"};
     Reply reply{Status::ok};
     for (const auto& name : request.oids) {
       if (request.ask == Ask::get) reply.objects.emplace_back(name, objects.contains(name) ? objects[name] : Absent{});

@@ -8,6 +8,19 @@
 #include "drivers/modbus/port_holders.hpp"
 
 namespace cooling::bus {
+namespace {
+
+std::string habit_text(const modbus::ClosingHabit& habit) {
+  using enum modbus::ClosingHabit::Kind;
+  if (habit.kind == when_idle)
+    return fmt::format("that is idle for {:.1f} s, so a new one is opened in time", seconds(habit.time));
+  if (habit.kind == when_asked_too_soon)
+    return fmt::format("when it is asked too soon, so requests are now {:.2f} s apart", seconds(2 * habit.time));
+  if (habit.requests == 1) return "after each reply, or soon after, so each request gets a new one";
+  return fmt::format("after {} requests or more, so a new one is opened in time", habit.requests);
+}
+
+}  // namespace
 
 void log_link(const BusSettings& bus, const modbus::Fault& fault) {
   if (fault) return spdlog::error(R"(bus "{}" is down: {})", bus.name, fault.en());
@@ -28,6 +41,8 @@ void log_traffic(const BusSettings& bus, const modbus::Traffic& before, const mo
   }
   if (now.foreign_requests > 0 && before.foreign_requests == 0)
     spdlog::warn(R"(a second master is sending requests on bus "{}"; a bus can have only one)", bus.name);
+  if (now.closing_habit && (!before.closing_habit || before.closing_habit->kind != now.closing_habit->kind))
+    spdlog::info(R"(the server of bus "{}" closes a connection {})", bus.name, habit_text(*now.closing_habit));
   if (now.gateway_wait > before.gateway_wait * 9 / 8) {
     spdlog::warn(R"(the gateway of bus "{}" replies later than the timeout, so it is now given {:.1f} s; )"
                  "set timeout to that, or shorten the gateway's own wait for a unit",

@@ -254,9 +254,11 @@ void Device::count(const modbus::Request& request, const modbus::Reply& reply) {
 }
 
 void Device::update_reach(const modbus::Reply& reply) {
-  const bool was_only_probed = is_only_probed();
+  const auto before = reach();
   status_.update_reach(reply, now());
-  if (!was_only_probed || is_only_probed()) return;
+  // It lost its settings with its other values.
+  if (!is_up(before) && is_up(reach())) schedule_.make_slow_reads_due(now());
+  if (before != Reach::only_probed || is_only_probed()) return;
   schedule_.start_over(now());
   state_.due = now();
 }

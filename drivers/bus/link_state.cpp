@@ -29,8 +29,10 @@ void LinkState::failed_to_open(const modbus::Fault& fault, TimePoint now) {
 
 void LinkState::hung_up(const modbus::Port& port, bool promptly, TimePoint now) {
   if (promptly && hang_ups_++ == 0) first_hang_up_ = now;
-  if (hang_ups_ >= hang_ups_to_be_down && now - first_hang_up_ >= time_to_be_down)
+  if (hang_ups_ >= hang_ups_to_be_down && now - first_hang_up_ >= time_to_be_down) {
     fault_ = modbus::Fault(modbus::faults::hung_up, {port.text()});
+    back_off_ = longest_back_off;
+  }
   close(now);
 }
 

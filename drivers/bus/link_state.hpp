@@ -18,6 +18,8 @@ class LinkState {
   void failed_to_open(const modbus::Fault& fault, TimePoint now);
   // `promptly`: with nothing heard, and sooner than a gateway could have given up on a unit.
   void hung_up(const modbus::Port& port, bool promptly, TimePoint now);
+  // The hang-up has taken its time, so opening the link again at once makes no busy loop.
+  void skip_back_off() { back_off_ = {}; }
   // An exchange has ended with the link still there.
   void worked();
 

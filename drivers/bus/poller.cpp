@@ -11,7 +11,6 @@ using namespace std::chrono_literals;
 constexpr Duration longest_wait = 1s;
 // The previous master of the line may have left a request unanswered.
 constexpr Duration longest_first_listen = 500ms;
-constexpr Duration prompt_hang_up = 150ms;
 // On a full bus, probes get one part of its time for this many that the polls get: 5 %.
 constexpr int parts_for_live_units = 19;
 // The search for a bad register may spend the share of 45 s in advance.
@@ -237,7 +236,8 @@ modbus::Reply Poller::exchange(Device& device, const modbus::Request& request, c
     silences_.missed(request.unit, !missed_last(device.reach()), now);
   }
   if (reply.outcome == modbus::Outcome::link) {
-    lose_link(reply.duration < prompt_hang_up && !reply.fault.is(modbus::faults::with_bytes));
+    if (reply.duration >= modbus::prompt_hang_up) link_state_.skip_back_off();
+    lose_link(reply.duration < modbus::prompt_hang_up && !reply.fault.is(modbus::faults::with_bytes));
   } else if (reply.sent) {
     link_state_.worked();
   }

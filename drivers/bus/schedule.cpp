@@ -175,6 +175,12 @@ bool Schedule::suspects_a_refusal() const {
                              [](const Task& task) { return task.standing == Standing::polled && task.proven > 0; });
 }
 
+void Schedule::make_slow_reads_due(TimePoint now) {
+  for (auto& task : tasks_) {
+    if (task.standing == Standing::polled) task.due = now;
+  }
+}
+
 void Schedule::start_over(TimePoint now) {
   for (auto& task : tasks_) {
     task.pending = false;

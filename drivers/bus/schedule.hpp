@@ -43,6 +43,7 @@ class Schedule {
   void gave_data(const modbus::Read& read, TimePoint now);
   // A read that is still polled has failed although the unit gave other data.
   bool suspects_a_refusal() const;
+  void make_slow_reads_due(TimePoint now);
   // Everything is due again, and so is what was refused.
   void start_over(TimePoint now);
 

@@ -19,7 +19,8 @@ bool fits(const Request& earlier, const Request& request, bool exception) {
 
 }  // namespace
 
-Pairing LateReplies::record(const Request& request, const Reply& reply, TimePoint now, Duration memory) {
+Pairing LateReplies::record(const Request& request, const Reply& reply, TimePoint now, Duration memory,
+                            bool may_linger) {
   const auto sent = now - reply.duration;
   const bool ok = reply.outcome == Outcome::ok;
   auto& misses = misses_.at(request.unit);
@@ -39,7 +40,8 @@ Pairing LateReplies::record(const Request& request, const Reply& reply, TimePoin
     owed_.erase(same);
   }
   const bool repeated = ok && std::ranges::none_of(owed_, rival);
-  owed_.push_back({request, sent, now + memory, misses < misses_of_a_dead_unit, repeated ? replies : replies + 1});
+  owed_.push_back(
+      {request, sent, now + memory, misses < misses_of_a_dead_unit, repeated ? replies : replies + 1, may_linger});
   if (!reply.answered() && misses < misses_of_a_dead_unit) ++misses;
   return repeated ? Pairing::repeated : Pairing::doubtful;
 }
@@ -80,7 +82,7 @@ std::optional<TimePoint> LateReplies::note_arrival(ByteView reply) {
 
 // Doubting every reply that resembles a dead unit's probe would cost the others more than a dead unit may.
 bool LateReplies::could_pass_for(const Owed& owed, const Request& request) const {
-  return same_shape(owed.request, request) &&
+  return owed.may_linger && same_shape(owed.request, request) &&
          (owed.request.unit == request.unit || owed.by_live_unit || every_neighbour_);
 }
 

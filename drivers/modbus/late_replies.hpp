@@ -11,7 +11,9 @@ namespace cooling::modbus {
 class LateReplies {
  public:
   // Notes how an exchange ended, and says whose its reply is. A reply that it leaves owed is expected for `memory`.
-  Pairing record(const Request& request, const Reply& reply, TimePoint now, Duration memory);
+  // Unless it `may_linger`, it is not looked for in a gateway's buffer or among the replies of other units.
+  Pairing record(const Request& request, const Reply& reply, TimePoint now, Duration memory, bool may_linger = true);
+  bool answered_last(std::uint8_t unit) const { return misses_.at(unit) == 0; }
 
   // From when no late reply fits this request.
   TimePoint clear_at(const Request& request) const;
@@ -38,6 +40,7 @@ class LateReplies {
     TimePoint expires;
     bool by_live_unit = true;
     unsigned replies = 1;  // one for each time that it went unanswered
+    bool may_linger = true;
   };
   bool could_pass_for(const Owed& owed, const Request& request) const;
 

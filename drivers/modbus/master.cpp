@@ -19,6 +19,11 @@ constexpr auto longest_wait_for_silence = 3s;
 constexpr Duration awaited_end = 2ms;
 // How many timeouts, each with its guard, a reply may be late by and still be told from another's.
 constexpr int late_reply_memory = 5;
+constexpr Duration time_to_be_punctual = 10min;
+constexpr Duration longest_wait_for_a_lost_reply = 500ms;
+// A small server refuses connections for a moment after it has closed one.
+constexpr int connects_at_reopening = 5;
+constexpr Duration between_connects = 50ms;
 
 Fault with_bytes(const Fault& fault, ByteView heard) {
   const auto shown = to_hex(heard.first(std::min(heard.size(), most_bytes_shown)));
@@ -41,7 +46,10 @@ std::size_t bytes_to_come(ByteView heard, const Request& request, const Quirks& 
 }  // namespace
 
 Master::Master(Link& link, const MasterSettings& settings, Tap tap)
-    : link_(link), settings_(settings), tap_(std::move(tap)), known_{.last_sound = link.now()} {}
+    : link_(link),
+      settings_(settings),
+      tap_(std::move(tap)),
+      known_{.connection = Connection(settings.transport), .last_sound = link.now()} {}
 
 std::optional<Fault> Master::open() {
   auto fault = known_.connection.open(link_);
@@ -67,12 +75,15 @@ Reply Master::exchange(const Request& request, const Quirks& quirks, Duration ti
                   guard.value_or(2 * std::max(timeout, settings_.timeout) - timeout)};
   const auto began = now();
   if (rtu()) known_.late.forget_overdue(began);
+  // `confirm` would discard the reply, and so leave another one owed.
+  if (!rtu() && known_.late.answered_last(request.unit) && known_.late.may_be_buffered(request, began)) ask_to_reopen();
   auto reply = transact_through_hang_up(call);
   if (!rtu() && !reply.data.empty()) reply = confirm(call, std::move(reply));
   pair(call, reply);
   if (const auto late = known_.late_units.extract(request.unit); late && reply.outcome == Outcome::timeout)
     reply.fault = Fault(faults::answers_late, {fmt::format("{:.1f}", seconds(late.mapped()))});
   reply.interrupted = reply.outcome == Outcome::link && interrupted_;
+  known_.traffic.closing_habit = known_.connection.habit();
   known_.traffic.busy += now() - began;
   known_.traffic.gateway_wait = std::max(known_.traffic.gateway_wait, timeout_for(request.unit, {}));
   return reply;
@@ -81,19 +92,28 @@ Reply Master::exchange(const Request& request, const Quirks& quirks, Duration ti
 Heard Master::listen(TimePoint deadline) {
   for (;;) {
     const auto heard = overhear(deadline);
-    if (heard == Heard::lost && (interrupted_ || !known_.connection.note_loss(now()) || !reopen())) return heard;
+    if (heard == Heard::lost && (interrupted_ || !known_.connection.note_loss(now(), false) || !reopen())) return heard;
     if (heard == Heard::nothing || heard == Heard::woken) return heard;
     if (now() >= deadline || interrupted_) return Heard::nothing;
   }
 }
 
+// A read that met a hang-up may have reached the unit all the same, so its reply gets time to pass.
 Reply Master::transact_through_hang_up(const Call& call) {
+  auto& connection = known_.connection;
   auto reply = transact(call);
-  if (reply.outcome != Outcome::link || interrupted_ || !known_.connection.note_loss(now())) return reply;
-  if (reply.sent && is_write(call.request.function)) return reply;
-  pair(call, reply);
-  reply = transact(call);
-  if (reply.outcome == Outcome::link) known_.connection.note_loss(now());
+  for (bool first = true; reply.outcome == Outcome::link && !interrupted_; first = false) {
+    const bool had_worked = connection.note_loss(now(), reply.sent) && first;
+    if (reply.sent && is_write(call.request.function)) break;
+    if (!had_worked && (reply.duration >= prompt_hang_up || !connection.try_longer_pause(call.request.unit, now())))
+      break;
+    if (had_worked && reply.sent && settings_.transport != Transport::serial)
+      known_.paused_until =
+          std::max(known_.paused_until, now() + std::min(call.timeout, longest_wait_for_a_lost_reply));
+    pair(call, reply);
+    reply = transact(call);
+  }
+  connection.end_exchange(reply.outcome == Outcome::link);
   return reply;
 }
 
@@ -108,16 +128,23 @@ Reply Master::confirm(const Call& call, Reply reply) {
     // The unit's readings may simply have moved. Either way, they must not be doubted at every poll.
     known_.late.acquit_neighbours_of(call.request);
   }
-  Reply discarded{.duration = reply.duration};
+  // Whatever is still to come is cut off as by a hang-up.
+  Reply discarded{.outcome = Outcome::link, .duration = reply.duration};
   pair(call, discarded);
   reconnect_after_timeout(call);
   return transact_through_hang_up(call);
 }
 
+// A server's hang-up is no sign that a unit is slow, unless that unit has lately missed a request as well.
 void Master::pair(const Call& call, Reply& reply) {
   if (!reply.sent) return;
-  const auto memory = late_reply_memory * (timeout_for(call.request.unit, call.timeout) + call.guard);
-  reply.pairing = known_.late.record(call.request, reply, now(), memory);
+  const bool hung_up = reply.outcome == Outcome::link && !interrupted_ && settings_.transport != Transport::serial;
+  auto& punctual_from = known_.punctual_from[call.request.unit];
+  if (!reply.answered() && !hung_up) punctual_from = now() + time_to_be_punctual;
+  const bool may_be_slow = now() < punctual_from;
+  const auto memory =
+      (may_be_slow ? late_reply_memory : 1) * (timeout_for(call.request.unit, call.timeout) + call.guard);
+  reply.pairing = known_.late.record(call.request, reply, now(), memory, may_be_slow);
   if (reply.pairing != Pairing::doubtful || reply.data.empty()) return;
   reply = {
       .outcome = Outcome::malformed, .withheld = true, .duration = reply.duration, .fault = Fault(faults::unpaired)};
@@ -131,19 +158,26 @@ void Master::reconnect_after_timeout(const Call& call) {
 
 bool Master::reopen() {
   link_.close();
-  // A closed link just waits, unless it has been cancelled.
-  Bytes none;
-  for (auto heard = Heard::woken; heard != Heard::nothing;) {
-    heard = link_.receive(none, known_.paused_until);
-    if (heard == Heard::lost || interrupted_) return false;
+  // A server might take a wait on the new connection for idleness.
+  auto closed_until = std::max({known_.paused_until, known_.other_reply_due, now() + known_.connection.pause(now())});
+  for (int connects = 1;; ++connects) {
+    // A closed link just waits, unless it has been cancelled.
+    Bytes none;
+    for (auto heard = Heard::woken; heard != Heard::nothing;) {
+      heard = link_.receive(none, closed_until);
+      if (heard == Heard::lost || interrupted_) return false;
+    }
+    closed_until = now() + between_connects;
+    if (!open()) return true;
+    if (settings_.transport == Transport::serial || connects == connects_at_reopening || now() > closed_until)
+      return false;
   }
-  return !open();
 }
 
 void Master::note_late_mbap_replies() {
   for (const auto& reply : known_.transactions.take_late_replies()) {
     known_.other_reply_due = {};
-    known_.connection.note_reply(now());
+    known_.connection.note_reply(reply[0], now());
     note_late_reply(reply);
   }
 }
@@ -161,13 +195,14 @@ void Master::note_late_reply(ByteView reply) {
 }
 
 Reply Master::transact(const Call& call) {
-  if (interrupted_ || !be_connected(is_write(call.request.function))) return {.outcome = Outcome::link, .sent = false};
+  if (interrupted_ || !be_connected(call)) return {.outcome = Outcome::link, .sent = false};
   if (const auto obstacle = await_silence(call.quirks)) return {.outcome = *obstacle, .sent = false};
   if (call.may_send && !call.may_send()) return {.outcome = Outcome::timeout, .sent = false};
   overheard_.clear();
   const auto sent_at = now();
   const auto frame = rtu() ? rtu_frame(message(call.request))
                            : known_.transactions.begin(call.request, call.timeout, settings_.ignore_mbap_ids, sent_at);
+  known_.connection.note_request(sent_at);
   if (tap_) tap_(Direction::sent, sent_at, frame);
   Reply reply{.outcome = Outcome::link};
   if (link_.send(frame)) {
@@ -179,17 +214,14 @@ Reply Master::transact(const Call& call) {
   return reply;
 }
 
-// A request sent while a server's close is on its way would be lost, so a server with that habit gets the time to
-// close. If it does not, only a write still goes on a new connection, since it could not be repeated.
-bool Master::be_connected(bool for_write) {
-  auto& connection = known_.connection;
-  if (const auto closed_by = connection.expected_to_close_by()) {
-    auto heard = overhear(*closed_by);
-    while (heard != Heard::lost && now() < *closed_by) heard = overhear(*closed_by);
-    if (heard == Heard::lost) return reopen();
-    connection.note_staying_open();
-  }
-  return !connection.needs_reopening(for_write) || reopen();
+bool Master::be_connected(const Call& call) {
+  const auto send_at = std::max(now(), line_free_at(call.quirks));
+  return !known_.connection.needs_reopening(is_write(call.request.function), send_at) || reopen();
+}
+
+TimePoint Master::line_free_at(const Quirks& quirks) const {
+  return std::max({known_.last_sound + gap(quirks), known_.paused_until, known_.other_reply_due,
+                   known_.connection.takes_requests_at(now())});
 }
 
 // A converting gateway keeps the gap between frames itself. The specification has no character shorter than 11 bits, so
@@ -250,12 +282,9 @@ void Master::overhear_rtu() {
 }
 
 std::optional<Outcome> Master::await_silence(const Quirks& quirks) {
-  const auto free_at = [&] {
-    return std::max({known_.last_sound + gap(quirks), known_.paused_until, known_.other_reply_due});
-  };
-  const auto patience_ends = std::max(free_at(), now()) + longest_wait_for_silence;
+  const auto patience_ends = std::max(line_free_at(quirks), now()) + longest_wait_for_silence;
   for (;;) {
-    const auto heard = overhear(free_at());
+    const auto heard = overhear(line_free_at(quirks));
     if (heard == Heard::lost || interrupted_) return Outcome::link;
     if (heard == Heard::nothing) return std::nullopt;
     if (now() > patience_ends) return Outcome::malformed;
@@ -297,7 +326,7 @@ Reply Master::await_reply(const Call& call) {
   search.slow = search.found && now() > sent + call.timeout + on_wire;
   if (!rtu()) transactions.end(search, now());
   note_late_mbap_replies();
-  if (search.found) known_.connection.note_reply(now());
+  if (search.found) known_.connection.note_reply(call.request.unit, now());
   if (event == Heard::lost) search.reply = {.outcome = Outcome::link};
   if (search.slow && settings_.transport == Transport::rtu_over_tcp)
     known_.slow_units[call.request.unit].learn(now() - sent, now());

@@ -30,6 +30,7 @@ struct Traffic {
   std::uint64_t foreign_requests = 0;  // whole requests of another master
   bool echo_heard = false;
   Duration gateway_wait{};  // the longest timeout that a gateway's slow replies have called for
+  std::optional<ClosingHabit> closing_habit;
 };
 
 enum class Direction : std::uint8_t { sent, received };
@@ -83,8 +84,9 @@ class Master {
     Connection connection;
     LateReplies late;
     Transactions transactions;
-    std::map<std::uint8_t, GatewayWait> slow_units;  // behind a serial server
-    std::map<std::uint8_t, Duration> late_units;     // on a serial port, since each was last asked
+    std::map<std::uint8_t, GatewayWait> slow_units;   // behind a serial server
+    std::map<std::uint8_t, Duration> late_units;      // on a serial port, since each was last asked
+    std::map<std::uint8_t, TimePoint> punctual_from;  // by unit, if it has ever missed a request
     TimePoint last_sound;
     TimePoint paused_until;
     TimePoint other_reply_due;  // until then another master, or the one before a reload, is owed an answer
@@ -102,7 +104,8 @@ class Master {
 
   // One request and its reply on the wire.
   Reply transact(const Call& call);
-  bool be_connected(bool for_write);
+  bool be_connected(const Call& call);
+  TimePoint line_free_at(const Quirks& quirks) const;
   Duration gap(const Quirks& quirks) const;
   Duration burst_allowance() const;
   Heard hear(Bytes& into, TimePoint deadline);

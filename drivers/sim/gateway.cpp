@@ -63,6 +63,10 @@ bool Gateway::connect(TimePoint now) {
   disconnect();
   ++connections_;
   buffered_.clear();
+  // A reply that began before this connection is not one of its own.
+  if (!converts_) burst_.clear();
+  replies_ = 0;
+  last_use_ = now;
   connected_ = habits.closes != Closing::at_once;
   return connected_;
 }
@@ -83,6 +87,11 @@ void Gateway::hear(ByteView bytes, TimePoint now) {
     closes_at_ = now;
     return;
   }
+  if (habits.closes == Closing::too_soon && now < last_passed_on_ + habits.close_time) {
+    closes_at_ = now + habits.delay;
+    return;
+  }
+  last_use_ = now;
   if (!converts_) return line_.hear(bytes, now);
   from_master_.insert(from_master_.end(), bytes.begin(), bytes.end());
   while (from_master_.size() > modbus::mbap_header_size) {
@@ -113,7 +122,7 @@ void Gateway::admit(Job job, TimePoint now) {
 }
 
 std::optional<TimePoint> Gateway::next_event() const {
-  return earlier(earlier(next_step(), to_master_.next_batch()), closes_at_);
+  return earlier(earlier(next_step(), to_master_.next_batch()), earlier(closing_due(), closes_at_));
 }
 
 Bytes Gateway::take(TimePoint now) {
@@ -125,7 +134,16 @@ Bytes Gateway::take(TimePoint now) {
 
 void Gateway::advance(TimePoint now) {
   other_master_.start_by(now);
-  for (auto next = next_step(); next && *next <= now; next = next_step()) step(std::max(*next, now_));
+  for (;;) {
+    const auto closing = closing_due();
+    const auto next = earlier(next_step(), closing);
+    if (!next || *next > now) break;
+    if (next == closing) {
+      closes_at_ = *closing + habits.delay;
+    } else {
+      step(std::max(*next, now_));
+    }
+  }
   now_ = std::max(now_, now);
 }
 
@@ -208,11 +226,20 @@ void Gateway::answer(const Job& job, Bytes message, TimePoint now) {
 }
 
 void Gateway::pass_on(ByteView bytes, TimePoint now) {
-  if (connected_ && !mute_ && !closes_at_) to_master_.deliver(bytes, now + habits.delay);
+  if (!connected_ || mute_ || closes_at_) return;
+  to_master_.deliver(bytes, now + habits.delay);
+  last_use_ = last_passed_on_ = now;
 }
 
 void Gateway::reply_ended(TimePoint now) {
-  if (habits.closes == Closing::after_reply && connected_ && !mute_ && !closes_at_) closes_at_ = now + habits.delay;
+  if (habits.closes == Closing::after_reply && ++replies_ <= habits.close_count) last_counted_reply_ = now;
+}
+
+std::optional<TimePoint> Gateway::closing_due() const {
+  if (!connected_ || mute_ || closes_at_) return std::nullopt;
+  if (habits.closes == Closing::idle) return last_use_ + habits.close_time;
+  if (habits.closes != Closing::after_reply || replies_ < habits.close_count) return std::nullopt;
+  return last_counted_reply_ + habits.close_time;
 }
 
 }  // namespace cooling::sim

@@ -12,8 +12,8 @@
 namespace cooling::sim {
 
 // When the gateway closes a connection.
-enum class Closing : std::uint8_t { never, at_once, on_request, after_reply };
-inline constexpr std::array closing_names{"never", "at_once", "on_request", "after_reply"};
+enum class Closing : std::uint8_t { never, at_once, on_request, after_reply, idle, too_soon };
+inline constexpr std::array closing_names{"never", "at_once", "on_request", "after_reply", "idle", "too_soon"};
 
 // What becomes of a request that arrives while another is on the line.
 enum class Overlap : std::uint8_t { queue, busy, drop };
@@ -44,8 +44,10 @@ inline constexpr std::array mbap_names{"right",        "zero_id",     "swapped_i
 
 struct GatewayHabits {
   Closing closes = Closing::never;
-  bool one_client = false;  // a second one is turned away; otherwise it replaces the first
-  Duration delay{};         // of everything on its way to the master
+  Duration close_time{};     // after the reply, of idleness, or within which a request after a reply is too soon
+  unsigned close_count = 1;  // of the reply after which it closes
+  bool one_client = false;   // a second one is turned away; otherwise it replaces the first
+  Duration delay{};          // of everything on its way to the master
 
   // The rest is for a converting gateway.
   std::optional<Duration> wait;    // for a reply to begin; without it 200 ms, or as long as a reply is on its way
@@ -105,6 +107,7 @@ class Gateway {
   void answer(const Job& job, modbus::Bytes message, TimePoint now);
   void pass_on(modbus::ByteView bytes, TimePoint now);
   void reply_ended(TimePoint now);
+  std::optional<TimePoint> closing_due() const;
 
   Line& line_;
   OtherMaster other_master_;
@@ -112,7 +115,11 @@ class Gateway {
   bool connected_ = false;
   bool mute_ = false;
   std::uint64_t connections_ = 0;
-  std::optional<TimePoint> closes_at_;
+  std::optional<TimePoint> closes_at_;  // it has closed, and the master learns of it then
+  unsigned replies_ = 0;                // on this connection
+  TimePoint last_counted_reply_;
+  TimePoint last_passed_on_;
+  TimePoint last_use_;
   TimePoint now_;
   modbus::Bytes from_master_;
   Wire to_master_;

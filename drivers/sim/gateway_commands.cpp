@@ -18,6 +18,9 @@ struct Habit {
 
 constexpr auto gateway_habits = std::to_array<Habit>({
     {"close", false, [](GatewayHabits& h, const Call& c) { h.closes = c.choice<Closing>(2, closing_names); }},
+    {"close_time", false, [](GatewayHabits& h, const Call& c) { h.close_time = c.duration(); }},
+    {"close_count", false,
+     [](GatewayHabits& h, const Call& c) { h.close_count = static_cast<unsigned>(c.number(2, 1, 1e6)); }},
     {"one_client", false, [](GatewayHabits& h, const Call& c) { h.one_client = c.on(); }},
     {"delay", false, [](GatewayHabits& h, const Call& c) { h.delay = c.duration(); }},
     {"wait", true, [](GatewayHabits& h, const Call& c) { h.wait = c.duration(); }},

@@ -1,6 +1,5 @@
 // Every fault at once, on each kind of link, for as many exchanges in all as CHAOS_EXCHANGES says.
 // docs/architecture.md states the fault model.
-#include <cstdlib>
 #include <deque>
 
 #include "tests/unit/bus/chaos_listener.hpp"
@@ -84,7 +83,9 @@ class Chaos : public testing::TestWithParam<Transport> {
     const auto& point = points[random() % points.size()];
     const bool changes = which < healthy_units ? point.kind == map::Kind::measurement : point.kind != map::Kind::clock;
     if (one_in(5) && changes && !point.write_only) {
-      station.unit.set_bits(point, point.type == map::Type::bit ? random() % 2 : random() % 250);
+      // A number that leaps to zero may be taken for a restart, and is then rightly unread.
+      const auto bits = point.type == map::Type::bit ? random() % 2 : random() % 250;
+      station.unit.set_bits(point, point.is_number() && bits == 0 ? 1 : bits);
       histories[which].note(room.link.now());
     }
     if (which < healthy_units) return;
@@ -105,9 +106,11 @@ class Chaos : public testing::TestWithParam<Transport> {
     if (one_in(500)) room.line.echo = !room.line.echo;
     if (one_in(500)) room.line.wire().bursts = !room.line.wire().bursts;
     if (one_in(1000)) room.link.hangs_up = true;
-    if (one_in(300))
-      room.line.wire().transmit(modbus::Bytes(1 + random() % 20, static_cast<std::uint8_t>(random())),
-                                room.link.now() + random() % 50 * 1ms);
+    if (one_in(300)) {
+      const auto length = 1 + random() % 20;
+      const modbus::Bytes noise(length, static_cast<std::uint8_t>(random()));
+      room.line.wire().transmit(noise, room.link.now() + random() % 50 * 1ms);
+    }
     if (one_in(room.link.plugged ? 3000 : 4)) room.link.plugged = !room.link.plugged;
     if (one_in(3000) && !link_failed_at) {
       room.gateway.mute();
@@ -130,13 +133,19 @@ class Chaos : public testing::TestWithParam<Transport> {
     using enum sim::Mbap;
     auto& habits = room.gateway.habits;
     habits = {
-        .closes = one_of({never, never, never, never, after_reply, after_reply, at_once, on_request}),
+        .closes = one_of({never, never, never, after_reply, after_reply, idle, too_soon, at_once, on_request}),
+        .close_time = one_of({0ms, 0ms, 1ms, 3ms, 5ms, 9ms, 20ms, 40ms, 60ms, 90ms}),
+        .close_count = one_of({1U, 1U, 3U, 40U}),
         .delay = one_of({0ms, 0ms, 20ms, 130ms}),
         .wait = one_of({50ms, 90ms, 300ms}),
         .timeout_code = one_of<std::uint8_t>({11, 11, 0}),
         .overlap = static_cast<sim::Overlap>(random() % sim::overlap_names.size()),
         .pairing = static_cast<sim::Pairing>(random() % sim::pairing_names.size()),
         .mbap = one_of({right, right, right, right, zero_id, swapped_id, protocol, short_length, long_length, crc})};
+    // A habit is heeded long after its server has gone, which would leave hardly any connection to grow old.
+    if (room.link.now().time_since_epoch() / 30min % 2 == 1 && !turns_away()) habits.closes = never;
+    // No reply could get through one that gives up on a connection sooner.
+    if (habits.closes == idle) habits.close_time += 200ms;
     room.gateway.disconnect();
     link_fails();
     ++gateways;
@@ -257,8 +266,7 @@ class Chaos : public testing::TestWithParam<Transport> {
 };
 
 TEST_P(Chaos, NoWrongOrStaleValueIsPublishedNoHealthyUnitSuffersAndAllRecovers) {
-  const char* wanted = std::getenv("CHAOS_EXCHANGES");
-  const auto exchanges = (std::stoull(wanted != nullptr ? wanted : "10000") + 2) / 3;
+  const auto exchanges = (chaos_exchanges() + 2) / 3;
   std::uint64_t steps = 0;
   for (; room.line.tally().requests < exchanges && !HasFailure(); ++steps) {
     disturb_a_unit();

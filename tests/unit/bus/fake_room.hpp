@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <sstream>
 
 #include "drivers/bus/poller.hpp"
@@ -18,6 +19,23 @@ constexpr const char* crac = "crac-v2-dual";
 constexpr const char* cybercool = "airsys-cybercool-water";
 constexpr const char* chiller = "airsys-chiller";
 constexpr const char* cabinet = "et2017";
+
+// Four points that lie far apart, so that every read is one word long and any reply fits any request.
+constexpr const char* four_words = R"(
+format = 1
+title = { en = "Four words", zh = "四个字" }
+dialect = { numbering = 0 }
+points.a = { register = 0, kind = "measurement", typical = 200, en = "A", zh = "甲" }
+points.b = { register = 100, kind = "measurement", typical = 230, en = "B", zh = "乙" }
+points.c = { register = 200, kind = "measurement", typical = 450, en = "C", zh = "丙" }
+points.d = { register = 300, kind = "measurement", typical = 1, en = "D", zh = "丁" }
+)";
+
+// CHAOS_EXCHANGES says how long the chaos tests are.
+inline std::uint64_t chaos_exchanges() {
+  const char* wanted = std::getenv("CHAOS_EXCHANGES");
+  return std::stoull(wanted != nullptr ? wanted : "10000");
+}
 
 // Calls `alarm` once at a given time, and wakes whoever waits then.
 class AlarmedLink final : public sim::FakeLink {

@@ -73,6 +73,25 @@ TEST(ClosingGateway, OneThatHangsUpOnAUnitStillServesItsNeighbours) {
   EXPECT_FALSE(room.device(1).up);
 }
 
+TEST(ClosingGateway, OneThatGivesUpWhileDeadUnitsAreAskedStillServesTheLiveOne) {
+  FakeRoom room({.transport = Transport::rtu_over_tcp});
+  room.gateway.habits = {.closes = sim::Closing::idle, .close_time = 300ms};
+  for (int i = 0; i < 5; ++i) room.add(coolrow, {.interval = 1s});
+  room.run(10s);
+  for (const auto* dead : {"2", "3", "4", "5"}) room.tell(std::string("silence ") + dead);
+  room.run_expecting_whole(1min, {1});
+}
+
+TEST(MixingGateway, OneLostReplyAmongReadsOfOneLengthIsGotOver) {
+  FakeRoom room(converting);
+  room.add_map("words", four_words);
+  room.add("words", {.interval = 1s});
+  room.run(3s);
+  room.tell("fault 1 drop");
+  room.run(15s);
+  room.run_expecting_whole(1min, {1});
+}
+
 TEST(SlowGateway, ItsWaitIsLearnedAndTheDeadUnitsNeighboursKeepEverySeries) {
   for (const std::string overlap : {"queue", "busy", "drop"}) {
     for (const std::string no_reply : {"11", "silence"}) {

@@ -107,7 +107,7 @@ void Listener::listen() {
 }
 
 void Listener::take(const modbus::Overheard& exchange) {
-  master_.rhythm.heard(exchange.at, exchange.round);
+  master_.rhythm.heard(exchange);
   const auto& request = exchange.request;
   publisher_.draft().traffic.busy +=
       settings_.master.line.wire_time(message(request).size() + 2) + exchange.reply.duration;
@@ -129,7 +129,7 @@ void Listener::watch_master(TimePoint now) {
     master_.heard_at = now;
     master_.counts = counts;
     master_.fault = {};
-  } else if (now - master_.heard_at > patience()) {
+  } else if (now - master_.heard_at > patience() && !master_.rhythm.is_learning(now)) {
     auto fault = why_no_requests(master_.counts, counts);
     if (fault != master_.fault) spdlog::error(R"(bus "{}": {})", settings_.name, fault.en());
     master_.fault = std::move(fault);

@@ -39,6 +39,10 @@ Duration OverheardUnit::max_age(std::optional<Duration> round) const {
   return settings_.pace.max_age.value_or(three_rounds(round ? round : state_.rhythm.round()));
 }
 
+bool OverheardUnit::is_too_early_to_call_down(TimePoint now) const {
+  return state_.shown.up && !settings_.pace.max_age && state_.rhythm.is_learning(now);
+}
+
 void OverheardUnit::hear_read(const modbus::Overheard& exchange) {
   const auto& request = exchange.request;
   const modbus::Read read{table_of(request.function), request.address, request.count};
@@ -46,7 +50,7 @@ void OverheardUnit::hear_read(const modbus::Overheard& exchange) {
   ++state_.shown.requests;
   ++state_.shown.outcomes.at(static_cast<std::size_t>(exchange.reply.outcome));
   state_.asked_at = exchange.at;
-  state_.rhythm.heard(exchange.at, exchange.round);
+  state_.rhythm.heard(exchange);
   state_.rounds = std::max(state_.rounds, exchange.hearings);
   note_asked(read, exchange.at);
   if (exchange.reply.outcome == modbus::Outcome::ok) {
@@ -86,7 +90,8 @@ void OverheardUnit::hear_data(const modbus::Overheard& exchange, const modbus::R
   if (exchange.late && !std::exchange(state_.lateness_logged, true))
     spdlog::warn(R"(device "{}" on bus "{}": {})", settings_.name, bus_.name, why_no_data(exchange).en());
   if (exchange.reply.data.empty()) return;
-  readings_.accept(read, exchange.reply.data, exchange.at, max_age(exchange.round));
+  const auto learning = settings_.pace.max_age ? Duration{} : exchange.learning_until - exchange.at;
+  readings_.accept(read, exchange.reply.data, exchange.at, std::max(max_age(exchange.round), learning));
   state_.shown.last_success = std::chrono::system_clock::now();
 }
 
@@ -96,7 +101,8 @@ void OverheardUnit::hear_failure(const modbus::Overheard& exchange) {
   state_.last_fault = exchange.reply.answered() ? modbus::Fault::caused_by(modbus::faults::no_data, cause) : cause;
   const auto round = state_.rhythm.round();
   const auto since_data = exchange.at - state_.data_at.value_or(state_.listening_since);
-  if (++state_.without_data >= failures_to_give_up && round && since_data >= *round * 5 / 2)
+  if (++state_.without_data >= failures_to_give_up && !is_too_early_to_call_down(exchange.at) && round &&
+      since_data >= *round * 5 / 2)
     go_down(state_.last_fault, true);
 }
 
@@ -117,7 +123,7 @@ void OverheardUnit::follow_link(const modbus::Fault& link, TimePoint now) {
 void OverheardUnit::keep_time(TimePoint now, const modbus::Fault& master) {
   if (state_.link_down) return;
   changed_ = readings_.expire(now) || changed_;
-  if (state_.shown.up && now - state_.data_at.value_or(now) <= max_age({})) {
+  if (state_.shown.up && (now - state_.data_at.value_or(now) <= max_age({}) || is_too_early_to_call_down(now))) {
     find_unasked(now);
     const bool overdue = !state_.shown.tried && now - state_.listening_since > three_rounds({});
     state_.shown.tried = state_.shown.tried || overdue;
@@ -126,7 +132,8 @@ void OverheardUnit::keep_time(TimePoint now, const modbus::Fault& master) {
     go_down(master, false);
     state_.listening_since = now;
     state_.asked_at.reset();
-  } else if (now - state_.asked_at.value_or(state_.listening_since) > max_age({}) + time_to_miss_the_master) {
+  } else if (now - state_.asked_at.value_or(state_.listening_since) > max_age({}) + time_to_miss_the_master &&
+             !state_.rhythm.is_learning(now)) {
     go_down(modbus::Fault(modbus::faults::unit_not_asked), true);
   } else if (state_.shown.up) {
     go_down(state_.last_fault ? state_.last_fault : modbus::Fault(modbus::faults::unit_not_asked),

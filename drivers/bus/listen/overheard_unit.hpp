@@ -45,6 +45,7 @@ class OverheardUnit {
     bool lateness_logged = false;
   };
   Duration max_age(std::optional<Duration> round) const;
+  bool is_too_early_to_call_down(TimePoint now) const;
   void note_asked(const modbus::Read& read, TimePoint at);
   void find_unasked(TimePoint now);
   void hear_data(const modbus::Overheard& exchange, const modbus::Read& read);

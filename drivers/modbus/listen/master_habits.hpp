@@ -6,7 +6,7 @@
 #include <map>
 #include <optional>
 
-#include "drivers/modbus/line.hpp"
+#include "drivers/modbus/listen/round_meter.hpp"
 
 namespace cooling::modbus {
 
@@ -42,10 +42,11 @@ class MasterHabits {
   static constexpr std::size_t most_requests = 20000;
 
   struct Frequency {
-    unsigned hearings = 0;          // not counting retries
+    unsigned hearings = 0;          // not counting retries and quick repeats
     std::optional<Duration> round;  // from one to the next
+    TimePoint learning_until;
   };
-  Frequency asked(const Request& request, RequestKey before, TimePoint at);
+  Frequency asked(const Request& request, RequestKey before, bool follows_at_once, TimePoint at);
   // Gives how many times in a row it has now gone unanswered.
   unsigned unanswered(const Request& request);
   void answered(const Request& request);
@@ -58,20 +59,28 @@ class MasterHabits {
  private:
   struct Habit {
     TimePoint asked_at;
-    Recent<Duration, 6> intervals;
-    TimePoint measured_at;  // the last of them
+    TimePoint first_asked_at;
+    TimePoint counted_at;  // its last hearing
+    RoundMeter meter;
     Recent<Neighbours, 5> neighbours;
     RequestKey follows = Neighbours::pause;
     bool follows_always = false;  // and not only in some rounds
     RequestKey last_after = Neighbours::pause;
     unsigned same_after = 0;  // how often in a row that came after the reply
     unsigned hearings = 0;
+    unsigned last_run = 0;   // the same, of the one before it
+    unsigned extra_run = 0;  // that it now takes to make a habit
     unsigned unanswered = 0;
     unsigned only_unchanged = 0;
     Bytes last_heard;
+    std::vector<int> reach;  // by word: how far from that its recent steps could take it
     Bytes last_believed;
   };
   using Habits = std::map<RequestKey, Habit>;
+  void note_follower(Habit& habit, RequestKey after);
+  static void note_data(Habit& habit, const Bytes& data);
+  static std::optional<int> step_within_reach(const Habit& habit, const Bytes& data);
+  bool moves_on_as_no_twin_does(RequestKey key, const Bytes& data) const;
   bool has_twin(Habits::const_iterator habit) const;
   bool may_be_skipped_twins(RequestKey key, const Bytes& data, RequestKey after) const;
 

@@ -75,6 +75,7 @@ void StreamPairing::take_request(const Piece& piece) {
   auto request = parse_request(piece.bytes);
   if (!request) return;
   const auto key = key_of(*request);
+  const bool follows_at_once = open_.has_value();
   end_exchange(key);
   // A unit that has answered and then stayed quiet has no reply left to send.
   auto& unit = units_[request->unit];
@@ -82,11 +83,14 @@ void StreamPairing::take_request(const Piece& piece) {
   if (replied_at && piece.at - *replied_at > timeout_of(request->unit)) unit.owed.clear();
   std::erase_if(unit.owed, [&](const Owed& owed) { return owed.until < piece.at; });
   ++counts_.requests;
-  const auto often =
-      is_write(request->function) ? MasterHabits::Frequency{} : habits_.asked(*request, previous_, piece.at);
-  open_ = {
-      .exchange = {.request = std::move(*request), .at = piece.at, .round = often.round, .hearings = often.hearings},
-      .before = std::exchange(previous_, key)};
+  const auto often = is_write(request->function) ? MasterHabits::Frequency{}
+                                                 : habits_.asked(*request, previous_, follows_at_once, piece.at);
+  open_ = {.exchange = {.request = std::move(*request),
+                        .at = piece.at,
+                        .round = often.round,
+                        .learning_until = often.learning_until,
+                        .hearings = often.hearings},
+           .before = std::exchange(previous_, key)};
 }
 
 void StreamPairing::take_reply(const Piece& piece) {
@@ -130,17 +134,24 @@ void StreamPairing::end_exchange(RequestKey after) {
   auto open = std::move(*open_);
   open_.reset();
   auto& exchange = open.exchange;
-  if (!is_write(exchange.request.function)) {
-    if (!exchange.reply.data.empty() && !believe(open, after)) {
+  auto& unit = units_[exchange.request.unit];
+  const auto key = key_of(exchange.request);
+  if (!exchange.reply.data.empty()) {
+    const bool believed = believe(open, after);
+    if (!open.disturbed) unit.lag.remember(key, exchange.reply.data, believed);
+    if (!believed) {
       exchange.reply.data.clear();
       ++counts_.unpaired_replies;
     }
-    // An exception fits any request, so it may be the late answer to an earlier one.
-    const auto& owed = units_[exchange.request.unit].owed;
-    const bool maybe_anothers = exchange.reply.exception != 0 && std::ranges::any_of(owed, [&](const Owed& one) {
-                                  return one.key != key_of(exchange.request) && !one.next_reply_only;
-                                });
-    if (!open.replied || open.disturbed || maybe_anothers) owe(open);
+  }
+  // An exception fits any request, so it may be the late answer to an earlier one.
+  const bool maybe_anothers = exchange.reply.exception != 0 && std::ranges::any_of(unit.owed, [&](const Owed& one) {
+                                return one.key != key && !one.next_reply_only;
+                              });
+  if (!is_write(exchange.request.function) && (!open.replied || open.disturbed || maybe_anothers)) {
+    owe(open);
+  } else {
+    unit.lag.note_exchange(key, !open.replied);
   }
   ended_.push_back(std::move(exchange));
 }
@@ -155,6 +166,7 @@ void StreamPairing::owe(const Open& open) {
   const bool garbled = open.exchange.reply.outcome == Outcome::crc;
   const auto key = key_of(request);
   const bool next_reply_only = garbled || (open.replied && !open.disturbed) || (never_answered && !answers_late);
+  if (!never_answered || answers_late) unit.lag.note_exchange(key, !next_reply_only);
   std::erase_if(unit.owed,
                 [&](const Owed& owed) { return owed.key == key && owed.next_reply_only == next_reply_only; });
   unit.owed.push_back({key, open.exchange.at + owed_for(timeout_of(request.unit)), next_reply_only});
@@ -166,11 +178,14 @@ bool StreamPairing::believe(const Open& open, RequestKey after) {
   auto& unit = units_[exchange.request.unit];
   const auto key = key_of(exchange.request);
   const auto looks_alike = [key](const Owed& owed) { return replies_look_alike(owed.key, key); };
+  const auto sign = unit.lag.weigh(key, exchange.reply.data);
   // A unit answers in order, so nothing older can follow a reply that is surely this request's.
-  if (std::ranges::none_of(unit.owed, looks_alike)) unit.owed.clear();
+  if (sign == ReplyLag::Sign::proven_own || std::ranges::none_of(unit.owed, looks_alike)) unit.owed.clear();
   const auto is_twin = [&](const Owed& owed) { return owed.key != key && looks_alike(owed); };
   if (std::ranges::any_of(unit.owed, is_twin)) return believe_despite_debt(exchange, unit);
   if (exchange.late) return false;
+  if (sign == ReplyLag::Sign::maybe_earlier)
+    return exchange.at >= unit.suspect_until && habits_.is_unchanged(exchange.request, exchange.reply.data);
   const bool slow = is_unusually_slow(exchange.delay, unit.delays.values());
   unit.delays.add(exchange.delay);
   return habits_.is_own_reply(exchange.request, exchange.reply.data, {open.before, after}, slow);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "drivers/modbus/listen/master_habits.hpp"
+#include "drivers/modbus/listen/reply_lag.hpp"
 #include "drivers/modbus/listen/stream_parser.hpp"
 #include "drivers/modbus/reply.hpp"
 
@@ -15,6 +16,7 @@ struct Overheard {
   Request request;
   TimePoint at;                   // of the request
   std::optional<Duration> round;  // how often the master makes this read, once that has been measured
+  TimePoint learning_until;       // before this, its round may turn out to be longer
   unsigned hearings = 0;          // of this read so far
   Reply reply;                    // `ok` without data: the unit answered, but perhaps another read
   Duration delay{};               // from the request's end to the reply's beginning
@@ -70,6 +72,7 @@ class StreamPairing {
     std::optional<TimePoint> replied_at;  // if its last request was answered
     TimePoint suspect_until;              // it has sent a reply that fitted no request
     Recent<Duration, 15> delays;
+    ReplyLag lag;
   };
 
   void take(const Piece& piece);

@@ -27,9 +27,10 @@ class Overhearing {
     for (const auto& piece : pieces) piece == "wait" ? hear("", 300ms) : hear(piece);
     for (int second = 0; second < 6; ++second) hear("", 1s);
     std::vector<std::string> believed;
-    for (const auto& [request, at, period, hearings, reply, delay, late] : exchanges) {
+    for (const auto& exchange : exchanges) {
+      const auto& reply = exchange.reply;
       Bytes address;
-      append_word(address, request.address);
+      append_word(address, exchange.request.address);
       if (!reply.data.empty()) believed.push_back(to_hex(address).erase(2, 1) + "=" + to_hex(reply.data));
     }
     return believed;
@@ -101,6 +102,10 @@ TEST(Stream, AChangedWordCountsAtOnceWhileTheMasterKeepsItsOrder) {
               testing::Contains("6102=02 02"));
 }
 
+TEST(Stream, TheLastWordOfARoundMayTakeTheValueOfTheFirst) {
+  EXPECT_THAT(after_some_rounds().round({ask_a, say_a, ask_b, say_b, ask_c, say_a}), testing::Contains("6104=00 85"));
+}
+
 TEST(Stream, AReplyAndTheNextRequestLostTogetherYieldNoWrongWord) {
   const auto all_at_once = ask_a + say_b + ask_c + say_c;
   const auto changed_b = framed("01 03 02 02 02");
@@ -156,10 +161,11 @@ TEST(Stream, ALateReplyIsNobodys) {
   }
 }
 
-TEST(Stream, AfterASilenceLaterRepliesMayConfirmButTellNothingNew) {
+TEST(Stream, AfterASilenceTwoRepliesLikeTheirOwnReadsShowTheUnitInStepChangedOrNot) {
   auto line = after_some_rounds();
   EXPECT_THAT(line.round({ask_a, "wait", ask_b, say_b, ask_c, say_c}), ElementsAre("6104=00 E6"));
-  EXPECT_THAT(line.round({ask_a, "wait", ask_b, say_b, ask_c, framed("01 03 02 00 E7")}), IsEmpty());
+  EXPECT_THAT(line.round({ask_a, "wait", ask_b, say_b, ask_c, framed("01 03 02 00 E7")}), ElementsAre("6104=00 E7"));
+  EXPECT_THAT(after_some_rounds().round({ask_a, "wait", ask_b, say_b, ask_c, framed("01 03 02 01 70")}), IsEmpty());
 }
 
 TEST(Stream, TheReplyToARetryCounts) {

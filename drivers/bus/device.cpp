@@ -1,6 +1,7 @@
 #include "drivers/bus/device.hpp"
 
 #include "drivers/bus/bus_log.hpp"
+#include "drivers/modbus/faults.hpp"
 
 namespace cooling::bus {
 namespace {
@@ -84,8 +85,8 @@ void Device::go_on_with_cycle(const Exchange& exchange) {
   if (!read) return wait_to_be_clear(planned.read);
   const bool detour = *read != planned.read;
   if (detour && detoured) return schedule_.skip();
-  const auto [reply, again] = detour ? ask_short(*read, exchange, MissCounts::unless_excused)
-                                     : ask_planned(planned, exchange, MissCounts::unless_excused);
+  const auto [reply, again, blank] = detour ? ask_short(*read, exchange, MissCounts::unless_excused)
+                                            : ask_planned(planned, exchange, MissCounts::unless_excused);
   if (again || reply.outcome == Outcome::ok || !in_cycle()) return;
   if (!lets_cycle_go_on(reply) || (detour && reply.busy())) return schedule_.abandon_cycle();
   state_.detour_refused = detour;
@@ -152,7 +153,10 @@ Device::Asked Device::ask_planned(const Schedule::Planned& planned, const Exchan
       ask(planned.read, exchange, miss_counts, planned.slow ? pace.settings_interval - pace.interval / 2 : Duration{});
   const bool ok = asked.reply.outcome == Outcome::ok;
   state_.may_search = ok || asked.reply.address_refused();
-  if (ok) {
+  if (asked.blank && in_cycle()) {
+    // A slow read stays due.
+    schedule_.skip();
+  } else if (ok) {
     schedule_.succeeded(planned.read, now());
     schedule_.gave_data(planned.read, now());
   } else if (!asked.again) {
@@ -171,7 +175,12 @@ std::optional<modbus::Reply> Device::read_afresh(const modbus::Read& read, const
     wait_to_be_clear(read);
     return std::nullopt;
   }
-  if (*next == read) return ask(read, exchange, MissCounts::always).reply;
+  if (*next == read) {
+    auto asked = ask(read, exchange, MissCounts::always);
+    if (!asked.blank) return std::move(asked.reply);
+    return modbus::Reply{
+        .outcome = Outcome::malformed, .withheld = true, .fault = modbus::Fault(modbus::faults::zeros)};
+  }
   auto reply = ask_short(*next, exchange, MissCounts::always).reply;
   return reply.outcome != Outcome::ok ? std::optional(std::move(reply)) : std::nullopt;
 }
@@ -227,7 +236,7 @@ Device::Asked Device::ask(const modbus::Read& read, const Exchange& exchange, Mi
   asked.again = reply.interrupted;
   if (reply.interrupted) return asked;
   count(request, reply);
-  if (reply.outcome == modbus::Outcome::ok) status_.accept(read, reply.data, now(), slow_extra);
+  if (reply.outcome == modbus::Outcome::ok) asked.blank = !status_.accept(read, reply.data, now(), slow_extra);
   asked.again = miss_counts == MissCounts::unless_excused && is_excused(reply);
   // A gateway that still waits for a neighbour may drop the request. The unit then keeps the line and needs no rest,
   // or that neighbour would get in before it every time.

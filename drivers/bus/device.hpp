@@ -82,6 +82,7 @@ class Device {
   struct Asked {
     modbus::Reply reply;
     bool again = false;  // the failure was not the unit's, so the same is to be asked once more
+    bool blank = false;  // the reply was zeros that are no reading
   };
 
   TimePoint now() const { return master_.now(); }

@@ -37,10 +37,10 @@ void DeviceStatus::count(const modbus::Request& request, const modbus::Reply& re
           : Fault::caused_by(converted ? faults::no_data_through_gateway : faults::no_data, fault_of(reply));
 }
 
-void DeviceStatus::accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration slow_extra) {
-  readings_.accept(read, data, now, {}, slow_extra);
+bool DeviceStatus::accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration slow_extra) {
   state_.last_data = now;
   state_.shown.last_success = std::chrono::system_clock::now();
+  return readings_.accept(read, data, now, {}, slow_extra);
 }
 
 void DeviceStatus::update_reach(const modbus::Reply& reply, TimePoint now) {

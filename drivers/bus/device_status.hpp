@@ -20,7 +20,8 @@ class DeviceStatus {
   Freshness& freshness() { return state_.freshness; }
 
   void count(const modbus::Request& request, const modbus::Reply& reply);
-  void accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration slow_extra);
+  // False if the data was no reading.
+  bool accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration slow_extra);
   void update_reach(const modbus::Reply& reply, TimePoint now);
   void poll_ended();
   // `period` is the time from one poll to the next.

@@ -1,5 +1,6 @@
 #include "drivers/bus/readings.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "drivers/map/clock.hpp"
@@ -30,6 +31,7 @@ Readings::Readings(const map::Map& map)
       slots_(slots_of(map)),
       ages_from_(slots_.size()),
       values_(map.points.size()),
+      glitches_(map.points.size()),
       times_read_(map.points.size()),
       has_been_read_(map.points.size()),
       was_raised_(map.points.size()),
@@ -47,6 +49,7 @@ void Readings::take_over(const Readings& earlier, TimePoint ages_by) {
   std::ranges::transform(earlier.ages_from_, ages_from_.begin(),
                          [&](TimePoint time) { return time == expired ? expired : std::min(time, ages_by); });
   values_ = earlier.values_;
+  glitches_ = earlier.glitches_;
   times_read_ = earlier.times_read_;
   left_out_ = earlier.left_out_;
   has_been_read_ = earlier.has_been_read_;
@@ -66,8 +69,16 @@ void Readings::for_slots_in(const modbus::Read& read, Visit visit) {
   }
 }
 
-void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration lasts,
+bool Readings::doubts(const modbus::Read& read, modbus::ByteView data, TimePoint now) {
+  if (std::ranges::any_of(data, [](std::uint8_t byte) { return byte != 0; })) return false;
+  std::vector<std::size_t> points;
+  for_slots_in(read, [&](const map::Slot& slot, TimePoint& /*ages_from*/) { points.push_back(slot.point); });
+  return glitches_.doubts_zeros(map_, points, now);
+}
+
+bool Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration lasts,
                       Duration slow_extra) {
+  if (doubts(read, data, now)) return false;
   oldest_ = std::min(oldest_, now);
   for_slots_in(read, [&](const map::Slot& slot, TimePoint& ages_from) {
     const auto& point = map_.points[slot.point];
@@ -81,9 +92,10 @@ void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint
       clocks_[slot.point].fields[slot.field] = bits;
       clocks_[slot.point].read_at[slot.field] = now;
     } else {
-      values_[slot.point] = decode(point, bits);
+      const auto sample = decode(point, bits);
+      values_[slot.point] = glitches_.sift(map_, slot.point, sample);
       left_out_.erase(slot.point);
-      if (!values_[slot.point] && point.is_number()) left_out_[slot.point] = bits;
+      if (!sample && point.is_number()) left_out_[slot.point] = bits;
     }
   });
   for (auto& [point, clock] : clocks_) assemble(point, clock, now);
@@ -94,6 +106,7 @@ void Readings::accept(const modbus::Read& read, modbus::ByteView data, TimePoint
     if (raised && !was_raised_[slot.point]) ++raised_[slot.point];
     was_raised_[slot.point] = raised;
   });
+  return true;
 }
 
 bool Readings::expire(TimePoint cutoff) {

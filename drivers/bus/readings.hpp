@@ -1,6 +1,7 @@
 // A device's latest values, and the rules by which a value becomes unknown.
 #pragma once
 
+#include "drivers/bus/glitches.hpp"
 #include "drivers/bus/snapshot.hpp"
 #include "drivers/map/layout.hpp"
 
@@ -14,8 +15,8 @@ class Readings {
   void take_over(const Readings& earlier, TimePoint ages_by);
 
   // Takes every point that lies whole in the read, whichever it was made for. The values begin to age after `lasts`,
-  // and those of slow points later again by `slow_extra`.
-  void accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration lasts = {},
+  // and those of slow points later again by `slow_extra`. False if the data was no reading, and nothing was taken.
+  bool accept(const modbus::Read& read, modbus::ByteView data, TimePoint now, Duration lasts = {},
               Duration slow_extra = {});
   // Removes the values that began to age before the cutoff, and counts them as unread. True if that changed anything.
   bool expire(TimePoint cutoff);
@@ -35,6 +36,7 @@ class Readings {
   };
   template <class Visit>
   void for_slots_in(const modbus::Read& read, Visit visit);
+  bool doubts(const modbus::Read& read, modbus::ByteView data, TimePoint now);
   void assemble(std::size_t point, Clock& clock, TimePoint now);
   void apply_gates();
 
@@ -43,6 +45,7 @@ class Readings {
   std::vector<TimePoint> ages_from_;  // by slot; the end of time once it has expired
   TimePoint oldest_;                  // none of them is earlier
   Values values_;
+  Glitches glitches_;
   std::vector<std::uint8_t> times_read_;
   std::map<std::size_t, std::uint64_t> left_out_;
   std::vector<bool> has_been_read_;

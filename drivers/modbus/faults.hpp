@@ -52,6 +52,8 @@ inline constexpr FaultKind answers_late{"no answer in time: a reply came after {
                                         "机组 {0} 秒后才应答，已超时。请加大 timeout。"};
 inline constexpr FaultKind unpaired{"a reply that may be a late one to an earlier request",
                                     "收到的应答可能属于更早的请求，未予采用。"};
+inline constexpr FaultKind zeros{"a reply of nothing but zeros, as from a controller that restarts",
+                                 "应答全为零，控制器可能正在重启。"};
 inline constexpr FaultKind wrong_transaction{
     "a reply with the wrong transaction id (if the gateway always does that, set ignore_mbap_ids = true)",
     "应答的事务号不对。如果网关总是如此，请设置 ignore_mbap_ids = true。"};

@@ -1,4 +1,4 @@
-"""Passes Alertmanager's messages on to the group robots of WeCom, DingTalk and Feishu. See docs/paging.md."""
+"""Passes Alertmanager's messages on to the group robots of WeCom, DingTalk and Feishu. See docs/receivers.md."""
 import argparse
 import base64
 import hmac

@@ -1,4 +1,4 @@
-// Reads objects and tables through a channel, and learns what the agent cannot take. docs/snmp.md has the rules.
+// Reads objects and tables through a channel, and learns what the agent cannot take. docs/bus.md has the rules.
 #pragma once
 
 #include <deque>

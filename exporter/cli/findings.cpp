@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "exporter/cli/report.hpp"
 #include "exporter/cli/text_table.hpp"
@@ -33,7 +34,11 @@ std::string subject_of(const Json& finding) {
 std::string headline_of(const Json& findings, int status, const std::string& language) {
   const auto is_grave = [](const Json& finding) { return status_of(finding) > 0; };
   const auto grave = std::ranges::count_if(findings, is_grave);
-  if (grave == 0) return status == nagios_unknown ? "some units have not been polled yet" : "nothing needs a person";
+  if (grave == 0) {
+    if (status == nagios_unknown) return "some units have not been polled yet";
+    const auto pending = std::ranges::count_if(findings, [](const Json& one) { return one.at("state") == "pending"; });
+    return pending > 0 ? fmt::format("nothing fires yet; {} pending", pending) : "nothing needs a person";
+  }
   const auto& first = *std::ranges::find(findings, status, status_of);
   return fmt::format("{}: {}{}", subject_of(first), first.at("title").at(language).get<std::string>(),
                      grave > 1 ? fmt::format(", and {} more", grave - 1) : "");
@@ -41,7 +46,9 @@ std::string headline_of(const Json& findings, int status, const std::string& lan
 
 std::string report_of(const Json& findings, int status, const std::string& language) {
   Rows rows;
+  std::set<std::string> spares;
   for (const auto& finding : findings) {
+    if (finding.at("severity") == "critical") spares.merge(finding.at("spares").get<std::set<std::string>>());
     const auto since = finding.at("since").get<std::string>();
     rows.push_back({finding.at("severity"), finding.at("state"), since.substr(0, 10) + ' ' + since.substr(11, 8),
                     subject_of(finding), finding.at("title").at(language), finding.at("id")});
@@ -49,6 +56,9 @@ std::string report_of(const Json& findings, int status, const std::string& langu
   auto report =
       text_table({{fmt::format("{}: {}", nagios_words.at(status), headline_of(findings, status, language))}}) +
       text_table(rows);
+  if (!spares.empty())
+    report +=
+        text_table({{fmt::format("{}{}", language == "zh" ? "可启动：" : "Can start: ", fmt::join(spares, ", "))}});
   // To Nagios, whatever follows a bar is performance data.
   std::ranges::replace(report, '|', '/');
   return report;

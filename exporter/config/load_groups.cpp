@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <set>
+#include <span>
 
 #include "exporter/config/labels.hpp"
 #include "exporter/config/load_config.hpp"
@@ -131,6 +133,13 @@ Group interlock_group(const Interlock& interlock, std::string name, const Config
   return group;
 }
 
+bool are_alike(const Group& one, const Group& other, const Config& config) {
+  const auto is_same = [&](const GroupMember& a, const GroupMember& b) {
+    return a.device == b.device && (a.running == b.running || config.devices[a.device].map->channels.size() == 1);
+  };
+  return one.min_running == other.min_running && std::ranges::is_permutation(one.members, other.members, is_same);
+}
+
 // A unit that cannot say whether it runs is left out, or its room would be short of running units for ever.
 void add_room_groups(Config& config, GroupNames& names) {
   std::set<std::size_t> grouped;
@@ -160,6 +169,14 @@ void load_groups(const Value& list, const std::vector<Value>& interlock_names, J
   for (const auto& table : tables) config.groups.push_back(load_group(table, config, names, judging));
   for (std::size_t i = 0; config.writes && i < interlock_names.size(); ++i)
     config.groups.push_back(interlock_group(config.writes->interlocks[i], names.claim(interlock_names[i]), config));
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    const auto is_twin = [&](const Group& interlock) { return are_alike(config.groups[i], interlock, config); };
+    if (std::ranges::any_of(std::span(config.groups).subspan(tables.size()), is_twin)) {
+      list.problems().warning(tables[i].node().place(),
+                              "an interlock is a group too, and one has these members and this min_running, so each "
+                              "of their findings comes twice; remove this [[group]]");
+    }
+  }
   add_room_groups(config, names);
   for (std::size_t i = 0; i < interlock_names.size(); ++i) {
     if (!interlock_names[i]) config.groups[tables.size() + i].name = names.invent(fmt::format("interlock-{}", i + 1));

@@ -1,4 +1,4 @@
-// A write as its answer and the audit log spell it. docs/writes.md gives both formats.
+// A write as its answer and the audit log spell it. docs/api.md and docs/writes.md give the formats.
 #pragma once
 
 #include "exporter/control/actions.hpp"

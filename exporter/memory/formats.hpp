@@ -1,4 +1,4 @@
-// Events, settings and the report as JSON and as CSV. docs/memory.md lists the fields.
+// Events, settings and the report as JSON and as CSV. docs/api.md lists the fields.
 #pragma once
 
 #include "exporter/memory/event_query.hpp"

@@ -1,4 +1,4 @@
-// The schema, and how records go into it, come back at a start, and expire. docs/memory.md describes the tables.
+// The schema, and how records go into it, come back at a start, and expire.
 //
 // Each row has an `uptime`: the seconds that exporters had run on this file when it was written. Rows expire by that
 // and never by the date, so no wrong clock can delete them early.

@@ -128,7 +128,7 @@ void VerdictSeries::append_thresholds(std::string& page, std::span<const Shown> 
     writer.add(labels, value);
   };
   append_family(page, shown, "cooling_threshold_exceeded",
-                "1 from the first reading beyond the threshold until the readings have been well inside for a minute.",
+                "1 from the second reading beyond the threshold until the readings have been well inside for a minute.",
                 [&](FamilyWriter& writer, const Device& device, const Verdict& verdict) {
                   for (const auto& threshold : verdict.thresholds) {
                     if (threshold.known) add(writer, device, threshold, threshold.exceeded ? 1 : 0);

@@ -45,6 +45,7 @@ def test_an_alarm_is_a_finding_in_the_api_the_series_and_the_command_and_outlast
     assert exporter.metrics("?device=u2").find("cooling_finding") == []
     result = run("findings", "--url", exporter.url, "--language", "zh")
     assert (result.returncode, result.stdout.splitlines()[0]) == (2, "CRITICAL: u1: 地板溢水, and 1 more")
+    assert result.stdout.splitlines()[-1] == "可启动：u2"
 
     config = exporter.config_file.read_text()
     assert exporter.reload('alarms = { filter_clogged = false }\nsettings_interval = "9s"\n' + config)
@@ -52,6 +53,24 @@ def test_an_alarm_is_a_finding_in_the_api_the_series_and_the_command_and_outlast
     exporter.wait_for_value(1, "cooling_alarm", device="u1", point="filter_clogged", severity="warning")
     checked = run("check", f"--config.file={exporter.config_file}").stdout
     assert 'switched off for "u1": alarm filter_clogged\n' in checked
+
+
+def test_the_command_does_not_call_a_pending_shortage_calm(rig):
+    simulator, exporter = room(rig, '[[group]]\nname = "g"\ndevices = ["u1", "u2"]\nmin_running = 2\n')
+    simulator("stop 2")
+    wait_for(lambda: "group_short.g" in findings(exporter), "the shortage")
+    result = run("findings", "--url", exporter.url)
+    assert result.returncode == 0 and result.stdout.startswith("OK: nothing fires yet; 1 pending\n")
+
+
+def test_check_names_a_group_that_repeats_an_interlock(rig):
+    units = "".join(f'[[bus.device]]\nname = "u{n}"\naddress = {n}\nmap = "{COOLROW}"\n' for n in (1, 2))
+    for needed, named in (1, True), (2, False):
+        site = rig.secret("site.toml", f'[[bus]]\nname = "a"\nport = "/dev/null"\n{units}{rig.writes()}'
+                          '[[writes.interlock]]\ndevices = ["u1", "u2"]\nmin_running = 1\n'
+                          f'[[group]]\nname = "g"\ndevices = ["u2", "u1"]\nmin_running = {needed}\n')
+        result = run("check", f"--config.file={site}")
+        assert result.returncode == 0 and ("findings comes twice" in result.stderr) == named
 
 
 def test_the_command_says_unknown_when_it_cannot_know_and_takes_a_password(rig):

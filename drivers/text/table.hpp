@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bitset>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -30,6 +31,7 @@ struct Table {
   std::vector<Row> rows;  // those that hold something
   bool hidden = false;
   std::bitset<most_columns> hidden_columns;
+  std::multimap<std::size_t, std::string> comments;  // of cells, by their row; under 0, what text boxes say
 };
 
 struct TableError : std::runtime_error {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "drivers/text/encoding.hpp"
@@ -15,6 +16,7 @@ namespace {
 
 constexpr std::size_t cell_overhead = 32;  // of a string, even an empty one
 constexpr std::size_t longest_format = 255;
+constexpr std::size_t most_comments = 1000;
 
 bool is_on(const XmlAttributes& property) { return property["val"].empty() || property.is_true("val"); }
 
@@ -49,7 +51,7 @@ struct RichText {
 class TextReader {
  public:
   void begin(std::string_view name, const XmlAttributes& attributes) {
-    if (name == "c" || name == "si") *this = {};
+    if (name == "c" || name == "si" || name == "comment" || name == "txBody") *this = {};
     if (name == "r") own_font_ = struck_ = raised_ = false;
     if (name == "rPr") own_font_ = true;
     if (name == "strike") struck_ = is_on(attributes);
@@ -61,6 +63,7 @@ class TextReader {
   }
   void end(std::string_view name) {
     if (name == "rPh") in_phonetics_ = false;
+    if (name == "p") text_.in_plain_cell += ' ';
     in_text_ = false;
   }
   void add(std::string_view piece) {
@@ -158,6 +161,20 @@ class Workbook {
     for (auto& [number, row] : rows_) table.rows.push_back(std::move(row));
   }
 
+  // A part with the comments of cells, or a drawing with text boxes.
+  void read_comments(const std::string& xml, Table& table) {
+    std::size_t row = 0;
+    const auto begin = [&](std::string_view name, const XmlAttributes& attributes) {
+      if (name == "comment") row = cell_place(attributes["ref"]).row;
+    };
+    walk(xml, begin, [&](std::string_view name) {
+      if (name != "comment" && name != "txBody") return;
+      if (++comment_count_ > most_comments)
+        throw TableError(fmt::format("more comments and text boxes than the limit of {}", most_comments));
+      table.comments.emplace(row, reader_.text().in_plain_cell);
+    });
+  }
+
  private:
   void walk(const std::string& xml, const decltype(XmlVisitor::begin)& begin, const decltype(XmlVisitor::end)& end) {
     walk_xml(xml, {[&](std::string_view name, const XmlAttributes& attributes) {
@@ -233,12 +250,26 @@ class Workbook {
   TextReader reader_;
   std::map<std::size_t, Row> rows_;
   std::size_t row_count_ = 0;
+  std::size_t comment_count_ = 0;
   CellPlace at_;
   std::string type_;
   Style style_;
   bool is_formula_ = false;
   bool in_hidden_row_ = false;
 };
+
+// The parts that hold a sheet's comments and its drawing. It has one of each at most.
+std::map<std::string, std::string> comment_parts(Zip& zip, const std::filesystem::path& sheet) {
+  std::map<std::string, std::string> parts;
+  const auto folder = sheet.parent_path();
+  const auto begin = [&](std::string_view /*name*/, const XmlAttributes& attributes) {
+    const auto type = std::filesystem::path(attributes["Type"]).filename().string();
+    if (type == "comments" || type == "drawing")
+      parts[type] = (folder / attributes["Target"]).lexically_normal().relative_path().string();
+  };
+  walk_xml(zip.part((folder / "_rels" / sheet.filename()).string() + ".rels"), {begin});
+  return parts;
+}
 
 }  // namespace
 
@@ -266,7 +297,11 @@ std::vector<Table> parse_xlsx(std::string_view bytes) {
         "this is a Word file or another archive, not xlsx; copy the table into a spreadsheet, and save that as CSV");
   }
   Workbook workbook(zip);
-  for (std::size_t i = 0; i < tables.size(); ++i) workbook.read_sheet(zip.part(sheet_parts[i]), tables[i]);
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    workbook.read_sheet(zip.part(sheet_parts[i]), tables[i]);
+    for (const auto& [type, part] : comment_parts(zip, sheet_parts[i]))
+      workbook.read_comments(zip.part(part), tables[i]);
+  }
   return tables;
 }
 

@@ -43,6 +43,7 @@ void add_import(CLI::App& app, Action& action) {
       ->check(CLI::IsMember({"abcd", "cdab", "badc", "dcba"}));
   command.add_flag("--hex", options.hexadecimal, "Addresses are hexadecimal, though unmarked");
   command.add_flag("--byte-addressed", options.byte_addressed, "Addresses count bytes");
+  command.add_flag("--ignore-notes", options.ignore_notes, "The notes around the table change nothing");
 }
 
 void add_generate(CLI::App& app, Action& action) {

@@ -13,7 +13,8 @@ struct Column {
   std::string heading;
   std::size_t rank = 0;  // among the headings that mean the same
   std::size_t index = 0;
-  std::string aside;  // what the heading says beyond its name
+  std::string aside;      // what the heading says beyond its name
+  bool in_table = false;  // a section's heading or a footnote, as against a title or a cover sheet
 };
 using Columns = std::vector<Column>;
 

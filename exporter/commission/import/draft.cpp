@@ -11,6 +11,18 @@ void Draft::assume(std::string text, std::string flag) {
     marks.push_back({std::move(text), std::move(flag)});
 }
 
+bool Draft::may_hide_a_scale() const {
+  if (is_float() && unit_is_stated) return false;
+  return !factor || (factor == 1 && is_read_finely() && unit != "%");
+}
+
+bool Draft::is_read_finely() const {
+  using map::Quantity;
+  const auto quantity = map::find_unit(unit).quantity;
+  return quantity == Quantity::temperature || quantity == Quantity::humidity || quantity == Quantity::share ||
+         quantity == Quantity::frequency || unit == "bar" || unit == "MPa" || unit == "K";
+}
+
 bool Draft::listed_as_writable() const {
   const auto access =
       bare((*entry)["access"].empty() && (*entry)["remark"].size() <= 6 ? (*entry)["remark"] : (*entry)["access"]);

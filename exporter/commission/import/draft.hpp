@@ -49,6 +49,10 @@ struct Draft {
   bool is_float() const { return type.starts_with("float"); }
   bool is_number() const { return kind == map::Kind::measurement || kind == map::Kind::setting; }
   std::string both_titles() const { return title.zh + " " + title.en; }
+  // No cell gives a scale, or one gives the 1 that vendors also write where they say the scale in words.
+  bool may_hide_a_scale() const;
+  // No controller counts its unit in steps of more than 1.
+  bool is_read_finely() const;
   // "R/W", "读写"
   bool listed_as_writable() const;
 };
@@ -71,6 +75,8 @@ void name_points(std::vector<Draft>& drafts);
 void settle_number(Draft& draft, bool has_usual_name);
 void read_polarity(Draft& draft);
 std::optional<Draft> running_from(const Draft& state);
+// Marks a row for what another row may say of it.
+void doubt_from_neighbours(std::vector<Draft>& drafts);
 // Marks each row for the text in it that no step has understood.
 void mark_what_is_left(std::vector<Draft>& drafts);
 // A name in snake case for a state's code.

@@ -8,6 +8,7 @@
 #include "drivers/map/catalog.hpp"
 #include "drivers/text/text_file.hpp"
 #include "exporter/commission/import/draft.hpp"
+#include "exporter/commission/import/notes.hpp"
 
 namespace cooling::commission::import {
 namespace {
@@ -104,7 +105,13 @@ Imported import_map(const std::vector<text::Table>& tables, const Options& optio
   if (!options.byte_addressed) doubt_byte_addresses(drafts, imported.remarks);
   decline_repeats(drafts);
   name_points(drafts);
+  doubt_from_neighbours(drafts);
   mark_what_is_left(drafts);
+  mark_by_notes(drafts, options);
+  for (auto& draft : drafts) {
+    if (listing.has_more_notes && !options.ignore_notes)
+      draft.assume("More notes than were weighed may change the address, scale, type or polarity.", "--ignore-notes");
+  }
   std::vector<Draft*> lines;
   for (int round = 0; std::ranges::any_of(drafts, &Draft::is_used); ++round) {
     imported.map = map_text(drafts, numbering, options, imported.unused_columns, lines);

@@ -24,6 +24,7 @@ struct Options {
   std::string word_order;
   bool hexadecimal = false;
   bool byte_addressed = false;
+  bool ignore_notes = false;
 };
 
 struct Imported {

@@ -5,33 +5,12 @@
 #include <set>
 #include <utility>
 
-#include "drivers/map/vocabulary.hpp"
 #include "exporter/commission/import/draft.hpp"
+#include "exporter/commission/import/prose.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
 namespace {
-
-using Words = std::set<std::string, std::less<>>;
-
-void add_words(Words& words, std::string_view text) {
-  for (auto& token : tokens_of(text)) words.insert(std::move(token.text));
-}
-
-// Those that name things in a machine room, less those that can also tell a level.
-const Words& plain_words() {
-  static const auto plain = [] {
-    Words words;
-    for (const auto& [name, term] : map::vocabulary()) add_words(words, term.title.en + " " + term.title.zh);
-    for (const auto* list : {"plain", "alarm", "setting", "status", "temperature", "filler"}) {
-      for (const auto& word : synonyms().words.at(list)) add_words(words, word);
-    }
-    for (const auto& word : synonyms().words.at("level")) words.erase(word);
-    std::erase_if(words, [](const std::string& word) { return word < "a"; });
-    return words;
-  }();
-  return plain;
-}
 
 // What the cells of a column that is not read have in common.
 struct UnreadColumn {
@@ -87,10 +66,13 @@ class Row {
  private:
   bool is_telling(const Cell& cell, const UnreadColumn* unread) const {
     const auto& said = *cell.said;
-    if (cell.is_shared()) return draft_.is_number() && !draft_.factor && (!said.scales.empty() || said.has(Cue::scale));
+    if (cell.is_shared()) return false;
     if (unread != nullptr) return is_telling_unread(cell, *unread);
     if (said.unsure) return true;
     const auto role = role_of(cell.column->meaning);
+    if (cell.is("category") && draft_.kind == map::Kind::alarm && is_open() &&
+        (is_foreign(said.text, 1) || has_word("normal", said.text)))
+      return true;
     if (role == Role::title) return is_telling_title(said);
     if (cell.is("active"))
       return draft_.is_number() || !draft_.polarity_is_stated || (!said.is_whole() && said.text.size() > 1);
@@ -101,6 +83,10 @@ class Row {
     // An alarm that is 1 by default
     if (draft_.kind == map::Kind::alarm && said.text == "1" && is_word("default", cell.column->heading))
       return is_open();
+    // "Same as above"
+    if (said.text == "\"" || mentions("ditto", said.rest)) return true;
+    if (is_foreign(said.text, draft_.factor == 1 ? 1 : 2) && has_strange_word(said) && draft_.kind != map::Kind::state)
+      return true;
     return has_cue(said, true) || has_figure(said) || ((is_open() || !said.scales.empty()) && has_strange_word(said)) ||
            has_telling_label(said);
   }
@@ -117,25 +103,40 @@ class Row {
     // "Energy Lo"
     const bool half =
         draft_.kind == map::Kind::measurement && said.rest.size() > 1 && is_word("half", said.rest.back().text);
-    return half || has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure);
+    return half || has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure) ||
+           has_telling_aside(said.text);
+  }
+
+  // "Temperature (offset 40)", "Temperature +40", "Leak (Öffner)"
+  bool has_telling_aside(const std::string& title) const {
+    const auto aside = read_statement(split_brackets(title).second, Role::remark);
+    const auto plus = title.rfind('+');
+    const bool adds = plus != std::string::npos && parse_decimal(tidy(title.substr(plus + 1))) >= 10;
+    const bool has_number = std::ranges::any_of(aside.rest, &Token::is_number);
+    if (draft_.is_number() && (adds || (aside.has(Cue::number_hint) && has_number))) return true;
+    if (draft_.is_number()) return draft_.may_hide_a_scale() && is_foreign(aside.text, 1);
+    return is_open() && (is_foreign(aside.text, 1) || aside.has(Cue::polarity_hint));
   }
 
   // The 2 of "compressor 2" in a second title.
   static bool names_a_part(const Statement& said, const Token& token) {
-    return &token != said.rest.data() && token.number > 0 && token.number < 10 &&
-           plain_words().contains((&token - 1)->text);
+    return &token != said.rest.data() && token.number > 0 && token.number < 10 && is_plain(*(&token - 1));
   }
 
   bool is_telling_unread(const Cell& cell, const UnreadColumn& column) const {
     const auto& said = *cell.said;
     const bool nothing = said.text == "0" ? draft_.is_number() : is_word("no", said.text);
     if (column.only_counts() || nothing) return false;
+    // A column of labels for each of a bit's values
+    const auto is_a_value = [](const Token& token) { return token.text == "0" || token.text == "1"; };
+    if (draft_.is_bit() && is_open() && std::ranges::any_of(tokens_of(cell.column->heading), is_a_value)) return true;
     const bool other_table = !said.tables.empty() && std::ranges::count(said.tables, draft_.table) == 0;
     const bool other_unit = !said.unit.empty() && said.unit != draft_.unit && said.is_whole();
     if (said.type != DataType{} || !said.scales.empty() || !said.codes.empty() || said.active || other_table ||
         other_unit)
       return true;
     if (is_word("yes", said.text) || !read_statement(cell.column->heading, Role::title).cues.empty()) return true;
+    if (draft_.factor == 1 && draft_.is_number() && !column.holds_names() && is_foreign(said.text, 1)) return true;
     return has_cue(said, true) || has_figure(said) ||
            (!column.holds_names() && (is_open() || (draft_.is_number() && draft_.unit.empty())) &&
             has_strange_word(said));
@@ -171,14 +172,16 @@ class Row {
 
   bool has_strange_word(const Statement& said) const {
     return std::ranges::any_of(said.rest, [&](const Token& token) {
-      return token.is_word() && !plain_words().contains(token.text) && !words_of_titles_.contains(token.text);
+      return token.is_word() && !is_plain(token) && !words_of_titles_.contains(token.text);
     });
   }
 
   // A last label runs to the end of its cell: "1=Alarm (inverted on model B)".
   bool has_telling_label(const Statement& said) const {
-    return !said.codes.empty() && draft_.kind != map::Kind::state &&
-           has_cue(read_statement(said.codes.back().second, Role::title), false);
+    if (said.codes.empty() || draft_.kind == map::Kind::state) return false;
+    const auto label = read_statement(said.codes.back().second, Role::title);
+    const std::size_t longest_label = has_chinese(label.text) ? 8 : 3;
+    return has_cue(label, false) || (label.rest.size() > longest_label && has_strange_word(label));
   }
 
   Draft& draft_;

@@ -47,6 +47,7 @@ class Listing {
   const Column* keep(Column column) { return &columns_.emplace_back(std::move(column)); }
 
   std::vector<Entry> entries;
+  bool has_more_notes = false;  // than the entries hold
 
  private:
   std::deque<Column> columns_;

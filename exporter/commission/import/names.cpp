@@ -7,6 +7,7 @@
 
 #include "drivers/map/vocabulary.hpp"
 #include "exporter/commission/import/draft.hpp"
+#include "exporter/commission/import/prose.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
@@ -131,6 +132,14 @@ bool has_an_alarms_codes(const Draft& draft) {
          std::ranges::any_of(draft.codes, [](const auto& code) { return has_word("alarm", code.second); });
 }
 
+// A register whose title or codes are not understood may be an alarm, which would then raise nothing.
+bool may_hide_an_alarm(const Draft& draft) {
+  if (!may_be_an_alarm(draft) || draft.is_float()) return false;
+  if (draft.kind == Kind::measurement) return is_foreign(draft.both_titles(), 1);
+  return draft.codes.size() == 2 &&
+         std::ranges::any_of(draft.codes, [](const auto& code) { return is_word("normal", code.second); });
+}
+
 void name_point(Draft& draft) {
   const auto& entry = *draft.entry;
   const auto title = draft.both_titles();
@@ -155,6 +164,8 @@ void name_point(Draft& draft) {
     draft.assume("It is about an alarm, and raises none.");
   } else if (term == nullptr && draft.kind == Kind::status && draft.codes.empty() && !has_word("status", title)) {
     draft.assume("A status, and no alarm.");
+  } else if (term == nullptr && draft.kind != Kind::alarm && may_hide_an_alarm(draft)) {
+    draft.assume("It is no alarm, though its title is not understood.");
   }
   if (draft.is_number()) return settle_number(draft, term != nullptr);
   if (draft.kind != Kind::state) read_polarity(draft);

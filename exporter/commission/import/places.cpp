@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "exporter/commission/import/draft.hpp"
+#include "exporter/commission/import/notes.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
@@ -24,6 +25,7 @@ map::Text title_from(const std::vector<std::string>& titles) {
 bool has_unmarked_hexadecimal(const std::vector<Entry>& entries) {
   return std::ranges::any_of(entries, [](const Entry& entry) {
     const auto& cell = entry["address"];
+    if (cell.size() == 1 && cell >= "A" && cell <= "F" && !entry.titles.empty()) return true;
     return cell.size() <= 4 && cell >= "0" && cell < ":" && !parse_address(cell, false) && parse_address(cell, true);
   });
 }
@@ -116,6 +118,16 @@ bool add_named_bits(const Draft& draft, Listing& listing, std::vector<Draft>& dr
   return false;
 }
 
+// What the row of a whole register says holds for its bits in the rows below.
+void add_register_as_section(Draft& draft, const Entry& whole, std::optional<Cell>& section, Listing& listing) {
+  if (!section) {
+    const auto text = shortened(fmt::format("{} ({})", whole["title"], whole["remark"]), 1000);
+    section = listing.cell(listing.keep({.meaning = "section", .in_table = true}),
+                           whole["remark"].empty() ? whole["title"] : text);
+  }
+  if (may_tell(*section)) draft.cells.push_back(*section);
+}
+
 // Some lists number the bits from 1 to 16.
 void doubt_bit_numbers(std::vector<Draft>& drafts) {
   std::map<unsigned, int> count;
@@ -133,6 +145,8 @@ void doubt_bit_numbers(std::vector<Draft>& drafts) {
 std::vector<Draft> place_points(Listing& listing, const Options& options) {
   std::vector<Draft> drafts;
   const bool guessed_hexadecimal = !options.hexadecimal && has_unmarked_hexadecimal(listing.entries);
+  std::optional<Draft> whole;
+  std::optional<Cell> section;
   for (const auto& entry : listing.entries) {
     Draft draft{.entry = &entry, .cells = entry.cells, .title = title_from(entry.titles)};
     read_place(draft, drafts.empty() ? nullptr : &drafts.back(), options.hexadecimal || guessed_hexadecimal);
@@ -150,6 +164,12 @@ std::vector<Draft> place_points(Listing& listing, const Options& options) {
         !drafts.back().address.bits && drafts.back().is_used())
       drafts.back().declined = "its bits follow as points of their own";
     if (const auto bits = masked_bits(entry["formula"])) draft.address.bits = bits;
+    if (!address.bits) {
+      whole = draft;
+      section.reset();
+    } else if (whole && whole->address.number == address.number && !is_typed_as_bit(whole->cells)) {
+      add_register_as_section(draft, *whole->entry, section, listing);
+    }
     if (address.bits || !draft.is_used() || !add_named_bits(draft, listing, drafts)) drafts.push_back(draft);
   }
   undo_spreadsheet_numbers(drafts);

@@ -85,8 +85,11 @@ void read_own_polarity(Draft& draft) {
 
 // "Water leak OK", "No alarm", "Compressor (stopped)"
 bool names_the_opposite(Kind kind, const std::string& title) {
-  if (kind == Kind::alarm) return has_word("normal", title) || means_raised(title) == false;
-  return means_on(split_brackets(title).second) == false;
+  if (kind != Kind::alarm) return means_on(split_brackets(title).second) == false;
+  const auto tokens = tokens_of(title);
+  const bool negated = match("negation", tokens, 0) && has_word("alarm", title);
+  return negated || (!tokens.empty() && is_word("gone", tokens.back().text)) || has_word("normal", title) ||
+         means_raised(title) == false;
 }
 
 // Which rows a heading or a note means is not certain, so it marks them and turns none round.

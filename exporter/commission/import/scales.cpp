@@ -19,13 +19,6 @@ double factor_of(double number, Sense sense) { return sense == Sense::divides ? 
 bool is_scale_column(const Cell& cell) { return role_of(cell.column->meaning) == Role::scale; }
 bool is_own(const Cell& cell) { return is_heeded(cell) && !cell.is_shared(); }
 
-// No controller counts these in steps of more than 1.
-bool is_read_finely(const Draft& draft) {
-  const auto quantity = map::find_unit(draft.unit).quantity;
-  return quantity == Quantity::temperature || quantity == Quantity::humidity || quantity == Quantity::share ||
-         quantity == Quantity::frequency || draft.unit == "bar" || draft.unit == "MPa" || draft.unit == "K";
-}
-
 double largest_raw(const Draft& draft) { return draft.type.ends_with("16") ? 65535 : 1e300; }
 
 // Which way the number goes, by its own row.
@@ -46,8 +39,8 @@ std::optional<Sense> evidence(const Draft& draft, double number) {
     }
   }
   const bool seldom_coarse = draft.unit == "V" || draft.unit == "A" || draft.unit == "kW" || draft.unit == "kWh";
-  return is_read_finely(draft) || (seldom_coarse && (number < 1 || number >= 100)) ? std::optional(finer)
-                                                                                   : std::nullopt;
+  return draft.is_read_finely() || (seldom_coarse && (number < 1 || number >= 100)) ? std::optional(finer)
+                                                                                    : std::nullopt;
 }
 
 std::optional<Sense> sense_of_heading(const Cell& cell) {
@@ -58,6 +51,12 @@ std::optional<Sense> sense_of_heading(const Cell& cell) {
 
 bool is_precision(const Cell& cell) {
   return cell.is("decimals") || is_word("step", cell.column->heading) || is_word("precision", cell.column->heading);
+}
+
+// In a unit or a remark, "×10 rpm" may go the other way than "°C×10".
+std::string column_of(const Cell& cell) {
+  const bool sign_first = !is_scale_column(cell) && match("times", tokens_of(cell.said->text), 0);
+  return cell.column->heading + (sign_first ? "×" : "");
 }
 
 // What the rows show of one column.
@@ -98,7 +97,7 @@ class ScaleReader {
       draft.factor = factor_of(scale.number, scale.sense == Sense::open ? Sense::divides : scale.sense);
       draft.assume(fmt::format("The scale is that of {}.", cell.quoted()));
     }
-    if (draft.factor > 1 && is_read_finely(draft))
+    if (draft.factor > 1 && draft.is_read_finely())
       draft.assume(
           fmt::format("The scale gives steps of {} {}, which is unlikely.", draft.factor.value_or(1), draft.unit));
     read_offset(draft);
@@ -108,7 +107,7 @@ class ScaleReader {
   void weigh(const Draft& draft, const Cell& cell) {
     if (is_scale_column(cell) && !is_readable(cell)) return;
     for (const auto& scale : cell.said->scales) {
-      auto& column = columns_[cell.column->heading];
+      auto& column = columns_[column_of(cell)];
       const bool small = scale.sense == Sense::open && !has_fraction(scale.number) && std::abs(scale.number) <= 6;
       column.only_small_whole_numbers = column.only_small_whole_numbers && small;
       column.others_than_one = column.others_than_one || scale.number != 1;
@@ -122,8 +121,11 @@ class ScaleReader {
     const auto& said = *cell.said;
     if (cell.is("formula") && masked_bits(said.text)) return;
     if (is_scale_column(cell) && !is_readable(cell)) {
-      if (!draft.is_bit() || cell.is("formula"))
+      if (!draft.is_bit() || cell.is("formula")) {
         draft.declined = fmt::format("its {} \"{:.60}\" is not understood", cell.column->meaning, said.text);
+      } else if (!is_word("no", said.text) && !said.text.starts_with("0/1")) {
+        draft.assume(fmt::format("{} is not understood, and may change the polarity.", cell.quoted()));
+      }
       return;
     }
     for (const auto& scale : said.scales) {
@@ -163,7 +165,7 @@ class ScaleReader {
     if (scale.sense != Sense::open) return factor_of(scale.number, scale.sense);
     if (!options_.scale.empty() && !cell.is("divisor"))
       return options_.scale == "divide" ? 1 / scale.number : scale.number;
-    const auto& column = columns_.at(cell.column->heading);
+    const auto& column = columns_.at(column_of(cell));
     if (column.multiplies != column.divides) return column.divides ? 1 / scale.number : scale.number;
     const bool counts = map::find_unit(draft.unit).quantity == Quantity::time;
     const auto usual = scale.number > 1 && !counts ? Sense::divides : Sense::multiplies;

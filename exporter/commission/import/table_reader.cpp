@@ -4,8 +4,11 @@
 #include <fmt/ranges.h>
 
 #include <cctype>
+#include <set>
 #include <utility>
 
+#include "exporter/commission/import/notes.hpp"
+#include "exporter/commission/import/prose.hpp"
 #include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
@@ -28,10 +31,18 @@ bool goes_on_a_list(std::string_view cell) {
                                (tokens[0].text == "bit" && tokens[1].is_number() && tokens.back().is_word()));
 }
 
-bool tells_something(const Statement& said) {
-  return !said.scales.empty() || !said.codes.empty() || said.active || !said.tables.empty() ||
-         said.type != DataType{} || said.has(Cue::scale) || said.has(Cue::type) || said.has(Cue::polarity) ||
-         said.has(Cue::address);
+bool is_footnote(const std::string& line) {
+  const auto tokens = tokens_of(line);
+  // Sections are numbered "(1)" too.
+  const bool has_sign = !footnote_mark(line).empty() && !line.starts_with('(') && !line.starts_with('[');
+  return has_sign || (!tokens.empty() && is_word("footnote", tokens[0].text));
+}
+
+// "All temperatures are x10", beside the first of them
+bool speaks_of_other_rows(const Cell& cell) {
+  const auto& said = *cell.said;
+  const bool tells = !said.scales.empty() || said.active || said.has(Cue::scale) || said.has(Cue::polarity);
+  return tells && (cell.is("remark") || cell.is("unread")) && mentions("many_rows", said.rest);
 }
 
 std::size_t known_count(const Columns& columns) {
@@ -48,7 +59,7 @@ class TableReader {
 
   bool read(std::vector<Cell>& notes) {
     notes_ = &notes;
-    if (!table_.name.empty()) add_note(sheet_notes_, "section", tidy(table_.name));
+    if (!table_.name.empty()) add_note(sheet_notes_, {"section"}, tidy(table_.name));
     for (const auto& row : table_.rows) {
       Texts texts;
       for (const auto& cell : row.cells) texts.push_back(tidy(cell));
@@ -62,7 +73,10 @@ class TableReader {
     }
     finish_the_last();
     // What stands below the last row, or on a sheet without a table, is a note.
-    if (in_stray_rows_) keep_as_notes(section_notes_);
+    for (const auto& line : stray_lines_) add_note(*notes_, note_column("note"), line);
+    for (const auto& [row, remark] : table_.comments) {
+      if (!commented_.contains(row)) add_note(*notes_, {.meaning = "note", .in_table = true}, tidy(remark));
+    }
     return !columns_.empty();
   }
 
@@ -117,7 +131,9 @@ class TableReader {
     if (!choose_columns(found, options_) || column_for(found, "address") == nullptr ||
         column_for(found, "title") == nullptr)
       return false;
-    if (columns_.empty()) keep_as_notes(section_notes_);
+    for (const auto& line : std::exchange(stray_lines_, {})) {
+      if (columns_.empty() || is_sentence(line)) add_note(*notes_, {"note"}, line);
+    }
     if (in_stray_rows_) table_notes_ = section_notes_;
     columns_.clear();
     std::vector<std::string> taken;
@@ -149,18 +165,29 @@ class TableReader {
   void take_row(const text::Row& row, Texts texts) {
     auto entry = entry_of(row, texts);
     std::erase(texts, "");
+    for (const auto& cell : entry.cells) {
+      if (speaks_of_other_rows(cell)) add_note(*notes_, {"note"}, cell.said->text);
+    }
     if (continues_the_last(entry, texts[0])) return add_to_the_last(entry);
+    // "Note:" and its text, side by side
+    const bool is_prose = texts.size() == 2 && entry["bit"].empty() && !parse_address(entry["address"], true) &&
+                          (is_footnote(texts[0] + " ") || is_sentence(texts[1]));
     finish_the_last();
     const bool alone =
         texts.size() == 1 && (entry["address"].empty() || !starts_with_digit(texts[0]) || texts[0].size() > 12);
-    if (columns_.empty() || (alone && !row.struck)) return take_stray_row(entry.place, texts);
+    if (columns_.empty() || ((alone || is_prose) && !row.struck)) return take_stray_row(entry.place, texts);
     for (const auto& cell : entry.cells) {
       if (cell.column->heading.empty()) list_if_unused(*cell.column);
     }
+    for (auto [comment, end] = table_.comments.equal_range(row.number); comment != end; ++comment) {
+      entry.cells.push_back(listing_.cell(listing_.keep({"remark", "a cell's comment"}), tidy(comment->second)));
+      commented_.insert(row.number);
+    }
+    end_stray_rows();
     entry.below_headings = std::exchange(after_header_, false);
     upper_listed_ = !upper_.empty();
     in_stray_rows_ = in_stray_rows_ && upper_listed_;
-    for (const auto* shared : {&section_notes_, &table_notes_, &sheet_notes_})
+    for (const auto* shared : {&section_notes_, &chapter_notes_, &table_notes_, &sheet_notes_})
       entry.cells.insert(entry.cells.end(), shared->begin(), shared->end());
     listing_.entries.push_back(std::move(entry));
   }
@@ -174,7 +201,10 @@ class TableReader {
              entry["remark"] != last["remark"] && entry["device"] == last["device"] &&
              entry["function"] == last["function"];
     }
-    return entry["bit"].empty() && (goes_on_a_list(first) || (entry.titles.empty() && first != first_column_));
+    const bool ends_a_title =
+        first.starts_with('(') && first.ends_with(')') && !entry.titles.empty() && first != first_column_;
+    return entry["bit"].empty() &&
+           (goes_on_a_list(first) || ends_a_title || (entry.titles.empty() && first != first_column_));
   }
 
   void add_to_the_last(const Entry& entry) {
@@ -211,27 +241,41 @@ class TableReader {
   void take_stray_row(const std::string& place, const Texts& texts) {
     if (is_word("continued", texts[0])) return;
     const auto line = shortened(fmt::format("{}", fmt::join(texts, " ")), 1000);
-    const auto tokens = tokens_of(line);
-    const bool is_footnote =
-        !columns_.empty() && !tokens.empty() && (tokens[0].text == "*" || is_word("footnote", tokens[0].text));
+    const bool footnote = is_footnote(line);
     if (!columns_.empty())
       report_.remarks.push_back(
-          fmt::format("{}: taken as a {}: {:.60}", place, is_footnote ? "note" : "section's heading", line));
-    if (is_footnote) return add_note(*notes_, "note", line);
+          fmt::format("{}: taken as a {}: {:.60}", place, footnote ? "note" : "section's heading", line));
+    if (footnote) return add_note(*notes_, {.meaning = "note", .in_table = true}, line);
     if (!std::exchange(in_stray_rows_, true)) section_notes_.clear();
     section_ = shortened(texts[0], 300);
+    stray_lines_.push_back(line);
     if (section_notes_.size() == most_notes) section_notes_.erase(section_notes_.begin());
-    add_note(section_notes_, "section", line);
+    add_note(section_notes_, note_column("section"), line);
   }
 
-  void add_note(std::vector<Cell>& notes, const std::string& meaning, const std::string& text) {
-    if (notes.size() == most_notes) return;
-    const auto note = listing_.cell(listing_.keep({meaning}), text);
-    if (tells_something(*note.said)) notes.push_back(note);
+  // Of several lines above a row, the last is its section's heading. One before it may be a sentence on the rows above,
+  // or the heading of several sections.
+  void end_stray_rows() {
+    if (stray_lines_.size() > 1) chapter_notes_.clear();
+    for (std::size_t i = 0; i + 1 < stray_lines_.size(); ++i) {
+      const auto& line = stray_lines_[i];
+      const auto said = read_statement(line, Role::remark);
+      if (is_sentence(line)) add_note(*notes_, {"note"}, line);
+      if (said.active == 0 || said.has(Cue::polarity)) add_note(chapter_notes_, {"note"}, line);
+    }
+    stray_lines_.clear();
   }
 
-  void keep_as_notes(const std::vector<Cell>& cells) {
-    for (const auto& cell : cells) add_note(*notes_, "note", cell.said->text);
+  Column note_column(const std::string& meaning) const { return {.meaning = meaning, .in_table = !columns_.empty()}; }
+
+  void add_note(std::vector<Cell>& notes, const Column& column, const std::string& text) {
+    if (notes.size() == most_notes && listing_.has_more_notes) return;
+    const auto note = listing_.cell(listing_.keep(column), text);
+    if (std::ranges::count(notes, note.said, &Cell::said) > 0 || !may_tell(note)) return;
+    // The function that a title names is still needed.
+    if (options_.ignore_notes && note.is("note") && note.said->tables.empty()) return;
+    listing_.has_more_notes = listing_.has_more_notes || notes.size() == most_notes;
+    if (notes.size() < most_notes) notes.push_back(note);
   }
 
   Entry entry_of(const text::Row& row, const Texts& texts) {
@@ -268,7 +312,10 @@ class TableReader {
   std::map<std::size_t, std::string> continued_;  // more text for cells of the last entry
   std::string section_;
   std::string doubt_;
+  Texts stray_lines_;                // since the last row of the table
+  std::set<std::size_t> commented_;  // rows that took their comments
   std::vector<Cell> section_notes_;
+  std::vector<Cell> chapter_notes_;
   std::vector<Cell> table_notes_;
   std::vector<Cell> sheet_notes_;
   std::vector<Cell>* notes_ = nullptr;

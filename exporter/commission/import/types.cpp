@@ -113,7 +113,8 @@ class TypeReader {
   void add_shared(Draft& draft, DataType& type, const Cell& cell) const {
     const auto& shared = cell.said->type;
     const bool wide = type.width > 16U || type.is_float == true;
-    const bool other_order = !shared.order.empty() && shared.order != "abcd" && type.order.empty();
+    const bool other_order = !shared.order.empty() && shared.order != (type.order.empty() ? "abcd" : type.order) &&
+                             (wide || shared.order != "abcd");
     if (other_order && options_.word_order.empty() && !draft.is_bit())
       draft.assume(fmt::format("{} may give another word order or order of bytes.", cell.quoted()),
                    wide ? "--word-order" : "");

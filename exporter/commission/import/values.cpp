@@ -28,6 +28,7 @@ void read_unit_cell(Draft& draft, const Cell& cell) {
   if (said.is_whole()) {
     draft.unit = said.unit;
     draft.unit_is_stated = !said.unit.empty();
+    if (said.text.ends_with("mWh")) draft.assume(fmt::format("The unit is MWh, by {}.", cell.quoted()));
   } else if (said.codes.empty() && !is_word("no", said.text) && said.text != "1" && !draft.is_bit()) {
     draft.unit = said.text;
     if (!is_another_unit(said))
@@ -50,7 +51,8 @@ void read_unit_elsewhere(Draft& draft, const Cell& cell) {
     draft.unit = said.unit;
     draft.unit_is_stated = cell.is("title") ? inside.size() > 1 || inside == "%" : said.is_whole();
     if (!draft.unit_is_stated) draft.assume(fmt::format("The unit is {}, by {}.", draft.unit, cell.quoted()));
-  } else if (quantity_of(draft.unit) == quantity_of(said.unit) && quantity_of(said.unit) != Quantity::other) {
+  } else if ((quantity_of(draft.unit) == quantity_of(said.unit) && quantity_of(said.unit) != Quantity::other) ||
+             (said.unit == "K" && said.is_whole() && quantity_of(draft.unit) == Quantity::temperature)) {
     draft.assume(fmt::format("The unit is {}, though {} names another.", draft.unit, cell.quoted()));
   }
 }
@@ -121,10 +123,16 @@ void compare_with_ranges(Draft& draft) {
     const auto needs_a_scale = [&](const text::Range& range) {
       const bool all_of_the_type = range.max == 32767 || range.max == 65535;
       const bool too_fine = factor >= 1 && (range.min != std::floor(range.min) || range.max != std::floor(range.max));
-      return too_fine || (factor == 1 && draft.valid && !all_of_the_type && range.max > draft.valid->max);
+      const bool too_large = draft.type.ends_with("16") && range.max > 65535 * std::max(factor, 1.0);
+      // "0-255" and "0-1000" are not per cent.
+      const bool no_share = factor == 1 && draft.unit == "%" && range.max > 200 && !all_of_the_type;
+      return too_fine || too_large || no_share ||
+             (factor == 1 && draft.valid && !all_of_the_type && range.max > draft.valid->max);
     };
+    const bool shows_decimals =
+        factor == 1 && draft.valid && spans > 0 && cell.said->text.find(".0") != std::string::npos;
     // "0-1000 for 0-10 V"
-    if (spans > 1 || std::ranges::any_of(ranges, needs_a_scale))
+    if (spans > 1 || shows_decimals || std::ranges::any_of(ranges, needs_a_scale))
       draft.assume(fmt::format("{} suggests another scale.", cell.quoted()));
   }
 }

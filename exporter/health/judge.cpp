@@ -161,6 +161,7 @@ Judgement Judge::judge(const Inputs& inputs, Moment moment) {
   for (auto& group : groups_) conclude(group);
   conclude(upkeep_.ledger());
   std::ranges::stable_sort(judgement.findings, {}, rank);
+  mark_quiet_units(judgement.findings, judgement.devices);
   return judgement;
 }
 

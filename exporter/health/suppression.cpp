@@ -28,6 +28,22 @@ bool has_become_graver(const Finding& finding, const Suppression& shelf, std::sp
          (finding.kind == Kind::group_short && groups[finding.subject].running < shelf.running);
 }
 
+bool is_quieted(const Finding& finding) {
+  return finding.suppressed_by == name(Suppression::Type::maintenance) ||
+         finding.suppressed_by == name(Suppression::Type::shelf);
+}
+
+// These show in a unit's condition before their delays are over, which no trend does.
+constexpr KindSet shown_at_once{Kind::alarm, Kind::threshold, Kind::unit_down, Kind::alarms_unreadable,
+                                Kind::no_reading};
+
+bool needs_attention(const Finding& finding, std::span<const Finding> all) {
+  if (is_quieted(finding) || finding.severity == map::Severity::info) return false;
+  if (finding.state != State::suppressed) return finding.state == State::firing || shown_at_once.contains(finding.kind);
+  const auto cause = std::ranges::find(all, finding.suppressed_by, &Finding::id);
+  return cause == all.end() || !is_quieted(*cause);
+}
+
 }  // namespace
 
 const Suppression* find_suppression(std::span<const Suppression> all, Suppression::Type type, std::string_view target) {
@@ -44,6 +60,19 @@ std::string_view suppressor_of(const Ledger::Entry& entry, const config::Config&
   if (maintenance_covers(entry, config, devices)) return name(maintenance);
   const auto* shelved = find_suppression(suppressions, shelf, entry.finding.id);
   return shelved != nullptr && !has_become_graver(entry.finding, *shelved, groups) ? name(shelf) : "";
+}
+
+void mark_quiet_units(std::span<const Finding> findings, std::span<Verdict> devices) {
+  const auto is_of_a_unit = [](const Finding& finding) { return row_of(finding.kind).subject == Subject::device; };
+  for (auto& unit : devices) unit.quiet = unit.in_maintenance ? "maintenance" : "";
+  for (const auto& finding : findings) {
+    if (is_of_a_unit(finding) && is_quieted(finding) && devices[finding.subject].quiet.empty())
+      devices[finding.subject].quiet = "shelved";
+  }
+  for (const auto& finding : findings) {
+    if (is_of_a_unit(finding) && !devices[finding.subject].quiet.empty() && needs_attention(finding, findings))
+      devices[finding.subject].quiet = "";
+  }
 }
 
 }  // namespace cooling::health

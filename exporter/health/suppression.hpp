@@ -40,4 +40,7 @@ std::string_view suppressor_of(const Ledger::Entry& entry, const config::Config&
                                std::span<const Suppression> suppressions, std::span<const Verdict> devices,
                                std::span<const GroupVerdict> groups);
 
+// Sets each unit's `quiet`, from the findings in their final states.
+void mark_quiet_units(std::span<const Finding> findings, std::span<Verdict> devices);
+
 }  // namespace cooling::health

@@ -61,6 +61,7 @@ struct Verdict {
   bool missed_last = false;  // its latest request went unanswered, which alone does not make it silent
   bool running = false;      // any channel does
   bool in_maintenance = false;
+  std::string_view quiet;  // "maintenance" or "shelved" while nothing else about it needs attention
   Duty whole;
   Activity activity;
   std::vector<ActiveAlarm> alarms;

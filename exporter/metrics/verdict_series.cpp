@@ -75,6 +75,12 @@ void VerdictSeries::append_conditions(std::string& page, std::span<const Shown> 
                   writer.begin(device.labels);
                   if (verdict.in_maintenance) writer.add("", 1);
                 });
+  append_family(page, shown, "cooling_device_quiet",
+                "1 while the unit is in maintenance or has a shelved finding, and nothing else needs attention.",
+                [](FamilyWriter& writer, const Device& device, const Verdict& verdict) {
+                  writer.begin(device.labels);
+                  if (!verdict.quiet.empty()) writer.add(label("state", verdict.quiet), 1);
+                });
   append_family(page, shown, "cooling_device_temperature_celsius",
                 "The unit's return air, or a chiller's supply water; the warmest of several.",
                 [](FamilyWriter& writer, const Device& device, const Verdict& verdict) {

@@ -117,6 +117,23 @@ def test_maintenance_quiets_the_unit_but_not_the_room_and_follows_a_new_name(rig
     hall.wait_for_finding("alarm.east.stopped_by_fault", None)
 
 
+def test_a_unit_is_quiet_only_while_nothing_else_about_it_needs_attention(rig):
+    hall = Hall(rig)
+
+    def wait_until_quiet(**states):
+        wait_for(lambda: states == {labels["device"]: labels["state"]
+                                    for labels, _ in hall.exporter.metrics().find("cooling_device_quiet")}, states)
+    hall.simulator("raise 2 filter_clogged")
+    hall.wait_for_finding(FILTER, None)
+    hall.command("shelve", FILTER, "--for=1h", "--reason=ordered")
+    hall.command("maintenance", "u3", "--for=1h", "--reason=new fan")
+    wait_until_quiet(u2="shelved", u3="maintenance")
+    hall.simulator("raise 3 smoke")
+    wait_until_quiet(u2="shelved")
+    hall.simulator.kill()
+    wait_until_quiet()
+
+
 def test_the_commands_say_what_is_wrong_and_change_nothing(rig):
     hall = Hall(rig, may='["write"]')
     assert 'lacks "suppress"' in hall.command("maintenance", "u1", "--for=4h", "--reason=x", code=1)

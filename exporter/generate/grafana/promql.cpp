@@ -29,8 +29,6 @@ unless on (job, instance) last_over_time(cooling_device_up[1d])))");
   fill("LATER", "last_over_time(up[5m] offset -330s)");
   // The rules may page for a unit that looks calm to the exporter: by a site's own threshold, or as its air warms fast.
   fill("CALM", R"(cooling_device_condition{state!~"critical|stalled|bus_down|no_reply"} == 1)");
-  // Smoke, fire, water and heat are findings even during maintenance.
-  fill("TENDED", "(cooling_device_maintenance unless on (UNIT) cooling_finding)");
   fill("PAGING", R"(alertstate="firing", severity="critical")");
   // A finding about a bus, a group or an exporter has no device, and may have no room.
   fill("AROUND", fleet ? "EXPORTERS, room=~`${room:regex}|`, device=~`${device:regex}|`"

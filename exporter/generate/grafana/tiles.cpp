@@ -40,6 +40,7 @@ std::vector<Mapping> unit_looks() {
   static_assert(en.size() == health::conditions.size());
   auto looks = outside_looks();
   looks.push_back(look("maintenance", "maint.", "维护中", calm));
+  looks.push_back(look("shelved", "shelved", "已搁置", calm));
   for (std::size_t i = 0; i < en.size(); ++i)
     looks.push_back(look(health::conditions.at(i).name, en.at(i), health::conditions.at(i).zh, shades.at(i)));
   return looks;
@@ -64,10 +65,10 @@ and on (UNIT) SCRAPED)",
 std::vector<Query> verdicts(bool must_be_now) {
   const std::string condition = "cooling_device_condition == 1";
   const std::string now = must_be_now ? "\nunless on (job, instance) LATER" : "";
+  const auto paging =
+      with_label("(cooling_device_quiet or ignoring (state) CALM) and on (UNIT) ALERTS{PAGING}", "state", "paging");
   std::vector<Query> queries{
-      tiles_of(fmt::format("({}\nor ignoring (state) {})\nunless on (UNIT) TENDED{}",
-                           with_label("CALM and on (UNIT) ALERTS{PAGING}", "state", "paging"), condition, now)),
-      tiles_of(with_label(condition + " and on (UNIT) TENDED", "state", "maintenance") + now)};
+      tiles_of(fmt::format("({1}{0}cooling_device_quiet{0}{2}){3}", "\nor ignoring (state) ", paging, condition, now))};
   if (must_be_now)
     queries.push_back(tiles_of(with_label(condition + " and on (job, instance) LATER", "state", "past")));
   return queries;

@@ -60,7 +60,7 @@ def test_the_lock_file_names_no_registry():
 def test_every_dashboard_passes_in_english_and_chinese(grafana, tmp_path):
     files = COMMITTED + list(generate(tmp_path, "--language", "zh").values())
     assert len(files) == 66
-    assert grafana.problems(files) == [[]] * 34
+    assert grafana.problems(files) == [[]] * len(files)
 
 
 def test_each_planted_fault_is_found(grafana, tmp_path):

@@ -118,7 +118,7 @@ def test_maintenance_and_a_shelved_finding_are_calm_and_never_fine_and_smoke_sti
         assert exporter.get(f"/api/v1/{path}", method="PUT", headers={"Authorization": f"Bearer {TOKEN}"},
                             body=json.dumps({"reason": "test", "duration": "1h"})).status == 200
     shows = watcher(grafana, rig.prometheus(exporter))
-    away, clogged = ("u1 maint.", "--.- °C", TEAL), ("u3 WARNING", "29.5 °C", AMBER)
+    away, clogged = ("u1 maint.", "--.- °C", TEAL), ("u3 shelved", "29.5 °C", TEAL)
     screen = shows(away, ("u2 maint.", "29.5 °C", TEAL), clogged)
     assert screen.boxes(ALARMS) == [("u1", "MAINTENANCE", TEAL), ("u2", "MAINTENANCE", TEAL),
                                     ("u3: Filter clogged", "SHELVED", TEAL)]
@@ -126,6 +126,9 @@ def test_maintenance_and_a_shelved_finding_are_calm_and_never_fine_and_smoke_sti
         ("0", GREY), ("0", GREY), ("2", TEAL), ("1", TEAL)]
     simulator("raise 2 smoke")
     assert shows(away, ("u2 CRITICAL", "29.5 °C", RED), clogged).boxes(ALARMS)[0][1:] == ("CRITICAL", RED)
+    simulator("silence 3")
+    wait_for(lambda: exporter.value("cooling_device_up", device="u3") == 0, "the silence")
+    shows(away, ("u2 CRITICAL", "29.5 °C", RED), ("u3 NO REPLY", "LOST", PURPLE))
 
 
 @pytest.mark.parametrize("name", ['19" rack', "Bob's (old) unit.1", "a\\b|c", "空调 1"])

@@ -13,7 +13,6 @@ constexpr Duration shortest_idleness = 50ms;
 constexpr Duration shortest_pause = 30ms;
 constexpr Duration longest_pause = 810ms;
 constexpr Duration between_vain_pauses = 3min;
-constexpr Duration rest_after_vain_pauses = 5s;
 
 }  // namespace
 
@@ -64,7 +63,7 @@ bool Connection::note_loss(TimePoint now, bool request_was_lost) {
 bool Connection::try_longer_pause(std::uint8_t unit, TimePoint now) {
   // Once another unit has replied, the pauses may have failed only because of an outage that is over.
   const auto in_vain_at = may_try_pauses_at_ - between_vain_pauses;
-  const bool worth_a_try = unit != paused_in_vain_for_ && last_reply_ > in_vain_at + rest_after_vain_pauses;
+  const bool worth_a_try = unit != paused_in_vain_for_ && last_reply_ > in_vain_at;
   if (!to_a_server_ || fault_ || (now < may_try_pauses_at_ && !worth_a_try)) return false;
   trial_pause_ = std::max(3 * pause(now), shortest_pause);
   if (trial_pause_ > longest_pause) {

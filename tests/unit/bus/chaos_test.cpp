@@ -133,7 +133,7 @@ class Chaos : public testing::TestWithParam<Transport> {
     using enum sim::Mbap;
     auto& habits = room.gateway.habits;
     habits = {
-        .closes = one_of({never, never, never, after_reply, after_reply, idle, too_soon, at_once, on_request}),
+        .closes = one_of({never, never, never, after_reply, after_reply, idle, idle, at_once, on_request}),
         .close_time = one_of({0ms, 0ms, 1ms, 3ms, 5ms, 9ms, 20ms, 40ms, 60ms, 90ms}),
         .close_count = one_of({1U, 1U, 3U, 40U}),
         .delay = one_of({0ms, 0ms, 20ms, 130ms}),

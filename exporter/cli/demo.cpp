@@ -6,6 +6,7 @@
 #include <fstream>
 #include <random>
 
+#include "drivers/sim/agent.hpp"
 #include "exporter/cli/console.hpp"
 #include "exporter/cli/demo_history.hpp"
 #include "exporter/cli/demo_weak_unit.hpp"
@@ -55,9 +56,21 @@ std::string fresh_token() {
   return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
 }
 
+// It is added after the others share their room, since it cools only its own row.
+void add_unit_with_card(const config::Config& config, sim::Line& line) {
+  const auto& device = config.devices.back();
+  line.add(sim::with_registers(*device.map), static_cast<std::uint8_t>(config.devices.size())).name = device.name;
+}
+
+std::string room_with_card_at(const snmp::Peer& card) {
+  constexpr std::string_view placeholder = "snmp://127.0.0.1";
+  std::string room(demo_room.front().second);
+  return room.replace(room.find(placeholder), placeholder.size(), card.text());
+}
+
 void print_welcome(const std::string& url, const fs::path& folder, const std::string& control,
                    const std::string& token) {
-  fmt::print(R"(A simulated room of five makes is being polled. Ctrl-C stops it.
+  fmt::print(R"(A simulated room of six makes is being polled. Ctrl-C stops it.
 
   Status page    {0}/
   Wall           {0}/?view=wall
@@ -106,6 +119,9 @@ int run_demo(const DemoOptions& options) {
   for (const auto& device : bus.devices) line->add(device.map, device.address).name = device.name;
   sim::Simulator simulator(std::move(line), bus.port);
   for (const auto* command : {"stop crac-3", "room 2"}) simulator.command(command);
+  simulator.visit([&](sim::Line& units) { add_unit_with_card(*config, units); });
+  const sim::Agent card(simulator, {"127.0.0.1", 0});
+  folder.write("demo.toml", room_with_card_at(card.peer()));
   const auto control = options.control.empty() ? (folder.path() / "control").string() : options.control;
   const Console console(simulator, control);
   return serve(serving, [&](const std::string& url) { print_welcome(url, folder.path(), control, token); });

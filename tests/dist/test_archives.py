@@ -27,7 +27,7 @@ def test_the_archive_is_small_whole_and_summed(archive, unpacked):
 
 
 def wait_for_demo(demo):
-    wait_for(lambda: demo.metrics().total("cooling_device_up") >= 5, "the demo's units")
+    wait_for(lambda: demo.metrics().total("cooling_device_up") >= 6, "the demo's units")
     assert "hall-a" in demo.get("/").text
 
 

@@ -107,7 +107,7 @@ def test_mbpoll_reads_our_simulator_as_a_gateway(rig):
 def test_prometheus_scrapes_the_demo_and_answers_a_query(rig):
     demo = rig.demo()
     prometheus = rig.prometheus(demo)
-    wait_for(lambda: prometheus.query("count(count by (map) (cooling_device_up == 1)) == 5"), "five makes")
+    wait_for(lambda: prometheus.query("count(count by (map) (cooling_device_up == 1)) == 6"), "six makes")
     demo.tell("raise crac-1 water_leak")
     (labels, _), = wait_for(lambda: prometheus.query("cooling_alarm == 1"), "the leak")
     assert (labels["device"], labels["point"], labels["severity"], labels["room"]) == \

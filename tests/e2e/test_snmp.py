@@ -189,3 +189,9 @@ def test_a_wrong_configuration_is_refused_with_its_place_and_without_its_secret(
     result = run("check", "--config.file", rig.secret("site.toml", agent_bus(port, name, keys, device=device)))
     assert result.returncode == 1 and "site.toml:" in result.stderr and error in result.stderr, result.stderr
     assert "hunter2" not in result.stderr
+
+
+def test_the_demos_room_has_a_unit_with_a_card(rig):
+    demo = rig.demo()
+    demo.tell("raise inrow-1 water_leak")
+    demo.wait_for_value(1, "cooling_alarm", device="inrow-1", point="water_leak", map="apc-inrow-rc")

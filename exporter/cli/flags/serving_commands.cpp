@@ -56,7 +56,7 @@ void add_storage(CLI::App& app, memory::StoreOptions& storage) {
 
 void add_demo(CLI::App& app, Action& action) {
   auto [command, options] = add_command(
-      app, action, "demo", "Poll a simulated room of five makes; needs no hardware or configuration", run_demo);
+      app, action, "demo", "Poll a simulated room of six makes; needs no hardware or configuration", run_demo);
   add_serving(command, options.serve);
   add_control(command, options.control);
   command.add_flag("--weak-unit", options.weak_unit, "Begin as after two days in which one unit was weak");

@@ -94,7 +94,7 @@ def test_all_templates_import_and_import_again_without_change(zabbix):
     assert everything() == before
 
 
-def test_one_host_discovers_the_demos_five_makes_with_their_values(zabbix, rig, watch):
+def test_one_host_discovers_the_demos_six_makes_with_their_values(zabbix, rig, watch):
     demo = rig.demo()
     chosen = [("crac-1", "discharge_pressure", 23.7, "!bar"), ("crac-1", "return_air_humidity", 45.6, "!%RH"),
               ("crac-1", "unit_state", "on", ""), ("crac-2", "return_air_temperature", 24.3, "!°C"),
@@ -104,11 +104,11 @@ def test_one_host_discovers_the_demos_five_makes_with_their_values(zabbix, rig, 
         demo.tell(f"set {device} {name} {value}")
     demo.wait_until_read()
     host = watch(demo.url, {"INTERVAL": "2s"})
-    units = host.units(5)
+    units = host.units(6)
     linked = {device: [template["host"] for template in unit.get("template")] for device, unit in units.items()}
     assert linked == {"crac-1": [f"Cooling unit {COOLROW}"], "crac-2": ["Cooling unit airsys-cybercool"],
                       "crac-3": ["Cooling unit crac-v2-dual"], "chiller-1": ["Cooling unit airsys-chiller"],
-                      "cabinet-1": ["Cooling unit et2017"]}
+                      "cabinet-1": ["Cooling unit et2017"], "inrow-1": ["Cooling unit apc-inrow-rc"]}
     units["crac-1"].wait_for_value("cooling.condition", "running")
     units["crac-1"].wait_for_value("cooling.threshold.warning[return_air_humidity.below]", 15)
     assert units["crac-1"].item("cooling.threshold.warning[return_air_humidity.below]")["units"] == "!%RH"

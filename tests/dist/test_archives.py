@@ -11,10 +11,12 @@ import openpyxl
 
 from promises import PASSWORD, make_certificate
 from rig import ROOT, Exporter, run, wait_for
+from snmp_agents import Snmpd, agent_bus
+from test_snmp import INROW, USER, V3
 
 
 def test_the_archive_is_small_whole_and_summed(archive, unpacked):
-    assert archive.stat().st_size < 8_000_000
+    assert archive.stat().st_size < 10_000_000
     sums = (archive.parent / "sha256sums.txt").read_text().splitlines()
     assert f"{hashlib.sha256(archive.read_bytes()).hexdigest()}  {archive.name}" in sums
     for name in ("INSTALL.md", "CHANGELOG.md", "alerts/prometheus/fleet.rules.yml", "dashboards/fleet/wall.json",
@@ -33,6 +35,16 @@ def wait_for_demo(demo):
 
 def test_the_demo_runs(rig):
     wait_for_demo(rig.demo())
+
+
+def test_snmp_version_3_reads_an_agent_and_events_are_stored(rig):
+    rig.secret("a", "auth-secret\n")
+    rig.secret("p", "privacy-secret\n")
+    exporter = rig.exporter(agent_bus(Snmpd(rig, INROW, USER).port, "apc-inrow-rc", V3),
+                            f"--storage.path={rig.folder / 'storage'}")
+    exporter.wait_for_value(26.3, "cooling_temperature_celsius", point="return_air_temperature")
+    wait_for(lambda: exporter.get("/api/v1/events?type=exporter_started").json["events"], "the stored start")
+    assert exporter.value("cooling_storage_up") == 1
 
 
 def test_an_exception_is_caught_and_a_workbook_is_read(rig):

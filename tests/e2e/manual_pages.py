@@ -29,7 +29,7 @@ class Page:
         self.text = (ROOT / "docs" / name).read_text()
         for theirs, ours in {"127.0.0.1:10160": self.address, **(places or {})}.items():
             self.text = self.text.replace(theirs, ours)
-        programs = rig.folder / "bin"
+        programs = rig.base("programs")
         programs.mkdir()
         (programs / "cooling_exporter").symlink_to(BINARY)
         self.env = os.environ | {"PATH": f"{programs}:{os.environ['PATH']}", "TZ": "UTC", "no_proxy": "*"}

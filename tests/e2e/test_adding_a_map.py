@@ -15,7 +15,7 @@ def test_the_guides_controller_gets_metrics_rules_and_a_dashboard(rig):
     with open(rig.folder / "maps/acme-cr1.toml", "a") as map_file:
         map_file.write(*page.blocks("toml"))
     page.follow()
-    assert "UNCERTAIN" not in (rig.folder / "site.toml").read_text()
+    assert "UNCERTAIN" not in (rig.folder / "acme.toml").read_text()
 
     metrics = Metrics(http(f"http://{page.address}/metrics").text)
     assert metrics.value("cooling_temperature_celsius", map="acme-cr1", point="return_air_temperature") == 24.6

@@ -27,15 +27,36 @@ def test_connecting_a_room(rig, folder):
     assert simulator.writes() == []
 
 
-@in_both_languages
-def test_operating(rig, folder):
-    page = Page(rig, folder + "operating.md")
+def start_demo(rig, page):
     demo = rig.demo(listen=page.address, env=page.env)
     page.env["COOLING_EXPORTER_TOKEN"] = demo.wait_for_log(r"Token +(\w+)")[1]
     demo.wait_until_read("crac-1", "crac-2", "crac-3")
+    return demo
+
+
+@in_both_languages
+def test_operating(rig, folder):
+    page = Page(rig, folder + "operating.md")
+    demo = start_demo(rig, page)
     for command in re.findall(r"`((?:trip|raise) .*?)`", page.text):
         demo.tell(command)
+    page.follow(until="--dry-run")
+    demo.stop()
+    start_demo(rig, page)
+    page.follow(until="power on --dry-run")
+
+    # Its last section prepares the room of commissioning.md.
+    simulator = rig.simulator(dict.fromkeys((1, 2, 3), "iteaq-coolrow5000"))
+    simulator("stop 3")
+    room, = Page(rig, "commissioning.md", {"/dev/ttyUSB0": simulator.port}).blocks("toml")
+    token = subprocess.check_output(["sh", "-ec", page.blocks("sh")[0] + "printenv COOLING_EXPORTER_TOKEN"],
+                                    cwd=rig.folder, text=True)
+    page.env["COOLING_EXPORTER_TOKEN"] = token.strip()
+    exporter = rig.exporter(room.replace("map =", 'writable = ["power"]\nmap =') + page.blocks("toml")[0])
+    exporter.wait_until_read()
+    page.address = exporter.address
     page.follow()
+    assert simulator.writes() == []
 
 
 def test_a_page_that_shows_other_words_or_another_order_is_caught():

@@ -21,7 +21,7 @@ std::string command_section(const CLI::App& command) {
   auto text = fmt::format("\n## {}\n\n{}\n\n| flag | default | meaning |\n| --- | --- | --- |\n", command.get_name(),
                           command.get_description());
   for (const auto* flag : command.get_options()) {
-    if (flag == command.get_help_ptr()) continue;
+    if (flag == command.get_help_ptr() || flag->get_group().empty()) continue;  // no group: hidden
     const auto value = value_text(*flag);
     const auto usual = value.empty() ? std::string() : flag->get_default_str();
     text += fmt::format("| `{}{}` | {} | {} |\n", flag->get_name(), value, flag->get_required() ? "required" : usual,

@@ -24,6 +24,16 @@ const std::pair<std::string, std::size_t>* meaning_and_rank(std::string_view nam
   return found == meanings.end() ? nullptr : &found->second;
 }
 
+// "Engineering units" are units, but "Register offset" is no offset and "Data bits" no bit's number.
+const std::pair<std::string, std::size_t>* meaning_after_first_word(std::string_view name) {
+  static const std::set<std::string_view> unchanged{"title", "type",  "scale",    "multiplier", "divisor",
+                                                    "unit",  "range", "function", "remark",     "access"};
+  const auto end = name.find_first_of(" _");
+  if (end == std::string_view::npos || !is_word("before_a_heading", name.substr(0, end))) return nullptr;
+  const auto* known = meaning_and_rank(name.substr(end));
+  return known != nullptr && unchanged.contains(known->first) ? known : nullptr;
+}
+
 // "<sup>1</sup>" or "注1". The note itself is read where it stands.
 bool is_footnote_mark(std::string_view text) {
   const auto tokens = tokens_of(text);
@@ -46,6 +56,7 @@ Column column_named(const std::string& heading) {
     name.resize(end);
   }
   const auto* known = meaning_and_rank(name);
+  if (known == nullptr) known = meaning_after_first_word(name);
   if (known == nullptr) return column;
   std::tie(column.meaning, column.rank) = *known;
   const auto* second = meaning_and_rank(aside);
@@ -84,6 +95,17 @@ Columns columns_named_by(const std::vector<std::string>& cells) {
   }
   keep_the_surest(columns);
   return columns;
+}
+
+void take_table_for_address(Columns& columns) {
+  if (column_for(columns, "address") != nullptr || column_for(columns, "title") == nullptr) return;
+  for (auto& column : columns) {
+    const auto said = read_statement(shortened(column.heading, 80), Role::remark);
+    if (column.meaning != "unread" || said.tables.size() != 1 || !said.is_whole()) continue;
+    column.meaning = "address";
+    column.aside = column.heading;
+    return;
+  }
 }
 
 bool choose_columns(Columns& columns, const Options& options) {

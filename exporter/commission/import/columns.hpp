@@ -20,6 +20,8 @@ using Columns = std::vector<Column>;
 
 // One for each cell, the surest heading of each meaning first.
 Columns columns_named_by(const std::vector<std::string>& cells);
+// Where no other column holds the addresses, one that is headed "Input register" does.
+void take_table_for_address(Columns& columns);
 // Lays the user's "address=B" or "title=参数" over the headings. False if the row lacks a heading that is named.
 bool choose_columns(Columns& columns, const Options& options);
 const Column* column_for(const Columns& columns, std::string_view meaning);

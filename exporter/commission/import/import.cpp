@@ -24,10 +24,32 @@ void keep_one_device(std::vector<Entry>& entries, const Options& options, std::v
           fmt::format("the rows are of several devices; --device takes one of {}", fmt::join(devices, ", ")));
     return;
   }
-  std::erase_if(entries, [&](const Entry& entry) { return entry["device"] != options.device; });
+  std::erase_if(entries, [&](const Entry& entry) {
+    return entry["device"] != options.device && entry["slave"] != options.device;
+  });
   if (entries.empty())
     throw Stop(
         fmt::format("no row is of the device \"{}\"; the devices are {}", options.device, fmt::join(devices, ", ")));
+}
+
+// A map is read from one address on the bus, where another slave's rows would give other numbers.
+void doubt_several_slaves(std::vector<Draft>& drafts) {
+  std::set<std::uint32_t> slaves;
+  for (const auto& draft : drafts) {
+    if (const auto slave = parse_address((*draft.entry)["slave"], false)) slaves.insert(slave->number);
+  }
+  if (slaves.size() < 2) return;
+  for (auto& draft : drafts) {
+    const auto cell = std::ranges::find_if(draft.cells, [](const Cell& one) { return one.is("slave"); });
+    const auto whose = cell == draft.cells.end() ? "it names no slave" : "this one has " + cell->quoted();
+    draft.assume(fmt::format("All rows are read from one address, though they are of several slaves; {}.", whose),
+                 "--device");
+  }
+}
+
+bool is_typed_as_register(const Draft& draft) {
+  return std::ranges::any_of(draft.cells,
+                             [](const Cell& cell) { return cell.is("type") && cell.said->type.width == 16U; });
 }
 
 // Single registers that all lie two apart are the mark of addresses that count bytes.
@@ -35,6 +57,8 @@ void doubt_byte_addresses(std::vector<Draft>& drafts, std::vector<std::string>& 
   std::array<std::size_t, 3> steps{};
   for (std::size_t i = 1; i < drafts.size(); ++i) {
     const auto step = drafts[i].address.number - drafts[i - 1].address.number;
+    // Two such numbers cannot lie one byte apart.
+    if (step == 1 && is_typed_as_register(drafts[i - 1]) && is_typed_as_register(drafts[i])) return;
     if (step < steps.size() && drafts[i - 1].type.ends_with("16") && drafts[i].type.ends_with("16")) ++steps.at(step);
   }
   if (steps[2] < 3 || steps[2] <= steps[1]) return;
@@ -103,6 +127,7 @@ Imported import_map(const std::vector<text::Table>& tables, const Options& optio
   read_units_and_codes(drafts);
   read_scales(drafts, options);
   if (!options.byte_addressed) doubt_byte_addresses(drafts, imported.remarks);
+  doubt_several_slaves(drafts);
   decline_repeats(drafts);
   name_points(drafts);
   doubt_from_neighbours(drafts);

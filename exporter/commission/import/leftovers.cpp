@@ -55,6 +55,8 @@ class Row {
   }
 
   void account_for(const Cell& cell, const UnreadColumn* unread) {
+    if (!cell.is_shared() && mentions("unread", tokens_of(cell.said->text)))
+      return draft_.assume(fmt::format("It can be read, though {} says otherwise.", cell.quoted()));
     if (!is_telling(cell, unread)) return;
     const auto* what = draft_.is_number() ? "scale or type" : draft_.kind == map::Kind::state ? "codes" : "polarity";
     const auto name = name_of(*cell.column);
@@ -104,7 +106,21 @@ class Row {
     const bool half =
         draft_.kind == map::Kind::measurement && said.rest.size() > 1 && is_word("half", said.rest.back().text);
     return half || has_cue(said, explains) || std::ranges::any_of(said.rest, is_telling_figure) ||
-           has_telling_aside(said.text);
+           has_telling_aside(said.text) || names_another_unit(said.rest);
+  }
+
+  // "Power in watts", beside the unit kW. In a title, "min" and a lone letter are seldom units.
+  bool names_another_unit(const Tokens& words) const {
+    const auto own = map::find_unit(draft_.unit).quantity;
+    for (std::size_t at = 0; at < words.size() && own != map::Quantity::other; ++at) {
+      const auto found = match("unit", words, at);
+      if (!found || found.unit == draft_.unit) continue;
+      const bool is_said = words.size() == 1 || (at > 0 && words[at - 1].text == "in");
+      const bool is_unusual = own != map::Quantity::time && (words[at].text.size() > 1 || found.end > at + 1);
+      const auto quantity = found.unit == "K" ? map::Quantity::temperature : map::find_unit(found.unit).quantity;
+      if (quantity == own && (is_said || is_unusual)) return true;
+    }
+    return false;
   }
 
   // "Temperature (offset 40)", "Temperature +40", "Leak (Öffner)"

@@ -31,7 +31,7 @@ const std::string& Entry::operator[](std::string_view meaning) const {
 
 Cell Listing::cell(const Column* column, const std::string& text) {
   const auto& meaning = column->meaning;
-  if (meaning == "address" || meaning == "bit" || meaning == "device")
+  if (meaning == "address" || meaning == "bit" || meaning == "device" || meaning == "slave")
     return {column, &plain_texts_.emplace_back(Statement{.text = text})};
   // A number under "Min" or "Default" says what "default 22" does in a remark.
   const auto whole = meaning == "range" && parse_decimal(text) ? "default " + text : text;

@@ -136,8 +136,12 @@ bool has_an_alarms_codes(const Draft& draft) {
 bool may_hide_an_alarm(const Draft& draft) {
   if (!may_be_an_alarm(draft) || draft.is_float()) return false;
   if (draft.kind == Kind::measurement) return is_foreign(draft.both_titles(), 1);
-  return draft.codes.size() == 2 &&
-         std::ranges::any_of(draft.codes, [](const auto& code) { return is_word("normal", code.second); });
+  const bool foreign = is_foreign(draft.both_titles(), 1);
+  return std::ranges::any_of(draft.codes, [&](const auto& code) {
+    const bool normal = is_word("normal", code.second);
+    return (normal && draft.codes.size() == 2) ||
+           (foreign && code.first == 0 && (normal || is_word("clear", code.second)));
+  });
 }
 
 void name_point(Draft& draft) {

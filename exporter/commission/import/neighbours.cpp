@@ -3,17 +3,30 @@
 
 #include "exporter/commission/import/draft.hpp"
 #include "exporter/commission/import/prose.hpp"
+#include "exporter/commission/import/words.hpp"
 
 namespace cooling::commission::import {
 namespace {
 
+// "Energy_L" and "Energy_H"
+bool are_halves(const Draft& draft, const Draft& below) {
+  auto one = bare(draft.both_titles());
+  auto other = bare(below.both_titles());
+  if (one > other) one.swap(other);
+  return one.ends_with('h') && other == one.substr(0, one.size() - 1) + 'l';
+}
+
 // One title over two registers
-void doubt_width(Draft& draft, const Draft& below) {
+void doubt_width(Draft& draft, Draft& below) {
   if (!draft.is_number() || !draft.type.ends_with("16") || draft.address.bits || below.address.bits) return;
   if (below.table != draft.table || below.address.number != draft.address.number + 1) return;
   const bool untitled = below.entry->titles.empty() && !(*below.entry)["type"].empty();
-  if (untitled || (below.entry->titles == draft.entry->titles && draft.entry->section == below.entry->section))
-    draft.assume(fmt::format("Its type has 16 bits, though {} may be its other half.", below.entry->place));
+  const bool same = below.entry->titles == draft.entry->titles && draft.entry->section == below.entry->section;
+  const auto doubt = [](Draft& half, const Draft& other) {
+    half.assume(fmt::format("Its type has 16 bits, though {} may be its other half.", other.entry->place));
+  };
+  if (untitled || same || are_halves(draft, below)) doubt(draft, below);
+  if (are_halves(draft, below)) doubt(below, draft);
 }
 
 // The remark that makes an alarm's 0 mean raised.

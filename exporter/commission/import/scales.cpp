@@ -19,6 +19,11 @@ double factor_of(double number, Sense sense) { return sense == Sense::divides ? 
 bool is_scale_column(const Cell& cell) { return role_of(cell.column->meaning) == Role::scale; }
 bool is_own(const Cell& cell) { return is_heeded(cell) && !cell.is_shared(); }
 
+bool is_often_coarse(const Draft& draft) {
+  return map::find_unit(draft.unit).quantity == Quantity::time || draft.unit == "rpm" || draft.unit == "W" ||
+         draft.unit == "Wh" || draft.unit == "Pa";
+}
+
 double largest_raw(const Draft& draft) { return draft.type.ends_with("16") ? 65535 : 1e300; }
 
 // Which way the number goes, by its own row.
@@ -112,7 +117,8 @@ class ScaleReader {
       column.only_small_whole_numbers = column.only_small_whole_numbers && small;
       column.others_than_one = column.others_than_one || scale.number != 1;
       if (scale.sense != Sense::open || scale.number == 1 || scale.number <= 0) continue;
-      column.add(sense_of_heading(cell));
+      // "Multiplier" is also written for what the unit has done to the value, so a coarse step must be likely.
+      if (!cell.is("multiplier") || scale.number < 1 || is_often_coarse(draft)) column.add(sense_of_heading(cell));
       column.add(evidence(draft, scale.number));
     }
   }

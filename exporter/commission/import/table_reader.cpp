@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "exporter/commission/import/contents.hpp"
 #include "exporter/commission/import/notes.hpp"
 #include "exporter/commission/import/prose.hpp"
 #include "exporter/commission/import/words.hpp"
@@ -121,6 +122,9 @@ class TableReader {
   bool take_headings(const text::Row& row, Texts texts) {
     texts.resize(width_);
     auto found = columns_named_by(texts);
+    if (columns_.empty()) take_table_for_address(found);
+    if (column_for(found, "address") != nullptr)
+      recognise_by_cells(found, {&row + 1, table_.rows.data() + table_.rows.size()});
     const bool named = column_for(found, "address") != nullptr && known_count(found) >= 2;
     const bool by_letter =
         std::ranges::any_of(options_.columns, [](const auto& choice) { return choice.find('=') + 2 == choice.size(); });
@@ -199,7 +203,7 @@ class TableReader {
     if (!entry["address"].empty()) {
       return entry["address"] == last["address"] && entry["bit"] == last["bit"] && entry.titles == last.titles &&
              entry["remark"] != last["remark"] && entry["device"] == last["device"] &&
-             entry["function"] == last["function"];
+             entry["slave"] == last["slave"] && entry["function"] == last["function"];
     }
     const bool ends_a_title =
         first.starts_with('(') && first.ends_with(')') && !entry.titles.empty() && first != first_column_;

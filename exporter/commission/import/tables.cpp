@@ -33,12 +33,24 @@ std::optional<Table> table_of_reference(const Address& address, std::uint32_t ta
   return address.number / table_size < tables.size() ? tables.at(address.number / table_size) : std::nullopt;
 }
 
+// No input register can be written. Beside references to bits, though, the list only means that it can be set.
+bool writes_an_input(const std::vector<Draft*>& placed, std::uint32_t size) {
+  bool writes = false;
+  for (const auto* draft : placed) {
+    const auto table = table_of_reference(draft->address, size);
+    if (table == Table::coil || table == Table::discrete) return false;
+    writes = writes || (table == Table::input && draft->listed_as_writable());
+  }
+  return writes;
+}
+
 // Some units send 32000 on the wire as it stands. A list of references begins near 30001 or 40001.
 int numbering_of_references(const std::vector<Draft*>& placed, std::uint32_t size) {
   std::uint32_t lowest = size;
   for (const auto* draft : placed) lowest = std::min(lowest, draft->address.number % size);
   const int numbering = static_cast<int>(4 * size) + (lowest == 0 ? 0 : 1);
-  if (lowest > 0 && (lowest < 1000 || lowest % 100 == 1 || size > 10000)) return numbering;
+  if (!writes_an_input(placed, size) && lowest > 0 && (lowest < 1000 || lowest % 100 == 1 || size > 10000))
+    return numbering;
   for (auto* draft : placed) {
     draft->assume(
         fmt::format("The address is a reference that counts from {}, and is not sent as it stands.", numbering),

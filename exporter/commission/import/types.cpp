@@ -51,6 +51,8 @@ class TypeReader {
       draft.declined = "a coil or discrete input cannot hold a float";
     if (draft.address.bits && (type.width > 16U || type.is_float == true))
       draft.assume("The bit number is of the first register, though the type is wider.");
+    if (draft.is_bit() && draft.address.bits && draft.address.bits->first == 8 && type.width == 8U)
+      draft.assume("One bit, though its type and bit number may mean the high byte.");
     if (!draft.is_used() || holds_bits(draft.table) || draft.address.bits) return;
     if (type.width == 1U) type = {.width = 16, .is_signed = false};
     const double width = width_of(draft, type);

@@ -17,6 +17,11 @@ Quantity quantity_of(std::string_view unit) { return map::find_unit(unit).quanti
 // "kvar" or "kg/h": served as they stand, so nothing rests on understanding them.
 bool is_another_unit(const Statement& said) {
   const auto tokens = tokens_of(said.text);
+  // "C/F" leaves the unit open.
+  const auto is_of_temperature = [](const Token& token) {
+    return quantity_of(read_statement(token.text, Role::unit).unit) == Quantity::temperature;
+  };
+  if (std::ranges::count_if(tokens, is_of_temperature) > 1) return false;
   return said.scales.empty() && std::ranges::none_of(tokens, [](const Token& token) {
            if (token.is_number()) return !token.ends_a_name || token.number > 3;
            return token.is_word() && !is_word("other_units", token.text) && !match("unit", {token}, 0);

@@ -238,7 +238,7 @@ std::vector<Oid> UnitReader::wanted() const {
 
 bool UnitReader::has_shifted(const snmp::Objects& found) const {
   return std::ranges::any_of(rows_, [&](const auto& entry) {
-    return entry.second && is_its_row(*entry.first, *entry.second, found) == false;
+    return entry.second && !is_its_row(*entry.first, *entry.second, found).value_or(true);
   });
 }
 

@@ -19,7 +19,8 @@ constexpr std::uint64_t replies_with_a_new_pause = 12;
 void ClosingHabits::note_reply(TimePoint now) {
   if (++replies_ == pause_ends_at_reply_) forget(ClosingHabit::Kind::when_asked_too_soon);
   if (const auto habit = std::exchange(suspected_, std::nullopt)) learn(*habit, now);
-  if (replies_since_change_ == replies_to_prove_a_habit || ++replies_since_change_ < replies_to_prove_a_habit) return;
+  if (replies_since_change_ == replies_to_prove_a_habit) return;
+  if (++replies_since_change_ < replies_to_prove_a_habit) return;
   if (proven_ && now >= seen_.at(static_cast<std::size_t>(proven_->kind)).recent_until) proven_.reset();
   for (const auto& seen : seen_) {
     if (now < seen.heeded_until && (!proven_ || seen.habit.kind > proven_->kind)) proven_ = seen.habit;

@@ -99,7 +99,7 @@ Reply reply_of(netsnmp_pdu& pdu) {
 }
 
 netsnmp_pdu* pdu_of(const Request& request) {
-  constexpr std::array commands{SNMP_MSG_GET, SNMP_MSG_GETNEXT, SNMP_MSG_GETBULK};
+  constexpr std::array<int, 3> commands{SNMP_MSG_GET, SNMP_MSG_GETNEXT, SNMP_MSG_GETBULK};
   const auto lock = lock_library();
   auto* pdu = snmp_pdu_create(commands.at(static_cast<std::size_t>(request.ask)));
   if (request.ask == Ask::bulk) {

@@ -67,7 +67,7 @@ std::string nearest_match(const config::Config& config, std::string_view heading
       headings.push_back(fmt::format("{}/{}", device.name, point));
     }
   }
-  const auto near = text::suggestion(heading, headings);
+  auto near = text::suggestion(heading, headings);
   if (!near.empty()) return near;
   if (named != nullptr) return fmt::format("; `cooling_exporter maps {}` lists the points", named->map->name);
   return "; a heading is DEVICE/POINT, with a device of the configuration";

@@ -58,7 +58,8 @@ int run_simulate_history(const SimulateHistoryOptions& options) {
   if (options.for_hours > 0) plan.fails_for = in_hours(options.for_hours);
   std::string pending;
   write_logbook(plan, [&pending](const std::string& line) {
-    if ((pending += line).size() > 65536) print_output(std::exchange(pending, {}));
+    pending += line;
+    if (pending.size() > 65536) print_output(std::exchange(pending, {}));
   });
   print_output(pending);
   return 0;

@@ -176,7 +176,7 @@ void Store::record(Batch batch) {
   worker_->record(std::move(batch));
 }
 
-void Store::commit(Batch batch, Done done) {
+void Store::commit(Batch batch, const Done& done) {
   if (const auto now = status(); !now.is_up()) {
     done(now.on_disk ? now.failure : "the exporter has no --storage.path");
     return;

@@ -50,7 +50,7 @@ class Store {
   // Is called once, on the store's thread or at once on the caller's, with no lock of the store held.
   using Done = std::function<void(std::optional<std::string> failure)>;
   // Either the batch is on the disk before `done`, or it is dropped and `done` is told why.
-  void commit(Batch batch, Done done);
+  void commit(Batch batch, const Done& done);
 
   // Runs `query` after all that was recorded before, or else calls `failed`. It also sees `unsaved`.
   void ask(std::function<void(Connection&)> query, std::function<void(const std::string&)> failed,

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <utility>
@@ -86,7 +87,7 @@ class SlowGateway : public SiteOfOne {
       for (const std::string column :
            {"4.1.1.1.10", "4.1.1.1.1013", "1.1.1.1.1.1.1192", "1.1.1.1.1.1.1175", "4.2.1.1.8", "4.4.1.1.1.1010",
             "4.4.1.1.1.8505", "4.4.1.1.1.8507", "4.4.1.1.1.8588"})
-        set(column + ".1." + address + ".1", std::int64_t{0});
+        set(fmt::format("{}.1.{}.1", column, address), std::int64_t{0});
     }
     start("stulz-wib8000", addresses);
   }

@@ -163,7 +163,7 @@ TEST_P(OverDays, AWeakUnitIsNamedOnceAfterItsThirdTurnAndUntilADayOfGoodOnes) {
   rotate(2, climbing, 2 * day);
   room.gap = {1500, 1900};
   EXPECT_THAT(fired(Kind::weak_unit, 4 * day),
-              ElementsAre(is_one(1, within(900, 945), within(2 * day + 4 * 360 + 180, 2 * day + 4 * 360 + 195))));
+              ElementsAre(is_one(1, within(900, 945), within(2 * day + 4L * 360 + 180, 2 * day + 4L * 360 + 195))));
 }
 
 TEST_P(OverDays, AUnitThatRunsThroughBothTurnsIsNotToBlame) {

@@ -1,6 +1,7 @@
 // A room whose readings are a function of time, replayed through the whole judge.
 #pragma once
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -30,8 +31,7 @@ filter_clogged = { register = 6, kind = "alarm", severity = "warning", en = "Fil
 )");
   auto text = top_keys + "\n[[bus]]\nname = 'a'\nport = '/a'\nlabels = { room = 'A' }\n";
   for (int unit = 1; unit <= units; ++unit) {
-    const auto number = std::to_string(unit);
-    text += "[[bus.device]]\nname = 'u" + number + "'\naddress = " + number + "\nmap = 'own'\n";
+    text += fmt::format("[[bus.device]]\nname = 'u{0}'\naddress = {0}\nmap = 'own'\n", unit);
   }
   text::Problems problems;
   auto config = config::parse_config(text + groups, "site.toml", maps, problems);

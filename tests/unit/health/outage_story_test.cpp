@@ -168,7 +168,7 @@ TEST(OwnUpkeep, TheAuditLogFiresWhileItFailsAndForAnHourAfterALostLine) {
   config::Config config{.writes = config::Writes{}};
   for (const bool recovers : {true, false}) {
     UpkeepJudge judge(config);
-    const auto fires_at = [&](Duration time, Upkeep upkeep) {
+    const auto fires_at = [&](Duration time, const Upkeep& upkeep) {
       judge.judge(upkeep, TimePoint(time));
       return judge.ledger().is_due(Kind::audit_log_failing);
     };

@@ -61,7 +61,7 @@ class Disk : public testing::Test {
 
   std::optional<std::string> commit(const Suppression& suppression) {
     const auto done = std::make_shared<std::promise<std::optional<std::string>>>();
-    store->commit({.suppressions = {{suppression}}}, [done](auto failure) { done->set_value(failure); });
+    store->commit({.suppressions = {{suppression}}}, [done](const auto& failure) { done->set_value(failure); });
     return done->get_future().get();
   }
 

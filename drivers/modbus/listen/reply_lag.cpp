@@ -15,6 +15,15 @@ constexpr int most_evidence = 8;
 // Data that has all changed, as over an outage, speaks for nothing. It must not keep the unit unread for good.
 constexpr unsigned rounds_to_show_a_lag = 3;
 constexpr std::size_t most_reads_of_a_unit = 2000;
+// One distance is clearly less than another if it is less by this factor.
+constexpr int clearly = 4;
+// Readings that are this close to each other may change places by noise.
+constexpr int noise = 8;
+
+int distance_between(const Bytes& one, const Bytes& other) {
+  const auto distances = word_distances(one, other);
+  return std::accumulate(distances.begin(), distances.end(), 0);
+}
 
 }  // namespace
 
@@ -53,24 +62,27 @@ ReplyLag::Sign ReplyLag::weigh(RequestKey key, const Bytes& data) {
     if (evidence && earlier != key) sign = Sign::maybe_earlier;
     if (sign == Sign::proven_own) sign = Sign::own;
   }
-  if (std::ranges::max(evidence_) >= lag_established) follow_drift(data);
+  if (std::ranges::max(evidence_) >= lag_established) follow_drift(key, data);
   return sign;
 }
 
 // The readings go on drifting while the unit is behind, so the data is put down to the earlier read that is nearest.
-void ReplyLag::follow_drift(const Bytes& data) {
+// A jump to the data of the read that was asked is no drift: the unit may have caught up.
+void ReplyLag::follow_drift(RequestKey key, const Bytes& data) {
   Bytes* nearest = nullptr;
   int least = std::numeric_limits<int>::max();
   for (std::size_t lag = 0; lag < longest_lag; ++lag) {
     const auto read = evidence_.at(lag) ? reads_.find(asked_.at(lag)) : reads_.end();
     if (read == reads_.end() || read->second.data.empty()) continue;
-    const auto distances = word_distances(data, read->second.data);
-    if (const auto distance = std::accumulate(distances.begin(), distances.end(), 0); distance < least) {
+    if (const auto distance = distance_between(data, read->second.data); distance < least) {
       least = distance;
       nearest = &read->second.data;
     }
   }
-  if (nearest != nullptr) *nearest = data;
+  const auto own = reads_.find(key);
+  const bool jumped = own != reads_.end() && !own->second.data.empty() &&
+                      clearly * distance_between(data, own->second.data) + noise < least;
+  if (nearest != nullptr && !jumped) *nearest = data;
 }
 
 void ReplyLag::remember(RequestKey key, const Bytes& data, bool believed) {
@@ -95,7 +107,6 @@ int ReplyLag::resemblance(const Bytes& data, RequestKey own, RequestKey earlier)
     };
     return is_near(to_earlier) - is_near(to_own);
   }
-  constexpr int clearly = 4;
   int own_words = 0;
   int earlier_words = 0;
   for (std::size_t i = 0; i < to_own.size(); ++i) {

@@ -27,7 +27,7 @@ class ReplyLag {
     unsigned rounds_since_miss = 0;
   };
   bool is_suspected() const;
-  void follow_drift(const Bytes& data);
+  void follow_drift(RequestKey key, const Bytes& data);
   int resemblance(const Bytes& data, RequestKey own, RequestKey earlier) const;
 
   // By the lag less one, while it is possible: how many more replies spoke for it than against it.

@@ -54,6 +54,12 @@ class TappedLine final : private modbus::Receiver {
     }
   }
 
+  // The second unit is in step again. It sends the reply that it had kept, or forgets it as in a restart.
+  void catch_up(bool forgets) {
+    behind_ = false;
+    if (forgets) queued_.clear();
+  }
+
   DeviceSnapshot device(std::size_t unit) const { return *listener_->snapshot().devices.at(unit - 1); }
   // The share of rounds after which a word was served, and after which it had its latest value.
   double served(std::size_t unit, std::size_t word) const { return served_.at(4 * (unit - 1) + word) / rounds_; }
@@ -136,6 +142,20 @@ TEST(AnyMaster, AUnitThatFallsOneReplyBehindForGoodHasNoWrongValueAndIsShownAsUn
   EXPECT_EQ(line.device(2).values, Values(4));
   EXPECT_EQ(line.device(2).unread.at(static_cast<std::size_t>(map::Kind::measurement)), 4U);
   EXPECT_GT(line.current(1, 0), 0.95);
+}
+
+TEST(AnyMaster, AUnitThatCatchesUpIsServedAgainAndMayFallBehindAgain) {
+  for (unsigned seed = 0; seed < 6 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    TappedLine line({.reads = 2 + seed % 3, .shuffles = seed >= 3, .rest = 2s}, seed);
+    for (int i = 0; i < 50; ++i) line.round();
+    for (int time = 0; time < 2; ++time) {
+      for (int i = 0; i < 12; ++i) line.round(i == 5 ? Mishap::falls_behind : Mishap::none);
+      line.catch_up(seed % 2 == 0);
+      for (int i = 0; i < 8; ++i) line.round();
+      EXPECT_TRUE(line.device(2).values[0] && line.device(2).values[1]) << time;
+    }
+  }
 }
 
 TEST(AnyMaster, AUnitThatOnlyDroppedAReplyIsServedAgainInTheNextRound) {

@@ -13,6 +13,7 @@ constexpr Duration shortest_idleness = 50ms;
 constexpr Duration shortest_pause = 30ms;
 constexpr Duration longest_pause = 810ms;
 constexpr Duration between_vain_pauses = 3min;
+constexpr Duration between_pauses_in_an_outage = 15s;
 
 }  // namespace
 
@@ -47,8 +48,10 @@ bool Connection::note_loss(TimePoint now, bool request_was_lost) {
   // It was our own pause that the server took for idleness.
   if (requests_ == 0 && age >= prompt_hang_up && age <= pause(now))
     habits_.forget(ClosingHabit::Kind::when_asked_too_soon);
+  // A server that is done after one reply may ignore requests until it closes, which is no idleness.
+  const bool took_only_one = replies_ == 1 && requests_ > (request_was_lost ? 2U : 1U);
   std::optional<ClosingHabit> habit;
-  if (reopen_asked_ && idle >= shortest_idleness) {
+  if (reopen_asked_ && idle >= shortest_idleness && !took_only_one) {
     habit = {.kind = ClosingHabit::Kind::when_idle, .time = idle};
   } else if (replies_ > 0) {
     const auto taken = replies_ == 1 ? 1 : std::max<std::uint64_t>(requests_ - (request_was_lost ? 1 : 0), 1);
@@ -63,9 +66,12 @@ bool Connection::note_loss(TimePoint now, bool request_was_lost) {
 bool Connection::try_longer_pause(std::uint8_t unit, TimePoint now) {
   // Once another unit has replied, the pauses may have failed only because of an outage that is over.
   const auto in_vain_at = may_try_pauses_at_ - between_vain_pauses;
-  const bool worth_a_try = unit != paused_in_vain_for_ && last_reply_ > in_vain_at;
-  if (!to_a_server_ || fault_ || (now < may_try_pauses_at_ && !worth_a_try)) return false;
-  trial_pause_ = std::max(3 * pause(now), shortest_pause);
+  const bool may_try_all = now >= may_try_pauses_at_ || (unit != paused_in_vain_for_ && last_reply_ > in_vain_at);
+  // A server that never replies without a pause gives no such sign.
+  const bool may_try_one = last_reply_ <= in_vain_at && now > pause_tried_at_ + between_pauses_in_an_outage;
+  if (!to_a_server_ || fault_ || (!may_try_all && !may_try_one)) return false;
+  pause_tried_at_ = now;
+  trial_pause_ = may_try_all ? std::max(3 * pause(now), shortest_pause) : longest_pause;
   if (trial_pause_ > longest_pause) {
     paused_in_vain_for_ = unit;
     may_try_pauses_at_ = now + between_vain_pauses;

@@ -48,6 +48,7 @@ class Connection {
   Duration trial_pause_{};
   std::uint8_t paused_in_vain_for_ = 0;  // a unit
   TimePoint may_try_pauses_at_;
+  TimePoint pause_tried_at_;
 };
 
 }  // namespace cooling::modbus

@@ -61,6 +61,51 @@ TEST(ClosingServer, ItsHabitIsLearnedAndNamedOnceAndThenCostsNothing) {
   }
 }
 
+TEST(ClosingServer, OneThatIgnoresASecondRequestAndClosesOnlyAfterTheTimeoutIsReadAndWritten) {
+  for (const auto transport : {Transport::tcp, Transport::rtu_over_tcp}) {
+    for (const auto close_time : {800ms, 2000ms}) {
+      SCOPED_TRACE(close_time.count());
+      FakeRoom room({.transport = transport});
+      const Log log;
+      room.add_map("words", four_words);
+      room.add("words", {.interval = 1s});
+      int replied_on = 0;
+      room.link.tap = [&](modbus::ByteView /*frame*/, bool is_request) {
+        if (is_request && replied_on == room.link.opens) room.gateway.mute();
+        if (is_request) return;
+        replied_on = room.link.opens;
+        room.link.alarm_at = room.link.now() + close_time;
+      };
+      room.link.alarm = [&] {
+        if (replied_on == room.link.opens) room.gateway.disconnect();
+      };
+      room.run(15s);
+      EXPECT_GE(share_of_whole_scrapes(room, 11min), 0.95);
+      EXPECT_TRUE(room.run_request({.writes = {{1, modbus::Function::write_register, 0, 1, {0, 9}}}}).refused);
+      EXPECT_EQ(room.line.tally().writes, 1U);
+      EXPECT_EQ(log.lines_with("after each reply"), 1);
+    }
+  }
+}
+
+TEST(ClosingServer, OneThatNeedsAMomentAfterEachConnectIsReadSoonAfterAnOutage) {
+  FakeRoom room({.transport = Transport::tcp});
+  room.add_map("words", four_words);
+  room.add("words", {.interval = 1s});
+  room.link.tap = [&](modbus::ByteView /*frame*/, bool is_request) {
+    if (is_request && room.link.now() < room.link.opened_at + 100ms) room.gateway.disconnect();
+  };
+  for (const auto outage : {8s, 21s}) {
+    room.run(1min);
+    EXPECT_TRUE(room.is_whole(1));
+    room.gateway.habits.closes = Closing::at_once;
+    room.gateway.disconnect();
+    room.run(outage);
+    room.gateway.habits.closes = Closing::never;
+    EXPECT_LT(seconds(room.run_until([&] { return room.is_whole(1); })), 20);
+  }
+}
+
 TEST(ClosingServer, ARareHangUpIsNoHabit) {
   FakeRoom room({.transport = Transport::rtu_over_tcp});
   const Log log;

@@ -42,7 +42,12 @@ class AlarmedLink final : public sim::FakeLink {
  public:
   using FakeLink::FakeLink;
   modbus::Heard receive(modbus::Bytes& into, TimePoint deadline) override;
+  std::optional<modbus::Fault> open() override {
+    opened_at = now();
+    return FakeLink::open();
+  }
 
+  TimePoint opened_at;
   TimePoint alarm_at = TimePoint::max();
   std::function<void()> alarm;
 };

@@ -35,6 +35,15 @@ bool is_marker(const Point& point, std::uint64_t bits) {
   return bits == ones / 2 || bits == ones / 2 + 1 || (bits == ones && raw_number(point, bits) > 0);
 }
 
+// A marker at the end of the register's range, where a real measurement would be beyond its scale too.
+bool is_off_the_scale(const Point& point, std::uint64_t bits) {
+  const auto quantity = point.unit.quantity;
+  if (point.kind != Kind::measurement || point.valid || quantity == Quantity::other || quantity == Quantity::time)
+    return false;
+  const bool is_signed = raw_number(point, mask_of(point)) < 0;
+  return point.objects.empty() && is_marker(point, bits) && (is_signed || bits == mask_of(point));
+}
+
 // In panel units: what an unsigned number would be if it were signed, where that is plausible.
 std::optional<double> as_negative(const Point& point, std::uint64_t bits) {
   const double raw = raw_number(point, bits);
@@ -49,6 +58,7 @@ std::optional<double> as_negative(const Point& point, std::uint64_t bits) {
 }  // namespace
 
 bool is_impossible(const Point& point, std::uint64_t bits, const Sample& sample) {
+  if (is_off_the_scale(point, bits)) return true;
   const auto usual = physical_range(point.unit.quantity);
   const double base = base_value(point, sample);
   if (!point.is_number() || !usual || usual->holds(base)) return false;

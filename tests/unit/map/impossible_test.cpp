@@ -28,6 +28,14 @@ TEST(Impossible, AMarkerIsAbsentInAnyUnitAndScale) {
   EXPECT_THAT(why_left_out(number("°C", Type::int16), 0x7FFF).en, HasSubstr("0x7FFF marks no reading"));
 }
 
+TEST(Impossible, TheEndOfARegistersRangeIsAMarkerEvenIfSuchAValueExists) {
+  for (const auto* unit : {"V", "kW", "L/min"}) EXPECT_FALSE(decode(number(unit, Type::uint16), 0xFFFF)) << unit;
+  auto pressure = number("Pa", Type::int16, 1);
+  EXPECT_FALSE(decode(pressure, 0x7FFF));
+  pressure.valid = {0, 40000};
+  EXPECT_EQ(decode(pressure, 0x7FFF), (Sample{32767, 32767}));
+}
+
 TEST(Impossible, ANegativeNumberReadAsUnsignedIsAbsentAndNamed) {
   const auto point = number("°C", Type::uint16);
   EXPECT_FALSE(decode(point, 0xFFC9));

@@ -1,6 +1,7 @@
 #include "drivers/modbus/listen/master_habits.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -93,6 +94,15 @@ bool MasterHabits::is_own_reply(const Request& request, const Bytes& data, Neigh
 bool MasterHabits::is_unchanged(const Request& request, const Bytes& data) {
   const auto habit = habits_.find(key_of(request));
   return habit != habits_.end() && habit->second.last_believed == data && ++habit->second.only_unchanged <= 2;
+}
+
+bool MasterHabits::resembles_twin(RequestKey key, RequestKey twin, const Bytes& data) const {
+  const auto distance_to = [&](RequestKey read) {
+    const auto habit = habits_.find(read);
+    const bool is_known = habit != habits_.end() && !habit->second.last_believed.empty();
+    return is_known ? distance_between(data, habit->second.last_believed) : std::numeric_limits<int>::max();
+  };
+  return replies_look_alike(key, twin) && distance_to(twin) < distance_to(key);
 }
 
 // A master that shuffles repeats an order by chance, so each break of the order calls for a longer run. One that polls

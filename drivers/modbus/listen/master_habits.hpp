@@ -55,6 +55,8 @@ class MasterHabits {
   bool is_own_reply(const Request& request, const Bytes& data, Neighbours neighbours, bool slow);
   // Whether the data is what was last believed of this read. That says nothing new, so it is true only twice running.
   bool is_unchanged(const Request& request, const Bytes& data);
+  // Whether the data is nearer to what was last believed of the twin than of this read.
+  bool resembles_twin(RequestKey key, RequestKey twin, const Bytes& data) const;
 
  private:
   struct Habit {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <numeric>
 
 #include "drivers/modbus/frame.hpp"
 
@@ -15,6 +16,11 @@ inline std::vector<int> word_distances(ByteView one, ByteView other) {
     distances.push_back(std::abs(static_cast<std::int16_t>(difference)));
   }
   return distances;
+}
+
+inline int distance_between(ByteView one, ByteView other) {
+  const auto distances = word_distances(one, other);
+  return std::accumulate(distances.begin(), distances.end(), 0);
 }
 
 }  // namespace cooling::modbus

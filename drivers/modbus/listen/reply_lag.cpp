@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 
 #include "drivers/modbus/listen/reply_data.hpp"
 
@@ -19,11 +18,6 @@ constexpr std::size_t most_reads_of_a_unit = 2000;
 constexpr int clearly = 4;
 // Readings that are this close to each other may change places by noise.
 constexpr int noise = 8;
-
-int distance_between(const Bytes& one, const Bytes& other) {
-  const auto distances = word_distances(one, other);
-  return std::accumulate(distances.begin(), distances.end(), 0);
-}
 
 }  // namespace
 

@@ -27,8 +27,8 @@ class RoundMeter {
 
   // The longest but one, since one gap may have been an outage.
   std::optional<Duration> round() const {
-    std::array<Duration, 2> longest{};
-    std::ranges::partial_sort_copy(longest_, longest, std::greater());
+    auto longest = longest_;
+    std::ranges::nth_element(longest, longest.begin() + 1, std::greater());
     if (longest[0] == Duration::zero()) return std::nullopt;
     return periods_ < periods_to_tell_an_outage ? longest[0] : longest[1];
   }

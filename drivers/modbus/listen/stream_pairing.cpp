@@ -82,6 +82,7 @@ void StreamPairing::take_request(const Piece& piece) {
   const auto replied_at = std::exchange(unit.replied_at, std::nullopt);
   if (replied_at && piece.at - *replied_at > timeout_of(request->unit)) unit.owed.clear();
   std::erase_if(unit.owed, [&](const Owed& owed) { return owed.until < piece.at; });
+  std::erase_if(unit.overdue_until, [&](const auto& read) { return read.second < piece.at; });
   ++counts_.requests;
   const auto often = is_write(request->function) ? MasterHabits::Frequency{}
                                                  : habits_.asked(*request, previous_, follows_at_once, piece.at);
@@ -170,6 +171,7 @@ void StreamPairing::owe(const Open& open) {
   std::erase_if(unit.owed,
                 [&](const Owed& owed) { return owed.key == key && owed.next_reply_only == next_reply_only; });
   unit.owed.push_back({key, open.exchange.at + owed_for(timeout_of(request.unit)), next_reply_only});
+  if (!next_reply_only) unit.overdue_until[key] = unit.owed.back().until;
 }
 
 bool StreamPairing::believe(const Open& open, RequestKey after) {
@@ -183,7 +185,10 @@ bool StreamPairing::believe(const Open& open, RequestKey after) {
   if (sign == ReplyLag::Sign::proven_own || std::ranges::none_of(unit.owed, looks_alike)) unit.owed.clear();
   const auto is_twin = [&](const Owed& owed) { return owed.key != key && looks_alike(owed); };
   if (std::ranges::any_of(unit.owed, is_twin)) return believe_despite_debt(exchange, unit);
-  if (exchange.late) return false;
+  const auto may_be_its_reply = [&](const auto& read) {
+    return habits_.resembles_twin(key, read.first, exchange.reply.data);
+  };
+  if (exchange.late || std::ranges::any_of(unit.overdue_until, may_be_its_reply)) return false;
   if (sign == ReplyLag::Sign::maybe_earlier)
     return exchange.at >= unit.suspect_until && habits_.is_unchanged(exchange.request, exchange.reply.data);
   const bool slow = is_unusually_slow(exchange.delay, unit.delays.values());

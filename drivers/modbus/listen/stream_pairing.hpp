@@ -1,5 +1,5 @@
 // Pairs the requests and replies of another master's conversation. An RTU reply names no register, so its data counts
-// only when nothing suggests that it answers another request. docs/listening.md gives the rules and their limits.
+// only when nothing suggests that it answers another request. docs/bus.md gives the rules and their limits.
 #pragma once
 
 #include <map>
@@ -69,8 +69,9 @@ class StreamPairing {
   };
   struct Unit {
     std::vector<Owed> owed;
-    std::optional<TimePoint> replied_at;  // if its last request was answered
-    TimePoint suspect_until;              // it has sent a reply that fitted no request
+    std::map<RequestKey, TimePoint> overdue_until;  // even after later replies, which may overtake
+    std::optional<TimePoint> replied_at;            // if its last request was answered
+    TimePoint suspect_until;                        // it has sent a reply that fitted no request
     Recent<Duration, 15> delays;
     ReplyLag lag;
   };

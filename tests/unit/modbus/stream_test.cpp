@@ -161,6 +161,12 @@ TEST(Stream, ALateReplyIsNobodys) {
   }
 }
 
+TEST(Stream, NorIsOneThatComesAfterLaterReplies) {
+  auto line = after_some_rounds();
+  for (int i = 0; i < 5; ++i) line.round({ask_a, say_a, ask_b, say_b, ask_c, say_c, ask_b, say_b, ask_c, say_c});
+  EXPECT_THAT(line.round({ask_a, "wait", ask_b, say_b, ask_c, say_c, ask_b, say_a, ask_c, say_c}), only_own_data);
+}
+
 TEST(Stream, AfterASilenceTwoRepliesLikeTheirOwnReadsShowTheUnitInStepChangedOrNot) {
   auto line = after_some_rounds();
   EXPECT_THAT(line.round({ask_a, "wait", ask_b, say_b, ask_c, say_c}), ElementsAre("6104=00 E6"));

@@ -1,7 +1,6 @@
 #include "drivers/modbus/listen/master_habits.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -25,6 +24,8 @@ constexpr unsigned rounds_of_a_habit = 3;
 constexpr unsigned most_breaks_counted = 9;
 constexpr unsigned longest_extra_run = 50;
 constexpr Duration missed_for = std::chrono::minutes(5);
+// While nothing is known of a read, only data this near to a twin's is doubted.
+constexpr int drift_of_some_rounds = 10;
 
 }  // namespace
 
@@ -97,12 +98,13 @@ bool MasterHabits::is_unchanged(const Request& request, const Bytes& data) {
 }
 
 bool MasterHabits::resembles_twin(RequestKey key, RequestKey twin, const Bytes& data) const {
-  const auto distance_to = [&](RequestKey read) {
+  const auto distance_to = [&](RequestKey read) -> std::optional<int> {
     const auto habit = habits_.find(read);
-    const bool is_known = habit != habits_.end() && !habit->second.last_believed.empty();
-    return is_known ? distance_between(data, habit->second.last_believed) : std::numeric_limits<int>::max();
+    if (habit == habits_.end() || habit->second.last_believed.empty()) return std::nullopt;
+    return distance_between(data, habit->second.last_believed);
   };
-  return replies_look_alike(key, twin) && distance_to(twin) < distance_to(key);
+  const auto to_twin = replies_look_alike(key, twin) ? distance_to(twin) : std::nullopt;
+  return to_twin && *to_twin < distance_to(key).value_or(drift_of_some_rounds);
 }
 
 // A master that shuffles repeats an order by chance, so each break of the order calls for a longer run. One that polls

@@ -137,6 +137,7 @@ TEST_F(ReadingBack, AnInterlockedOffWaitsForTheRestOfALargeLogAndCountsWhatIsFou
   sequencer.add_older_offs(history);
   Reading running;
   running.values.assign(4, map::Sample{1, 1});
+  running.values.resize(6, map::Sample{0, 0});  // its alarms are clear
   auto actions = sequencer.take_actions();
   for (; !actions.empty() && holds_alternative<action::Read>(actions[0]); actions = sequencer.take_actions())
     sequencer.read(get<action::Read>(actions[0]).ticket, running);

@@ -118,12 +118,19 @@ def test_a_scrape_during_a_reload_sees_every_unchanged_unit_up_and_no_counter_fa
     def scrape():
         while not done.is_set():
             pages.append(exporter.get("/metrics").text)
+
+    def last_read():
+        return exporter.value("cooling_device_last_success_timestamp_seconds", device="u1")
     scraper = threading.Thread(target=scrape)
     scraper.start()
     try:
         for turn in range(1, 41):
             exporter.config_file.write_text(config(turn))
-            assert exporter.get("/-/reload", method="POST").status == 200
+            before = last_read()
+            for _ in range(2):
+                assert exporter.get("/-/reload", method="POST").status == 200
+            # A change ends the poll of the changed unit, and three ended polls in a row would expire its values.
+            wait_for(lambda: last_read() > before, "a reading of the changed unit", pause=0.01)
     finally:
         done.set()
         scraper.join()

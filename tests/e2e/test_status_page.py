@@ -138,6 +138,8 @@ def test_a_unit_that_answers_with_exceptions_is_not_called_silent_and_a_held_thr
     wait_for_card(exporter, "u1 Refuses .*exception 4")
     simulator("set 2 return_air_temperature 41")
     wait_for_card(exporter, "u2 Warning .* above 40 °C Cabinet temperature 41.0")
+    # The card shows the first reading beyond the limit, but only a second one makes it hold.
+    wait_for(lambda: exporter.metrics().total("cooling_threshold_exceeded", device="u2"), "a second reading")
     simulator("set 2 return_air_temperature 39.6")
     wait_for_card(exporter, r"u2 Warning .* above 40 °C \(earlier\) Cabinet temperature 39.6")
 

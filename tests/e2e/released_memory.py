@@ -28,7 +28,7 @@ def wait_for_event(exporter, query):
 
 def live_through(rig, storage):
     """Gives the configuration of the units."""
-    simulator = rig.simulator(UNITS)
+    simulator = rig.simulator(UNITS, port="rtu+tcp://127.0.0.1:0")
     bus = simulator.bus(keys=BUS_KEYS, devices={1: f'writable = ["{SETPOINT}"]'})
     config = 'linger = "1s"\n' + bus + rig.writes() + 'may = ["write", "suppress"]\n'
 

@@ -7,8 +7,10 @@
 #include "drivers/snmp/object.hpp"
 #include "drivers/snmp/peer.hpp"
 
+// NOLINTBEGIN(readability-identifier-naming): net-snmp's names
 struct snmp_pdu;
 struct snmp_session;
+// NOLINTEND(readability-identifier-naming)
 
 namespace cooling::snmp {
 

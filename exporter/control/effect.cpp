@@ -16,17 +16,17 @@ std::optional<bool> flag(const std::optional<map::Sample>& sample) {
   return sample ? std::optional(sample->value != 0) : std::nullopt;
 }
 
-bool does_not_apply(const map::Point& alarm, const bus::Values& values) {
+bool does_not_apply(const map::Point& alarm, const source::Values& values) {
   return std::ranges::any_of(alarm.gates, [&](const auto& gate) {
     return flag(values[gate.point]).value_or(gate.open_when) != gate.open_when;
   });
 }
 
-void observe_alarms(const map::Map& map, const map::Channel& channel, const bus::Values& values, Observation& seen) {
+void observe_alarms(const map::Map& map, const map::Channel& channel, const source::Values& values, Observation& seen) {
   seen.tripped = std::ranges::any_of(channel.trips, [&](auto trip) { return flag(values[trip]).value_or(false); });
   for (const auto index : channel.stoppers) {
     const auto& alarm = map.points[index];
-    if (flag(values[index]) == true && seen.stopping_alarm.empty()) seen.stopping_alarm = alarm.name;
+    if (flag(values[index]).value_or(false) && seen.stopping_alarm.empty()) seen.stopping_alarm = alarm.name;
     if (!values[index] && !does_not_apply(alarm, values) && seen.unknown_alarm.empty()) seen.unknown_alarm = alarm.name;
   }
 }
@@ -59,7 +59,7 @@ std::vector<std::size_t> alarm_points(const map::Map& map, std::size_t power) {
   return points;
 }
 
-Observation observe(const map::Map& map, std::size_t point, const bus::Values& values) {
+Observation observe(const map::Map& map, std::size_t point, const source::Values& values) {
   const auto& written = map.points[point];
   const auto* confirm = written.write && written.write->confirm ? &*written.write->confirm : nullptr;
   const auto running = running_status(map, written);

@@ -51,7 +51,7 @@ int run_agent_simulate(const SimulateOptions& options) {
     const auto objects = capture::load_object_capture(options.replay, problems);
     if (!print_problems(problems) || !objects)
       throw std::runtime_error(fmt::format("cannot replay {}", options.replay));
-    const snmp::Responder responder(peer, [&objects] { return objects; });
+    const snmp::Responder responder(peer, [&objects] { return *objects; });
     announce_agent(responder.peer());
     return wait_for_end();
   }

@@ -1,5 +1,6 @@
 """The wall in Chromium. With WALL_PICTURES=FOLDER it also saves a picture of each screen there."""
 import os
+import re
 import signal
 
 import pytest
@@ -75,6 +76,15 @@ def show(page, url, screen=SCREENS[0]):
     page.driver.get(url)
 
 
+def turns(page, url, screen):
+    """Shows each page that the wall turns to."""
+    show(page, f"{url}&page=1", screen)
+    yield 1
+    for turn in range(2, max(map(int, re.findall(r"/ (\d+)", page.text("footer"))), default=1) + 1):
+        show(page, f"{url}&page={turn}", screen)
+        yield turn
+
+
 def keep_picture(page, name):
     if folder := os.environ.get("WALL_PICTURES"):
         page.driver.save_screenshot(f"{folder}/{name}.png")
@@ -88,9 +98,9 @@ def names(page, selector=".tile"):
 @pytest.mark.parametrize("screen", SCREENS, ids=str)
 def test_it_fills_one_screen_with_large_whole_text(site, page, screen, language):
     for room in [*ROOMS, ""]:
-        show(page, f"{site.url}/?view=wall&lang={language}&room={room}", screen)
-        keep_picture(page, f"{room or 'all'}-{language}-{screen[1]}")
-        assert page.run(FLAWS) == [], room
+        for turn in turns(page, f"{site.url}/?view=wall&lang={language}&room={room}", screen):
+            keep_picture(page, f"{room or 'all'}-{language}-{screen[1]}-{turn}")
+            assert page.run(FLAWS) == [], (room, turn)
         assert len(names(page)) == ROOMS[room] if room in ("A", "B") else 30 < len(names(page)) <= 40
         smoke = {"en": "Smoke detected", "zh": "烟感告警"}[language]
         assert smoke in page.text(".finding") and smoke in page.text(".tile.critical")

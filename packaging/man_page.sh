@@ -36,7 +36,7 @@ $(roff <<<"$help")
 Without a command it is the daemon.
 TEXT
 awk 'listed && /^  [a-z]/ { print $1 } /^Subcommands:/ { listed = 1 }' <<<"$help" | while read -r command; do
-  echo ".SS $command"
+  echo ".SS ${command//-/\\-}"
   text=$("${program[@]}" "$command" --help </dev/null)
   roff <<<"$text"
 done

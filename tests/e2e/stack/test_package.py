@@ -119,7 +119,7 @@ def test_the_man_page_has_every_command_with_its_flags(root, flags):
     source = gzip.decompress((root / "usr/share/man/man1/cooling_exporter.1.gz").read_bytes()).decode()
     page = output("man", "--warnings", "--local-file", "-", input=source, env={"PATH": "/usr/bin", "MANWIDTH": "200"})
     assert "warning:" not in page
-    daemon, *rest = re.split(r"^   (\w+)$", page, flags=re.M)
+    daemon, *rest = re.split(r"^   ([\w-]+)$", page, flags=re.M)
     sections = {"": daemon, **dict(zip(rest[::2], rest[1::2]))}
     assert sections.keys() == flags.keys()
     for command, wanted in flags.items():

@@ -405,6 +405,7 @@ def test_importing_over_the_released_templates_keeps_every_item_its_history_and_
         smoke = room.unit.item(point("smoke"))["name"]
         wait_for(lambda: {smoke, LEAK} <= set(zabbix.problems()), pause=0.3)
         room.host.wait_for_value("cooling.bus.up[a]", 1)
+        wait_for(lambda: room.unit.history(point("return_air_temperature")), "a stored reading", pause=0.3)
 
         def stored():
             return {(kind, one[kind + "id"]) for host in (room.host, room.unit) for kind in ("item", "trigger", "graph")

@@ -8,8 +8,6 @@
 int main(int argc, char** argv) {
   // A closed pipe, or a file at the limit on its size, is then a failed write like any other.
   std::signal(SIGPIPE, SIG_IGN);
-  // A file at its size limit is a failing disk, which must not end the watch.
-  std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
 #ifdef COOLING_STATIC
   // Only these two are built in. Any other that nsswitch.conf names would be loaded from a foreign C library.

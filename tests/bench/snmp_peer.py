@@ -11,6 +11,8 @@ from programs import BINARY, BenchError, Program, Stage, free_port
 from scrape import fetch
 
 INTERVAL = 5
+# snmpd cuts its list of addresses after about 128, without a word.
+PORTS_AN_AGENT = 100
 # Every object of the map apc-inrow-rc.
 OBJECTS = {f"1.3.6.1.4.1.318.1.1.13.3.{oid}.0": value for oid, value in {
     "1.1": 0, "2.1.2.2": 220, "2.1.2.4": 180, "2.2.2.1": 2, "2.2.2.7": 221, "2.2.2.9": 187, "2.2.2.11": 263,
@@ -91,7 +93,8 @@ def main() -> None:
     print("| units | program | CPU, % of a core | peak MiB | requests a reading |\n| --- | --- | --- | --- | --- |")
     for units in options.units:
         with Stage() as stage:
-            agents = start_agents(stage, units)
+            agents = [port for first in range(0, units, PORTS_AN_AGENT)
+                      for port in start_agents(stage, min(PORTS_AN_AGENT, units - first))]
             with Stage() as own:
                 measure_ours(own, agents, options.rounds, BINARY)
             measure_peer(stage, agents, options.rounds)

@@ -50,7 +50,7 @@ start_service() {
   # As udev leaves a serial port.
   booted sh -c 'chown root:dialout /run/units/rs485 && chmod 660 /run/units/rs485'
   sed -i -E -e 's,^port = .*,port = "/run/units/rs485",' -e '/^# (\[|(writable|limits|audit_log|name|file) =)/s/^# //' \
-    -e '/^\[\[writes.interlock/d' "$root$config"
+    -e '/^\[\[group/,/^$/s/^# //' -e '/^\[\[writes.interlock/d' "$root$config"
   printf '[[bus]]\nname = "b"\nport = "tcp://localhost:5020"\n[[bus.device]]\nname = "far"\naddress = 1\nmap = "et2017"\n' \
     >>"$root$config"
   booted sh -c 'od -An -N24 -tx1 /dev/urandom | tr -d " \n" |

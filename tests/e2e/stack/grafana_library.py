@@ -29,7 +29,8 @@ def install():
     with open(FOLDER / "package.json") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not installed.exists() or installed.read_bytes() != wanted:
-            npm("ci", "--include=dev")
+            # Debian's npm 9 cannot override a dependency that Grafana takes from git.
+            npm("exec", "--yes", "npm@10.9.2", "--", "ci", "--include=dev")
             installed.write_bytes(wanted)
         npm("run", "build")
         # Another test's Node may be reading the program.

@@ -50,10 +50,12 @@ def watch(zabbix, rig):
 class Room:
     """One simulated bus and its exporter on a fast clock, watched by Zabbix. `unit` is the host of address 1."""
 
-    def __init__(self, rig, watch, maps, macros=None, top=QUIET, flags=(), unseen=lambda room: None):
+    def __init__(self, rig, watch, maps, macros=None, top=QUIET, flags=(), unseen=lambda room: None, serial=False):
         """`unseen` is what happens before Zabbix first looks."""
-        self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400", *flags)
-        self.config = top + self.simulator.bus(keys=FAST + "\nbaud = 38400")
+        # On a serial line the fast clock would cut the silences short, and lose requests. A gateway keeps them itself.
+        port = None if serial else "tcp://127.0.0.1:0"
+        self.simulator = rig.simulator(dict(enumerate(maps, 1)), "--baud=38400", *flags, port=port)
+        self.config = top + self.simulator.bus(keys=FAST + "\nbaud = 38400" * serial)
         address = f"127.0.0.1:{free_port()}"
         self.start = lambda: rig.exporter(self.config, *flags, listen=address, env=faster(SPEED))
         self.exporter = self.start()
@@ -282,7 +284,7 @@ def test_heat_is_judged_by_a_macro_and_holds_without_a_reading(zabbix, rig, watc
 
 
 def test_the_released_macros_for_buses_judge_in_the_exporters_place(zabbix, rig, watch):
-    room = Room(rig, watch, ["airsys-chiller", COOLROW], {"BUS.PERIOD": "3s"})
+    room = Room(rig, watch, ["airsys-chiller", COOLROW], {"BUS.PERIOD": "3s"}, serial=True)
 
     def warned(what):
         wait_for(lambda: any(what in name for name in room.host.problems_so_far()), what, pause=0.3)
@@ -438,7 +440,7 @@ level = {{ register = 2, kind = "measurement", unit = "{{$X}} $1", en = "Level",
 leak = {{ register = 3, kind = "alarm", severity = "info", en = {odd}, zh = "-", check = {{ en = {odd}, zh = "-" }} }}
 """
     maps = rig.maps(exporter=site_map)
-    simulator = rig.simulator({1: "exporter", 2: "et2017", 3: "et2017"}, maps)
+    simulator = rig.simulator({1: "exporter", 2: "et2017", 3: "et2017"}, maps, port="tcp://127.0.0.1:0")
     labels = {f"l{n}": odd for n in range(31)} | {"long": f'"{long}"'}
     config = simulator.bus(keys=FAST, devices={1: "\n".join(f"labels.{key} = {text}" for key, text in labels.items())})
     for plain, name in [('"a"', odd), ('"u1"', odd), ('"u2"', f'"{"x" * 199}a"'), ('"u3"', f'"{"x" * 199}b"')]:

@@ -51,6 +51,9 @@ def room(module_rig):
     exporter = module_rig.exporter(POLLING + simulator.bus(devices=limits), maps)
     exporter.wait_until_read(*(f"u{address}" for address in units if address != 9))
     exporter.wait_for_value(0, "cooling_device_up", device="u9")
+    # A clock that takes several reads gets no first value in the two minutes around a full hour.
+    clocks = [f"u{address}" for address, name in units.items() if "cybercool" in name]
+    wait_for(lambda: all(exporter.points(device)["clock"]["value"] for device in clocks), "the clocks", timeout=180)
     prometheus = module_rig.prometheus(exporter)
     calm = int(wait_for(lambda: prometheus.query(CALM), "a few good scrapes")[0][1]) - 2
     folders = {language: module_rig.folder / language / "dashboards" for language in ("en", "zh")}

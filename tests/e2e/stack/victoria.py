@@ -9,6 +9,8 @@ from rig import Process, answers, free_port, http, wait_for
 
 # Its delays cannot be shortened as far as the rules' can.
 SPEED = 8
+# A new series may take 10 s to be found, whatever the speed. The hold across a restart rests on new ones.
+LATENCY = "13s"
 
 
 class Server(Process):
@@ -24,7 +26,7 @@ class Victoria:
         self.rig = rig
         base = rig.base("victoria")
         self.url = rig.own(Server(base, "victoria-metrics", f"-storageDataPath={base}.data",
-                                  "-memory.allowedBytes=64MB", f"-search.latencyOffset={30_000 // SPEED}ms")).url
+                                  "-memory.allowedBytes=64MB", f"-search.latencyOffset={LATENCY}")).url
         write = self.url + "/api/v1/write"
         rig.prometheus(*first_site, job=job,
                        remote_write=[{"url": write, "queue_config": {"batch_send_deadline": "200ms"}}])
@@ -40,7 +42,7 @@ class Victoria:
                         f"-notifier.url=http://{alertmanager.address}"]
         # Newer versions evaluate 30 s in the past, a wait that must be shortened with the others.
         if "evalDelay" in subprocess.getoutput("vmalert -help"):
-            self.command.append(f"-rule.evalDelay={30_000 // SPEED}ms")
+            self.command.append(f"-rule.evalDelay={LATENCY}")
         else:
             # docs/alerting.md says why only the older one may have it.
             self.command.append("-external.label=replica=a")

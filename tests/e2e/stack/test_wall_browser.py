@@ -101,10 +101,10 @@ def test_it_fills_one_screen_with_large_whole_text(site, page, screen, language)
         for turn in turns(page, f"{site.url}/?view=wall&lang={language}&room={room}", screen):
             keep_picture(page, f"{room or 'all'}-{language}-{screen[1]}-{turn}")
             assert page.run(FLAWS) == [], (room, turn)
-        assert len(names(page)) == ROOMS[room] if room in ("A", "B") else 30 < len(names(page)) <= 40
-        smoke = {"en": "Smoke detected", "zh": "烟感告警"}[language]
-        assert smoke in page.text(".finding") and smoke in page.text(".tile.critical")
-        assert room == "A" or {"en": "can start", "zh": "台可启动"}[language] in page.text(".groups")
+            assert len(names(page)) == ROOMS[room] if room in ("A", "B") else 30 < len(names(page)) <= 40
+            smoke = {"en": "Smoke detected", "zh": "烟感告警"}[language]
+            assert smoke in page.text(".finding") and smoke in page.text(".tile.critical")
+            assert room == "A" or {"en": "can start", "zh": "台可启动"}[language] in page.text(".groups")
     assert page.driver.get_log("browser") == []
 
 

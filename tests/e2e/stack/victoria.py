@@ -40,7 +40,7 @@ class Victoria:
                         f"-datasource.url={self.url}", f"-remoteWrite.url={self.url}", f"-remoteRead.url={self.url}",
                         "-remoteWrite.flushInterval=200ms", "-rule.resendDelay=1m",
                         f"-notifier.url=http://{alertmanager.address}"]
-        # Newer versions evaluate 30 s in the past, a wait that must be shortened with the others.
+        # Newer versions evaluate 30 s in the past, unless told otherwise.
         if "evalDelay" in subprocess.getoutput("vmalert -help"):
             self.command.append(f"-rule.evalDelay={LATENCY}")
         else:
